@@ -1,0 +1,1 @@
+"""The CO-BCD framework: penalties, the outer loop and the general block algorithms."""

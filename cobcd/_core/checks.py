@@ -1,0 +1,58 @@
+"""Checks of arguments, shared by every entry point."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+def check_number(name: str, value: object, *, above: float | None = None) -> float:
+    """Return `value` as a finite float that is >= 0, or > `above` when that is given."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and (number >= 0 if above is None else number > above):
+            return number
+    bound = "non-negative number" if above is None else f"number above {above:g}"
+    raise ValueError(f"{name} must be a finite {bound}, got {value!r}.")
+
+
+def check_count(name: str, value: object, minimum: int = 1) -> int:
+    """Return `value` as an integer that is at least `minimum`."""
+    if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= minimum:
+        return int(value)
+    raise ValueError(f"{name} must be an integer of at least {minimum}, got {value!r}.")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    if isinstance(value, str) and value in choices:
+        return value
+    raise ValueError(f"Unknown {name} {value!r}. Choose among {', '.join(map(repr, choices))}.")
+
+
+def as_floats(name: str, values: ArrayLike) -> Array:
+    """Return `values` as a C-ordered float64 array, copied only if it must be."""
+    if hasattr(values, "toarray"):
+        values = values.toarray()
+    try:
+        if np.ma.is_masked(values):
+            raise TypeError("it has masked entries")
+        if np.iscomplexobj(values):
+            raise TypeError("it is complex")
+        return np.asarray(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of real numbers: {error}.") from None
+
+
+def check_finite(name: str, values: Array) -> Array:
+    """Return `values` if it holds no NaN and no infinity."""
+    finite = np.isfinite(values)
+    if not finite.all():
+        where = [int(i) for i in np.unravel_index(np.argmin(finite), values.shape)]
+        kind = "NaN" if np.isnan(values[tuple(where)]) else "an infinity"
+        raise ValueError(f"{name} must be finite, but holds {kind} at {where}.")
+    return values

@@ -1,0 +1,168 @@
+"""The outer loop of CO-BCD. It knows no method and no problem."""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from .checks import Array, check_count, check_number
+
+#: Classical reweighting solves a majorant to tolerance in at most this many steps.
+FULL_SOLVE = 100
+
+#: Relative change of an objective that rounding alone can explain.
+ROUNDING = 4e-15
+
+
+class Halt(Exception):
+    """Raised by a method that cannot go on. Its iterate stays valid; the text says why."""
+
+
+class Deadline:
+    """A time limit that long steps poll between their passes."""
+
+    def __init__(self, max_time: float | None = None) -> None:
+        self._seconds = math.inf if max_time is None else check_number("max_time", max_time)
+        self._end = time.perf_counter() + self._seconds
+
+    def check(self) -> None:
+        if time.perf_counter() >= self._end:
+            raise Halt(f"max_time={self._seconds:g} s was reached")
+
+    def expire(self) -> None:
+        self._end = -math.inf
+
+
+class Descent(Protocol):
+    """An iterate, the weights of a majorant, and a way to descend on that majorant."""
+
+    def reweight(self) -> None:
+        """Take the weights of the tangent at the iterate."""
+
+    def step(self) -> None:
+        """Lower the majorant, visiting every block."""
+
+    def value(self) -> float:
+        """Return Ψ at the iterate."""
+
+    def residual(self) -> float:
+        """Return the majorant's stationarity. A result above the tolerance may be an estimate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What every run reports."""
+
+    value: float
+    stationarity: float
+    converged: bool
+    n_iter: int
+    n_reweights: int
+    history: Array
+    message: str
+
+
+class Reweighting:
+    """Reweight after `inner_iter` steps, or after a full solve when that is None."""
+
+    def __init__(
+        self,
+        method: Descent,
+        *,
+        inner_iter: int | None,
+        tol: float,
+        max_iter: int,
+        deadline: Deadline,
+        max_reweights: int | None = None,
+    ) -> None:
+        self._method = method
+        self._inner_iter = (
+            FULL_SOLVE if inner_iter is None else check_count("inner_iter", inner_iter)
+        )
+        self._tol = tol
+        self._max_iter = check_count("max_iter", max_iter, minimum=0)
+        self._max_reweights = (
+            math.inf if max_reweights is None else check_count("max_reweights", max_reweights)
+        )
+        self._deadline = deadline
+        self._steps_on_majorant = 0
+        self._best_value = self._best_residual = math.inf
+        self._last_progress = 0
+        self.n_iter = 0
+        self.history: list[float] = []
+        self.converged = False
+        #: Why the run ended; empty while it goes on.
+        self.message = ""
+        try:
+            self._reweight()
+        except Halt as halt:
+            self.stop(str(halt))
+
+    @property
+    def n_reweights(self) -> int:
+        return len(self.history) - 1
+
+    def advance(self) -> None:
+        """Take one step, and reweight if that is due."""
+        try:
+            if self.n_iter >= self._max_iter:
+                raise Halt(f"max_iter={self._max_iter} was reached")
+            self._deadline.check()
+            self._method.step()
+            self.n_iter += 1
+            self._steps_on_majorant += 1
+            if self._steps_on_majorant == self._inner_iter or self._method.residual() <= self._tol:
+                self._reweight()
+        except Halt as halt:
+            self.stop(str(halt))
+
+    def run(self, after_step: Callable[[], object] | None = None) -> None:
+        """Advance to the end, or until `after_step` returns a true value."""
+        while not self.message:  # bounded by max_iter
+            before = self.n_iter
+            self.advance()
+            if after_step and self.n_iter > before and after_step() and not self.message:
+                self.stop("the callback asked to stop")
+
+    def stop(self, reason: str) -> None:
+        if self._steps_on_majorant:
+            self.history.append(self._method.value())
+            self._steps_on_majorant = 0
+        self.message = reason
+
+    def _reweight(self) -> None:
+        self.history.append(self._method.value())
+        self._steps_on_majorant = 0
+        self._method.reweight()
+        # The new majorant touches Ψ at the iterate, so its residual is that of Ψ.
+        residual = self._method.residual()
+        if residual <= self._tol:
+            self.converged = True
+            self.message = "converged"
+        elif self.n_reweights >= self._max_reweights:
+            raise Halt(f"max_reweights={self._max_reweights} was reached")
+        else:
+            self._watch_progress(self.history[-1], residual)
+
+    def _watch_progress(self, value: float, residual: float) -> None:
+        if residual < self._best_residual or value < self._best_value - ROUNDING * abs(value):
+            self._last_progress = self.n_iter
+        self._best_value = min(self._best_value, value)
+        self._best_residual = min(self._best_residual, residual)
+        if self.n_iter > 50 + 1.5 * self._last_progress:
+            raise Halt("it stalled: neither Ψ nor the stationarity improves any more")
+
+
+def warn_unconverged(message: str) -> None:
+    """Emit scikit-learn's ConvergenceWarning at the caller of a public function."""
+    # Imported late: scikit-learn takes longer to load than most solves take to run.
+    from sklearn.exceptions import ConvergenceWarning
+
+    warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
+def describe_stop(reason: str, stationarity: float, tol: float) -> str:
+    """Say where and why a run stopped short."""
+    return f"Stopped at stationarity {stationarity:.2g} (tol={tol:g}) because {reason}."
