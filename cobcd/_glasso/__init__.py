@@ -1,0 +1,1 @@
+"""The Graphical Lasso: the problem, one file a method, screening and `solve`."""

@@ -1,0 +1,109 @@
+"""A symmetric matrix as the list of its lower triangle's non-zeros."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.checks import Array
+from .._kernels.jit import kernel
+from .._kernels.vectors import Indices
+
+
+class Entries(NamedTuple):
+    """Entries with cols <= rows in row-major order. The diagonal is always listed."""
+
+    rows: Indices
+    cols: Indices
+    values: Array
+
+    @property
+    def d(self) -> int:
+        return int(self.rows[-1]) + 1
+
+    def with_values(self, values: Array) -> "Entries":
+        return Entries(self.rows, self.cols, values)
+
+    def select(self, keep: np.ndarray) -> "Entries":
+        return Entries(self.rows[keep], self.cols[keep], self.values[keep])
+
+    def head(self, count: int) -> "Entries":
+        return Entries(self.rows[:count], self.cols[:count], self.values[:count])
+
+    def without_zeros(self) -> "Entries":
+        kept = empty_entries(len(self.values))
+        return kept.head(_copy_non_zeros(self, kept))
+
+    def to_dense(self) -> Array:
+        M = np.zeros((self.d, self.d))
+        scatter(self, M)
+        return M
+
+    def values_of(self, other: "Entries") -> Array:
+        """Return the values of `other` at our positions, zero where it has none."""
+        values = np.zeros(len(self.values))
+        _align(self, other, values)
+        return values
+
+
+def empty_entries(count: int) -> Entries:
+    return Entries(np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count))
+
+
+def diagonal_entries(diagonal: Array) -> Entries:
+    positions = np.arange(len(diagonal), dtype=np.int32)
+    return Entries(positions, positions, diagonal)
+
+
+def dense_entries(M: Array) -> Entries:
+    entries = empty_entries(_count_lower(M))
+    _read_lower(M, entries)
+    return entries
+
+
+@kernel
+def scatter(entries: Entries, M: Array) -> None:
+    """Write the entries into both triangles of M."""
+    for e in range(len(entries.values)):
+        i, j = entries.rows[e], entries.cols[e]
+        M[i, j] = M[j, i] = entries.values[e]
+
+
+@kernel
+def _count_lower(M: Array) -> int:
+    count = len(M)
+    for i in range(len(M)):
+        for j in range(i):
+            count += M[i, j] != 0.0
+    return count
+
+
+@kernel
+def _read_lower(M: Array, out: Entries) -> None:
+    e = 0
+    for i in range(len(M)):
+        for j in range(i + 1):
+            # Always written and only sometimes kept: a branch here would be mispredicted.
+            out.rows[e], out.cols[e], out.values[e] = i, j, M[i, j]
+            e += (M[i, j] != 0.0) | (i == j)
+
+
+@kernel
+def _copy_non_zeros(entries: Entries, out: Entries) -> int:
+    count = 0
+    for e in range(len(entries.values)):
+        i, j, value = entries.rows[e], entries.cols[e], entries.values[e]
+        out.rows[count], out.cols[count], out.values[count] = i, j, value
+        count += (value != 0.0) | (i == j)
+    return count
+
+
+@kernel
+def _align(target: Entries, source: Entries, out: Array) -> None:
+    f = 0
+    for e in range(len(out)):
+        i, j = target.rows[e], target.cols[e]
+        # Both lists end on the last diagonal entry, which bounds this walk.
+        while source.rows[f] < i or (source.rows[f] == i and source.cols[f] < j):
+            f += 1
+        if source.rows[f] == i and source.cols[f] == j:
+            out[e] = source.values[f]

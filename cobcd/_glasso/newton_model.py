@@ -1,0 +1,158 @@
+"""QUIC's subproblem: min <G, D> + tr(WDWD)/2 + Σ Λ|Θ + D| over the free set.
+
+Coordinate descent finds the support. Its rate depends on cond(W)², so when it is slow,
+conjugate gradients finish on that support, preconditioned by Θ ⊗ Θ, or else a direct solve.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.checks import Array
+from .._core.loop import Deadline
+from .._kernels.jit import kernel
+from .._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
+from .face_solver import direct_size, solve_on_face
+from .free_set import FreeSet
+from .iterate import Iterate
+from .sandwich import Sandwich
+
+_MAX_ROUNDS = 30
+_MAX_FACES = 8
+_MAX_CG_STEPS = 100
+#: The work of one direction, in conjugate gradient steps. Past it the direction is less accurate.
+_BUDGET = 400
+#: Coordinate descent goes on alone while a pass shrinks the residual by this factor.
+_GOOD_RATE = 0.7
+
+
+class NewtonModel:
+    def __init__(self, free: FreeSet, iterate: Iterate, unit: Array, deadline: Deadline) -> None:
+        self._free, self._iterate, self._deadline = free, iterate, deadline
+        self._units = unit[free.rows] * unit[free.cols]
+        self._sandwich = Sandwich(free, len(unit))
+        self._budget, self._cg_failed = _BUDGET, False
+
+    def minimise(self, accuracy: float) -> Array:
+        """Return the entries of Θ + D, with the model's residual below `accuracy` if it can."""
+        free, W, products = self._free, self._iterate.W, self._sandwich
+        x, previous = free.theta.copy(), np.inf
+        for _ in range(_MAX_ROUNDS):
+            self._deadline.check()
+            residual = _coordinate_pass(
+                free, products.starts, self._units, W, products.U, products.scratch[0], x
+            )
+            if residual <= accuracy or self._budget <= 0:
+                break
+            if residual > _GOOD_RATE * previous:
+                x = self._descend_on_support(x, accuracy)
+                products.multiply(W, x - free.theta)
+                residual = 0.0
+            previous = residual
+        return x
+
+    @cached_property
+    def _Theta(self) -> Array:
+        return self._iterate.entries.to_dense()
+
+    def _value_and_gradient(self, x: Array) -> tuple[float, Array]:
+        free = self._free
+        D = x - free.theta
+        curved = self._sandwich(self._iterate.W, D)
+        return free.first_order_change(x) + 0.5 * free.inner(D, curved), free.gradient + curved
+
+    def _descend_on_support(self, start: Array, accuracy: float) -> Array:
+        """Minimise with the signs of `start`, dropping the entries that would change theirs."""
+        free, signs = self._free, np.sign(start)
+        to_beat, gradient = self._value_and_gradient(start)
+        x, first_move = start, None
+        for _ in range(_MAX_FACES):
+            face = (x != 0) | (free.weight == 0) | (free.copies == 1)
+            move = self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
+            first_move = move if first_move is None else first_move
+            x = self._projected(x + move, signs)
+            value, gradient = self._value_and_gradient(x)
+            if value <= to_beat:
+                return x
+            if self._budget <= 0:
+                break
+        for halvings in range(1, 12):
+            x = self._projected(start + 0.5**halvings * first_move, signs)
+            if self._value_and_gradient(x)[0] <= to_beat:
+                return x
+        return start
+
+    def _projected(self, x: Array, signs: Array) -> Array:
+        return np.where((x * signs < 0) & (self._free.weight > 0), 0.0, x)
+
+    def _solve_on_face(self, target: Array, face: NDArray[np.bool_], tol: float) -> Array:
+        """Solve (W X W)_face = target_face for an X that is zero off the face."""
+        d = len(self._iterate.W)
+        size = direct_size(d, int(face.sum()))
+        # Give conjugate gradients about the time that a direct solve would take.
+        direct_cost = (
+            _MAX_CG_STEPS if size is None else 10 + int(size**2 * (size + 1500) / 50 / d**3)
+        )
+        move = np.zeros(len(face))
+        if size is None or not self._cg_failed:
+            move, reached = self._conjugate_gradients(
+                target, face, tol, min(direct_cost, _MAX_CG_STEPS)
+            )
+            if reached or size is None:
+                return move
+        self._cg_failed = True
+        self._budget -= min(direct_cost, _MAX_CG_STEPS) // 2
+        exact = solve_on_face(self._iterate.W, self._Theta, self._free.entries(target).select(face))
+        if exact is not None:
+            move[face] = exact
+        return move
+
+    def _conjugate_gradients(
+        self, target: Array, face: NDArray[np.bool_], tol: float, max_steps: int
+    ) -> tuple[Array, bool]:
+        free = self._free
+        move, direction, residual = np.zeros(len(face)), np.zeros(len(face)), target * face
+        previous = 1.0
+        for _ in range(max_steps):
+            self._deadline.check()
+            self._budget -= 1
+            preconditioned = self._sandwich(self._Theta, residual) * face
+            size = free.inner(residual, preconditioned)
+            direction = preconditioned + size / previous * direction
+            curved = self._sandwich(self._iterate.W, direction) * face
+            curvature = free.inner(direction, curved)
+            if not (curvature > 0 and size > 0):
+                break
+            move += size / curvature * direction
+            residual -= size / curvature * curved
+            previous = size
+            if np.abs(residual * self._units).max() <= 0.5 * tol:
+                return move, True
+        return move, False
+
+
+@kernel
+def _coordinate_pass(
+    free: FreeSet, starts: np.ndarray, units: Array, W: Array, U: Array, column: Array, x: Array
+) -> float:
+    """Minimise over each free entry in turn, keeping U = DW; return the largest residual met."""
+    worst = 0.0
+    for i in range(len(W)):
+        # (WDW)_ij = W_j · U[:, i]: one strided read serves the whole row.
+        for m in range(len(W)):
+            column[m] = U[m, i]
+        for e in range(starts[i], starts[i + 1]):
+            j = free.cols[e]
+            slope = free.gradient[e] + dot(W[j], column)
+            curvature = W[i, i] * W[j, j] + (0.0 if i == j else W[i, j] ** 2)
+            worst = max(worst, l1_residual(x[e], slope, free.weight[e]) * units[e])
+            new = soft_threshold(x[e] - slope / curvature, free.weight[e] / curvature)
+            move, x[e] = new - x[e], new
+            if move != 0.0:
+                add_scaled(U[i], (move,), (W[j],))
+                column[i] += move * W[i, j]
+                if i != j:
+                    add_scaled(U[j], (move,), (W[i],))
+                    column[j] += move * W[i, i]
+    return worst

@@ -1,0 +1,183 @@
+"""Ψ(Θ) = -log det Θ + <S, Θ> + Σ weights_ij φ(|Θ_ij|), its majorants and its stationarity."""
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.loop import ROUNDING
+from .._core.penalties import Penalty, is_linear, slope_at_zero
+from .._kernels.jit import helper, kernel
+from .._kernels.vectors import from_bits, l1_residual, to_bits
+from .entries import Entries
+from .iterate import Iterate
+
+
+def read_only(M: Array) -> Array:
+    """Return a view that protects the user's array, and gives kernels a single signature."""
+    view = M.view()
+    view.flags.writeable = False
+    return view
+
+
+_ALL_ONES = read_only(np.empty((0, 0)))
+
+
+class Problem:
+    """Checked data. `weights` scales the penalty entry by entry; None stands for ones."""
+
+    def __init__(
+        self, S: Array, penalty: Penalty, penalize_diagonal: bool, weights: Array | None = None
+    ) -> None:
+        self.S = read_only(S)
+        self.d = len(S)
+        self.penalty = penalty
+        self.is_convex = is_linear(penalty)
+        self.penalize_diagonal = penalize_diagonal
+        self.weights = weights
+        #: 1/√S_ii. Residuals are multiplied by unit_i * unit_j.
+        self.unit = 1.0 / np.sqrt(S.diagonal())
+        self._factors = _ALL_ONES if weights is None else read_only(weights)
+
+    @property
+    def has_forbidden_entries(self) -> bool:
+        return self.weights is not None and bool(np.isinf(self.weights.max()))
+
+    def with_penalty(self, penalty: Penalty) -> "Problem":
+        return Problem(self.S, penalty, self.penalize_diagonal, self.weights)
+
+    def restricted(self, variables: np.ndarray) -> "Problem":
+        block = np.ix_(variables, variables)
+        weights = None if self.weights is None else self.weights[block]
+        return Problem(self.S[block], self.penalty, self.penalize_diagonal, weights)
+
+    def value(self, iterate: Iterate) -> float:
+        entries = iterate.entries
+        costs = np.asarray(self.penalty.value(np.abs(entries.values)), dtype=np.float64)
+        total = _data_and_penalty(self.S, entries, costs, self._factors, self.penalize_diagonal)
+        return total - iterate.logdet
+
+    def stationarity(self, iterate: Iterate) -> float:
+        majorant = Majorant(self)
+        majorant.touch(iterate.entries)
+        return majorant.residual(iterate)
+
+    def weights_at_zero(self) -> Array:
+        """Return Λ at Θ = 0."""
+        slope = slope_at_zero(self.penalty)
+        if self.weights is None:
+            Lambda = np.full((self.d, self.d), slope)
+        elif slope > 0:
+            Lambda = slope * self.weights
+        else:
+            Lambda = np.where(np.isinf(self.weights), np.inf, 0.0)
+        if not self.penalize_diagonal:
+            np.fill_diagonal(Lambda, 0.0)
+        return Lambda
+
+    def write_weights(self, slopes: Entries, Lambda: Array) -> float:
+        """Write weights * slopes into Λ; return the largest change, free of units."""
+        return _write_weights(slopes, self._factors, self.penalize_diagonal, self.unit, Lambda)
+
+
+class Majorant:
+    """-log det Θ + <S, Θ> + Σ Λ_ij |Θ_ij|. Moving Λ costs only the size of the support."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._slope_at_zero = slope_at_zero(problem.penalty)
+        self._touched: Entries | None = None
+        self.Lambda = problem.weights_at_zero()
+
+    def touch(self, point: Entries) -> float:
+        """Take the tangent at `point`; return the largest change of a weight on its support."""
+        problem, previous = self._problem, self._touched
+        if problem.is_convex or point is previous:
+            return 0.0
+        slopes = np.asarray(problem.penalty.derivative(np.abs(point.values)), dtype=np.float64)
+        change = problem.write_weights(point.with_values(slopes), self.Lambda)
+        if previous is not None and previous.cols is not point.cols:
+            left = previous.select((previous.values_of(point) == 0) & (previous.values != 0))
+            left.values.fill(self._slope_at_zero)
+            problem.write_weights(left, self.Lambda)
+        self._touched = point
+        return change
+
+    def linear_part(self, entries: Entries) -> tuple[float, float]:
+        """Return <S, Θ> + Σ Λ|Θ|, and the sum of its terms' magnitudes."""
+        return _linear_part(self._problem.S, self.Lambda, entries)
+
+    def value(self, iterate: Iterate) -> float:
+        return self.linear_part(iterate.entries)[0] - iterate.logdet
+
+    def ceiling(self, iterate: Iterate) -> float:
+        """Return the value plus its rounding error: whatever is below is no worse."""
+        linear, magnitude = self.linear_part(iterate.entries)
+        return linear - iterate.logdet + ROUNDING * (magnitude + abs(iterate.logdet))
+
+    def residual(self, iterate: Iterate) -> float:
+        """Return the stationarity for these weights: that of Ψ if they touch at the iterate."""
+        problem = self._problem
+        return _stationarity(problem.S, iterate.W, self.Lambda, problem.unit, iterate.entries)
+
+
+@helper
+def _factor(factors: Array, penalize_diagonal: bool, i: int, j: int) -> float:
+    if i == j and not penalize_diagonal:
+        return 0.0
+    return factors[i, j] if len(factors) else 1.0
+
+
+@kernel
+def _data_and_penalty(
+    S: Array, entries: Entries, costs: Array, factors: Array, penalize_diagonal: bool
+) -> float:
+    total = row_total = 0.0  # summing by rows keeps the rounding error small
+    for e in range(len(costs)):
+        i, j = entries.rows[e], entries.cols[e]
+        term = S[i, j] * entries.values[e] + _factor(factors, penalize_diagonal, i, j) * costs[e]
+        row_total += term
+        if i == j:
+            total += 2.0 * row_total - term
+            row_total = 0.0
+    return total
+
+
+@kernel
+def _linear_part(S: Array, Lambda: Array, entries: Entries) -> tuple[float, float]:
+    total = row_total = magnitude = 0.0
+    for e in range(len(entries.values)):
+        i, j, value = entries.rows[e], entries.cols[e], entries.values[e]
+        term = S[i, j] * value + Lambda[i, j] * abs(value)
+        row_total += term
+        magnitude += abs(term)
+        if i == j:
+            total += 2.0 * row_total - term
+            row_total = 0.0
+    return total, magnitude
+
+
+@kernel
+def _write_weights(
+    slopes: Entries, factors: Array, penalize_diagonal: bool, unit: Array, Lambda: Array
+) -> float:
+    change = 0.0
+    for e in range(len(slopes.values)):
+        i, j = slopes.rows[e], slopes.cols[e]
+        weight = _factor(factors, penalize_diagonal, i, j) * slopes.values[e]
+        change = max(change, abs(weight - Lambda[i, j]) * unit[i] * unit[j])
+        Lambda[i, j] = Lambda[j, i] = weight
+    return change
+
+
+@kernel
+def _stationarity(S: Array, W: Array, Lambda: Array, unit: Array, entries: Entries) -> float:
+    worst = 0
+    # On the support |G| - Λ is at most the true residual, so this pass need not skip it.
+    for i in range(len(S)):
+        for j in range(i):
+            excess = (abs(S[i, j] - W[i, j]) - Lambda[i, j]) * unit[i] * unit[j]
+            worst = max(worst, to_bits(excess))
+    for e in range(len(entries.values)):
+        i, j = entries.rows[e], entries.cols[e]
+        residual = l1_residual(entries.values[e], S[i, j] - W[i, j], Lambda[i, j])
+        worst = max(worst, to_bits(residual * unit[i] * unit[j]))
+    return from_bits(worst)

@@ -1,0 +1,74 @@
+"""Memory and threads."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+#: Below this size a second BLAS thread costs more than it gives.
+_THREADED_SIZE = 400
+
+
+class TooLargeError(ValueError, MemoryError):
+    """A problem that cannot fit in memory."""
+
+
+def check_memory(d: int, n_arrays: int) -> None:
+    """Refuse a problem whose working arrays exceed the memory that is free."""
+    needed = 8 * n_arrays * int(d) ** 2
+    if needed > 2**28 and needed > (free := _free_memory()):
+        raise TooLargeError(
+            f"{d} variables need about {needed / 1e9:,.1f} GB of memory ({n_arrays} arrays of "
+            f"{d} × {d}), but {free / 1e9:,.1f} GB are free. Keep fewer variables."
+        )
+
+
+def _free_memory() -> int:
+    import psutil
+
+    free = int(psutil.virtual_memory().available)
+    try:  # a container's limit, which psutil does not see
+        return min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def available_threads() -> int:
+    """Return the threads that BLAS may use, which follows OMP_NUM_THREADS and joblib's limits."""
+    return max((library["num_threads"] for library in _blas().info()), default=1)
+
+
+class _SharedLimit:
+    """The limit is global to the process, so the last solve to leave lifts it."""
+
+    lock = threading.Lock()
+    holders = 0
+    limit: Any = None
+
+
+@contextmanager
+def blas_threads_for(d: int = 0) -> Iterator[None]:
+    """Keep BLAS to one thread, unless matrices of size d gain from more."""
+    if d >= _THREADED_SIZE:
+        yield
+        return
+    with _SharedLimit.lock:
+        if not _SharedLimit.holders:
+            _SharedLimit.limit = _blas().limit(limits=1)
+        _SharedLimit.holders += 1
+    try:
+        yield
+    finally:
+        with _SharedLimit.lock:
+            _SharedLimit.holders -= 1
+            if not _SharedLimit.holders:
+                _SharedLimit.limit.restore_original_limits()

@@ -1,0 +1,117 @@
+"""One run of a named method on a checked problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.checks import Array, check_choice, check_number
+from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
+from .auto import Auto
+from .dual import Dual
+from .gista import GISTA
+from .gista_block import BlockGISTA
+from .iterate import Iterate
+from .method import Method
+from .pglasso import PGLasso
+from .problem import Problem
+from .quic import QUIC, DampedQUIC
+from .runaway import RUNS_OFF
+from .screening import Screened
+
+METHODS: dict[str, type[Method]] = {
+    "auto": Auto,
+    "dual": Dual,
+    "gista": GISTA,
+    "gista-block": BlockGISTA,
+    "pglasso": PGLasso,
+    "quic": QUIC,
+    "quic-damped": DampedQUIC,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Outcome):
+    """The result of `cobcd.solve`.
+
+    Attributes
+    ----------
+    precision : ndarray of shape (d, d)
+        Θ: exactly symmetric, positive definite, with exact zeros.
+    covariance : ndarray of shape (d, d)
+        Its inverse.
+    alpha : float
+        The strength of the penalty.
+    value, stationarity : float
+        Ψ and the stationarity, both of `precision` itself.
+    converged : bool
+        True only if `stationarity <= tol`.
+    n_iter, n_reweights : int
+        The descent steps taken, and the majorants that they were taken on.
+    history : ndarray of shape (n_reweights + 1,)
+        Ψ at the start and at each reweighting.
+    message : str
+        "converged", or where and why the run stopped short.
+    """
+
+    precision: Array
+    covariance: Array
+    alpha: float
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to solve, as opposed to what."""
+
+    method: str = "auto"
+    inner_iter: int | str | None = "auto"
+    tol: float = 1e-6
+    max_iter: int | None = None
+    max_reweights: int | None = None
+    screen: bool = True
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        check_number("tol", self.tol)
+        if isinstance(self.inner_iter, str) and self.inner_iter != "auto":
+            raise ValueError(
+                f'inner_iter must be an integer, None or "auto", got {self.inner_iter!r}.'
+            )
+
+
+class Run:
+    def __init__(
+        self, problem: Problem, start: Iterate, options: Options, deadline: Deadline
+    ) -> None:
+        kind = METHODS[options.method]
+        self._alpha, self._tol = problem.penalty.alpha, options.tol
+        self.descent = Screened(kind, problem, start, options.tol, deadline, options.screen)
+        inner_iter = options.inner_iter
+        self.loop = Reweighting(
+            self.descent,
+            inner_iter=kind.inner_iter if isinstance(inner_iter, str) else inner_iter,
+            tol=options.tol,
+            max_iter=kind.max_iter if options.max_iter is None else options.max_iter,
+            deadline=deadline,
+            max_reweights=options.max_reweights,
+        )
+
+    def result(self) -> Result:
+        """Certify the last iterate and return it."""
+        loop = self.loop
+        stationarity, drifting = self.descent.certify()
+        converged = bool(stationarity <= self._tol and not drifting)
+        reason = loop.message
+        if drifting and reason != RUNS_OFF:
+            reason = f"{reason}. Besides, {RUNS_OFF}"
+        return Result(
+            precision=self.descent.precision(),
+            covariance=self.descent.covariance(),
+            alpha=self._alpha,
+            value=self.descent.value(),
+            stationarity=stationarity,
+            converged=converged,
+            n_iter=loop.n_iter,
+            n_reweights=loop.n_reweights,
+            history=np.array(loop.history),
+            message="converged" if converged else describe_stop(reason, stationarity, self._tol),
+        )

@@ -1,0 +1,87 @@
+"""Notice when Ψ has no minimum where the iterates are heading.
+
+At a critical point, scaling Θ gains nothing, so <S, Θ> + Σ Λ|Θ| = d. While Θ grows along null
+directions of S that sum stays short of d, although the stationarity tends to zero.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.loop import Halt
+from .dense_factor import factor_dense
+from .iterate import Iterate
+from .problem import Majorant, Problem
+
+#: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
+_LARGE, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
+_SHORTFALL = 0.05
+_NUMERICALLY_ZERO = 1e-11
+
+RIDGE_ADVICE = (
+    "Raise alpha, or add a ridge to S (S + ridge * I, which is `ridge` in the estimators)"
+)
+RUNS_OFF = (
+    f"S is singular and Θ keeps growing: Ψ runs off, with no minimum in reach. {RIDGE_ADVICE}"
+)
+
+
+def has_eigenvalues_above(S: Array, level: float) -> bool:
+    """Tell whether all eigenvalues of the correlation matrix of S exceed `level`."""
+    shifted = np.array(S)
+    np.fill_diagonal(shifted, S.diagonal() * (1 - level))
+    return factor_dense(shifted) is not None
+
+
+def is_definite(S: Array) -> bool:
+    return has_eigenvalues_above(S, _NUMERICALLY_ZERO)
+
+
+class RunawayWatch:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._variances = problem.S.diagonal()
+
+    def check(self, majorant: Majorant, iterate: Iterate) -> None:
+        """Raise if Ψ is provably unbounded below, or if Θ has grown past any use."""
+        if majorant.linear_part(iterate.entries)[0] < 0 and not self._is_semidefinite:
+            # The majorant, and Ψ below it, fall without bound along the ray through Θ.
+            raise ValueError(
+                "S is indefinite, and the penalty is too weak to make up for it: the objective "
+                f"has no minimum. {RIDGE_ADVICE}, or replace S by the nearest positive "
+                "semidefinite matrix."
+            )
+        inflation = self.inflation(iterate)
+        if (inflation > _HUGE and self.is_drifting(majorant, iterate)) or (
+            inflation > _MEANINGLESS and self._may_be_unbounded
+        ):
+            raise Halt(RUNS_OFF)
+
+    def is_drifting(self, majorant: Majorant, iterate: Iterate) -> bool:
+        """Tell whether Θ would gain from growing, in a problem that may have no minimum."""
+        shortfall = self._problem.d - majorant.linear_part(iterate.entries)[0]
+        return (
+            shortfall > _SHORTFALL and self.inflation(iterate) > _LARGE and self._may_be_unbounded
+        )
+
+    def inflation(self, iterate: Iterate) -> float:
+        """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
+        rows, cols, values = iterate.entries
+        return float((values[rows == cols] * self._variances).max())
+
+    @cached_property
+    def _is_semidefinite(self) -> bool:
+        return has_eigenvalues_above(self._problem.S, -1e-8)
+
+    @cached_property
+    def _may_be_unbounded(self) -> bool:
+        problem = self._problem
+        has_free_edges = problem.weights is not None and bool(
+            np.triu(problem.weights == 0, 1).any()
+        )
+        # A penalty that outgrows d · log u, as l1 and sqrt do, always leaves a minimum.
+        far = np.array([1e150])
+        if far[0] * problem.penalty.derivative(far)[0] > problem.d and not has_free_edges:
+            return False
+        return not is_definite(problem.S)

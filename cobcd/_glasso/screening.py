@@ -1,0 +1,186 @@
+"""Run a method on each connected component of the problem, the large ones in parallel.
+
+Dropping the entries of Θ between components of {|S_ij| > Λ_ij} lowers the majorant (Fischer's
+inequality). Their weights can then only rise, so a split is exact and holds for good.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.loop import Deadline, Halt
+from .._kernels.vectors import Indices
+from .components import component_labels, group_components
+from .entries import Entries, diagonal_entries
+from .iterate import Iterate, factorise
+from .method import Method
+from .problem import Problem
+from .resources import available_threads, blas_threads_for
+
+#: Below this size a step is too short to hand to another thread.
+_PARALLEL_SIZE = 150
+
+
+class _LoneVariables(Method):
+    """A diagonal problem, whose majorant has a closed-form minimum."""
+
+    def step(self) -> None:
+        variances = self.problem.S.diagonal() + self.majorant.Lambda.diagonal()
+        logdet = -float(np.log(variances).sum())
+        self.iterate = Iterate(diagonal_entries(1.0 / variances), logdet, np.diag(variances))
+
+
+@dataclass
+class _Part:
+    variables: np.ndarray
+    method: Method
+    n_reweights: int = 0
+    due_for_screening: bool = False
+    at_tangent: bool = False
+    solved: bool = False  # for the current majorant
+    converged: bool = False
+    residual: float = np.inf
+
+
+class Screened:
+    """A `Descent` made of independent parts. It starts with one, and splits when it can."""
+
+    def __init__(
+        self,
+        kind: type[Method],
+        problem: Problem,
+        start: Iterate,
+        tol: float,
+        deadline: Deadline,
+        screen: bool = True,
+    ) -> None:
+        self._kind, self._tol, self._deadline, self._screen = kind, tol, deadline, screen
+        self._d = problem.d
+        self._parts = [_Part(np.arange(problem.d), kind(problem, start, tol, deadline))]
+
+    def reweight(self) -> None:
+        for part in self._parts:
+            if not part.converged:
+                part.method.reweight()
+                part.at_tangent, part.solved = True, False
+                part.n_reweights += 1
+                # Screening reads all of S, so it is tried at reweightings 1, 2, 4, 8 and so on.
+                part.due_for_screening = self._screen and part.n_reweights.bit_count() == 1
+                if part.method.problem.is_convex and part.n_reweights > 1:
+                    part.due_for_screening = False
+
+    def step(self) -> None:
+        self._parts = [piece for part in self._parts for piece in self._split(part)]
+        self._for_each_unsolved(self._step)
+
+    def value(self) -> float:
+        return sum(part.method.value() for part in self._parts)
+
+    def residual(self) -> float:
+        self._for_each_unsolved(self._measure)
+        return max(part.residual for part in self._parts)
+
+    def iterate(self) -> Iterate:
+        if len(self._parts) == 1:
+            return self._parts[0].method.iterate
+        blocks = [(part.variables, part.method.iterate.entries) for part in self._parts]
+        rows = np.concatenate([variables[block.rows] for variables, block in blocks])
+        cols = np.concatenate([variables[block.cols] for variables, block in blocks])
+        values = np.concatenate([block.values for _, block in blocks])
+        entries = Entries(rows.astype(np.int32), cols.astype(np.int32), values)
+        logdet = sum(part.method.iterate.logdet for part in self._parts)
+        return Iterate(entries.select(np.argsort(rows, kind="stable")), logdet, None)
+
+    def precision(self) -> Array:
+        return self.iterate().entries.to_dense()
+
+    def certify(self) -> tuple[float, bool]:
+        """Return the iterate's exact stationarity, and whether it is running off."""
+        stationarity, drifting = 0.0, False
+        for part in self._parts:
+            method = part.method
+            method.release()
+            if not part.converged:
+                method.touch()
+                drifting = drifting or method.watch.is_drifting(method.majorant, method.iterate)
+            stationarity = max(stationarity, method.exact_residual())
+        return stationarity, drifting
+
+    def covariance(self) -> Array:
+        if len(self._parts) == 1:
+            return self._parts[0].method.iterate.W
+        W = np.zeros((self._d, self._d))
+        for part in self._parts:
+            W[np.ix_(part.variables, part.variables)] = part.method.iterate.W
+        return W
+
+    def _step(self, part: _Part) -> None:
+        part.at_tangent = False
+        part.method.step()
+
+    def _measure(self, part: _Part) -> None:
+        part.residual = part.method.residual()
+        part.solved = part.residual <= self._tol
+        part.converged = part.solved and part.at_tangent
+
+    def _for_each_unsolved(self, action: Callable[[_Part], None]) -> None:
+        parts = [part for part in self._parts if not part.solved]
+        large = [part for part in parts if len(part.variables) >= _PARALLEL_SIZE]
+        if len(large) < 2 or (n_threads := available_threads()) < 2:
+            for part in parts:
+                action(part)
+            return
+        large.sort(key=lambda part: -len(part.variables))
+        with blas_threads_for(), ThreadPoolExecutor(n_threads) as pool:
+            try:
+                futures = [pool.submit(action, part) for part in large]
+                for part in parts:
+                    if len(part.variables) < _PARALLEL_SIZE:
+                        action(part)
+                for future in futures:
+                    future.result()
+            except Halt:
+                raise
+            except BaseException:
+                self._deadline.expire()  # or Ctrl-C would wait for the other threads' steps
+                raise
+
+    def _split(self, part: _Part) -> list[_Part]:
+        if part.solved or not part.due_for_screening:
+            return [part]
+        part.due_for_screening = False
+        labels = component_labels(part.method.problem.S, part.method.majorant.Lambda)
+        if labels is None:
+            return [part]
+        groups = group_components(labels)
+        lone = np.bincount(labels)[labels] == 1
+        if len(groups) == 1 and not lone.all():
+            return [part]
+        pieces = []
+        for group, entries in zip(
+            groups, _split_entries(part.method.iterate.entries, labels, groups), strict=True
+        ):
+            start = factorise(entries)
+            if start is None:  # only rounding can make a principal block indefinite
+                return [part]
+            kind = _LoneVariables if lone[group[0]] else self._kind
+            method = kind(part.method.problem.restricted(group), start, self._tol, self._deadline)
+            method.reweight()
+            pieces.append(_Part(part.variables[group], method, part.n_reweights))
+        return pieces
+
+
+def _split_entries(entries: Entries, labels: Indices, groups: list[np.ndarray]) -> list[Entries]:
+    """Return each group's block of Θ, without the entries between components."""
+    owner, position = np.empty((2, len(labels)), np.int32)
+    for number, group in enumerate(groups):
+        owner[group], position[group] = number, np.arange(len(group))
+    rows, cols, values = entries.select(labels[entries.rows] == labels[entries.cols])
+    order = np.argsort(owner[rows], kind="stable")
+    blocks = np.split(order, np.cumsum(np.bincount(owner[rows]))[:-1])
+    return [
+        Entries(position[rows[block]], position[cols[block]], values[block]) for block in blocks
+    ]

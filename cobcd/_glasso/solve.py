@@ -1,0 +1,133 @@
+"""`cobcd.solve`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array, check_choice
+from .._core.loop import Deadline, warn_unconverged
+from .._core.penalties import L1, PenaltyLike
+from .iterate import Iterate
+from .problem import Problem
+from .resources import blas_threads_for, check_memory
+from .run import METHODS, Options, Result, Run
+from .start import default_start, dense_start, diagonal_start, given_start
+from .thresholds import edge_threshold, typical_variance_product
+from .validation import make_problem
+
+Init = str | ArrayLike
+
+
+def solve(
+    S: ArrayLike,
+    alpha: float,
+    penalty: PenaltyLike = "l1",
+    eps: float | None = None,
+    method: str = "auto",
+    inner_iter: int | str | None = "auto",
+    penalize_diagonal: bool = False,
+    weights: ArrayLike | None = None,
+    init: Init = "auto",
+    tol: float = 1e-6,
+    max_iter: int | None = None,
+    max_time: float | None = None,
+    callback: Callable[[Array], object] | None = None,
+) -> Result:
+    """Minimise -log det Θ + <S, Θ> + Σ_ij weights_ij φ(|Θ_ij|) over positive definite Θ.
+
+    Parameters
+    ----------
+    S : array-like of shape (d, d)
+        A covariance or correlation matrix. It is never modified.
+    alpha : float
+        The strength of the penalty.
+    penalty : {"l1", "log", "sqrt", "mcp", "scad"} or a subclass of `Penalty`
+        The function φ.
+    eps : float, optional
+        Its shape parameter: by default 1e-10 for log and sqrt, 3 for mcp and 3.7 for scad.
+    method : {"auto", "dual", "quic", "quic-damped", "pglasso", "gista", "gista-block"}
+        The descent step. "auto" is the fastest and the most dependable.
+    inner_iter : int, None or "auto"
+        Steps between reweightings. None is classical reweighting, which solves each majorant
+        to `tol` in at most 100 steps. "auto" is the method's own default.
+    penalize_diagonal : bool
+        Whether the sum includes i = j.
+    weights : array-like of shape (d, d), optional
+        Symmetric factors of the penalty: 0 frees an entry and `inf` forbids it.
+    init : {"auto", "diagonal", "dense", "l1"} or array-like of shape (d, d)
+        The start. "auto" is "diagonal" for l1, and else "dense", (0.95 S + 0.05 diag S)⁻¹.
+        "l1" is the l1 solution that drops edges at the same covariance as this penalty; it
+        stays sparse at large d. With log and sqrt, a zero of the start stays zero.
+    tol : float
+        The stationarity to reach, in units of correlation.
+    max_iter : int, optional
+        The most steps in all. By default it depends on the method.
+    max_time : float, optional
+        A limit in seconds, heeded within about a sweep.
+    callback : callable, optional
+        Called with a copy of Θ after each step. Returning True stops the run.
+
+    Returns
+    -------
+    Result
+        If the run stops short, it warns and holds the last iterate, with `converged=False`.
+
+    Raises
+    ------
+    ValueError
+        For bad input, and when the objective provably has no minimum.
+
+    Examples
+    --------
+    >>> result = solve([[1.0, 0.6, 0.1], [0.6, 1.0, 0.1], [0.1, 0.1, 1.0]], 0.2, penalty="mcp")
+    >>> result.precision.round(2).tolist()
+    [[1.56, -0.94, 0.0], [-0.94, 1.56, 0.0], [0.0, 0.0, 1.0]]
+    """
+    deadline = Deadline(max_time)
+    options = Options(method, inner_iter, tol, max_iter)
+    if callback is not None and not callable(callback):
+        raise ValueError(f"callback must be callable, got {callback!r}.")
+    problem = make_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
+    result = solve_problem(problem, init, options, deadline, callback)
+    if not result.converged:
+        warn_unconverged(result.message)
+    return result
+
+
+def solve_problem(
+    problem: Problem,
+    init: Init | Iterate,
+    options: Options,
+    deadline: Deadline,
+    callback: Callable[[Array], object] | None = None,
+) -> Result:
+    """Solve a checked problem, without warning."""
+    is_dense = isinstance(init, str) and (
+        init == "dense" or (init == "auto" and not problem.is_convex)
+    )
+    check_memory(problem.d, METHODS[options.method].n_arrays + 4 * is_dense)
+    with blas_threads_for(problem.d):
+        run = Run(problem, make_start(problem, init, options, deadline), options, deadline)
+        run.loop.run(None if callback is None else lambda: callback(run.descent.precision()))
+        return run.result()
+
+
+def make_start(
+    problem: Problem, init: Init | Iterate, options: Options, deadline: Deadline
+) -> Iterate:
+    if isinstance(init, Iterate):
+        return init
+    if not isinstance(init, str):
+        return given_start(problem, init)
+    starts = {"auto": default_start, "diagonal": diagonal_start, "dense": dense_start}
+    check_choice("init", init, [*starts, "l1"])
+    if init != "l1" or problem.is_convex:
+        is_free = problem.penalty.alpha == 0
+        return (default_start if is_free else starts.get(init, default_start))(problem)
+    threshold = edge_threshold(problem.penalty, typical_variance_product(problem))
+    convex = problem.with_penalty(L1(threshold))
+    settings = replace(options, method="auto", tol=max(options.tol, 1e-4), max_iter=None)
+    run = Run(convex, diagonal_start(convex), settings, deadline)
+    run.loop.run()
+    return run.descent.iterate()

@@ -1,0 +1,183 @@
+"""LDLᵀ factorisation and inverse of a very sparse Θ.
+
+Variables of low degree are eliminated one by one; the dense core that remains goes to LAPACK.
+The plan is made on the graph alone and is dropped as soon as it would not pay. A general
+sparse solver shows its fill-in only after spending the time on it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from .._core.checks import Array
+from .._kernels.jit import helper, kernel
+from .._kernels.vectors import Indices, add_scaled, mirror_upper
+from .dense_factor import DenseFactor, factor_dense
+from .entries import Entries
+
+Bits = NDArray[np.uint64]
+
+_MIN_SIZE = 250
+_MAX_MEAN_DEGREE = 12
+_MAX_DEGREE = 48
+# The inverse of a chain decays into subnormal numbers, which are slow on most processors.
+_NEGLIGIBLE = 1e-200
+
+
+class Plan(NamedTuple):
+    """Step t eliminates `order[t]`, then joined to `neighbours[starts[t] : starts[t + 1]]`."""
+
+    order: Indices  # the eliminated variables, then the core
+    rank: Indices  # the inverse permutation
+    starts: Indices
+    neighbours: Indices
+
+    def factor(self, entries: Entries) -> "SparseFactor | None":
+        n_steps = len(self.starts) - 1
+        n_core = len(self.order) - n_steps
+        pivots, columns = np.zeros(n_steps), np.zeros(self.starts[-1])
+        core = np.zeros((n_core, n_core))
+        if not _eliminate(self, entries, pivots, columns, core):
+            return None
+        core_factor = factor_dense(core)
+        return None if core_factor is None else SparseFactor(self, pivots, columns, core_factor)
+
+
+class SparseFactor:
+    def __init__(self, plan: Plan, pivots: Array, columns: Array, core: DenseFactor) -> None:
+        self._plan, self._pivots, self._columns, self._core = plan, pivots, columns, core
+        self.logdet = core.logdet + float(np.log(pivots).sum())
+
+    def invert(self) -> Array:
+        """Return the exactly symmetric inverse, by solving LDLᵀW = I on whole rows."""
+        W = np.eye(len(self._plan.order))
+        core = self._plan.order[len(self._pivots) :]
+        _solve_forward(self._plan, self._pivots, self._columns, W)
+        W[core] = self._core.invert() @ W[core]
+        _solve_backward(self._plan, self._columns, W)
+        mirror_upper(W)
+        return W
+
+
+def plan_elimination(entries: Entries) -> Plan | None:
+    """Return a minimum-degree plan, or None where a dense factorisation is faster."""
+    d = entries.d
+    if d < _MIN_SIZE or 2 * (len(entries.values) - d) > _MAX_MEAN_DEGREE * d:
+        return None
+    order, starts = np.empty(d, np.int32), np.zeros(d + 1, np.int32)
+    rank, neighbours = np.full(d, -1, np.int32), np.empty(d * _MAX_DEGREE, np.int32)
+    graph = np.zeros((d, (d + 63) // 64), np.uint64)
+    plan = Plan(order, rank, starts, neighbours)
+    n_steps = _order_by_degree(entries, graph, np.zeros(d, np.int32), plan)
+    return Plan(order, rank, starts[: n_steps + 1], neighbours) if 2 * n_steps >= d else None
+
+
+@helper
+def _connect(graph: Bits, degree: Indices, i: int, j: int) -> None:
+    bit = np.uint64(1) << np.uint64(j % 64)
+    if i != j and not graph[i, j // 64] & bit:
+        graph[i, j // 64] |= bit
+        degree[i] += 1
+
+
+@helper
+def _remove_vertex(graph: Bits, degree: Indices, plan: Plan, v: int, step: int) -> None:
+    """Record the neighbours of v that remain, and join them into a clique."""
+    first = end = plan.starts[step]
+    for word in range(graph.shape[1]):
+        bits = graph[v, word]
+        while bits:
+            i = 64 * word + np.int64(trailing_zeros(bits))
+            bits &= bits - np.uint64(1)
+            if plan.rank[i] < 0:
+                plan.neighbours[end] = i
+                end += 1
+    plan.order[step], plan.rank[v], plan.starts[step + 1] = v, step, end
+    for i in plan.neighbours[first:end]:
+        degree[i] -= 1
+        for j in plan.neighbours[first:end]:
+            _connect(graph, degree, i, j)
+
+
+@kernel
+def _order_by_degree(entries: Entries, graph: Bits, degree: Indices, plan: Plan) -> int:
+    d = len(degree)
+    for e in range(len(entries.values)):
+        _connect(graph, degree, entries.rows[e], entries.cols[e])
+        _connect(graph, degree, entries.cols[e], entries.rows[e])
+    n_steps = 0
+    for limit in range(1, min(_MAX_DEGREE, d // 20) + 1):
+        for v in range(d):
+            # One variable always stays, so that the core is never empty.
+            if plan.rank[v] < 0 and degree[v] <= limit and n_steps < d - 1:
+                _remove_vertex(graph, degree, plan, v, n_steps)
+                n_steps += 1
+    place = n_steps
+    for v in range(d):
+        if plan.rank[v] < 0:
+            plan.order[place], plan.rank[v] = v, place
+            place += 1
+    return n_steps
+
+
+@helper
+def _add_entry(
+    plan: Plan, pivots: Array, columns: Array, core: Array, i: int, j: int, value: float
+) -> None:
+    """Add `value` at (i, j), which is stored with whichever of the two goes first."""
+    if plan.rank[i] > plan.rank[j]:
+        i, j = j, i
+    step, n_steps = plan.rank[i], len(pivots)
+    if step >= n_steps:
+        core[step - n_steps, plan.rank[j] - n_steps] += value
+    elif i == j:
+        pivots[step] += value
+    else:
+        for p in range(plan.starts[step], plan.starts[step + 1]):
+            if plan.neighbours[p] == j:
+                columns[p] += value
+                break
+
+
+@kernel
+def _eliminate(plan: Plan, entries: Entries, pivots: Array, columns: Array, core: Array) -> bool:
+    """Fill D, L and the upper triangle of the core's Schur complement."""
+    for e in range(len(entries.values)):
+        _add_entry(plan, pivots, columns, core, entries.rows[e], entries.cols[e], entries.values[e])
+    for step in range(len(pivots)):
+        if not pivots[step] > 0.0:
+            return False
+        end = plan.starts[step + 1]
+        for p in range(plan.starts[step], end):
+            ratio = columns[p] / pivots[step]
+            for q in range(p, end):
+                i, j = plan.neighbours[p], plan.neighbours[q]
+                _add_entry(plan, pivots, columns, core, i, j, -ratio * columns[q])
+            columns[p] = ratio
+    return True
+
+
+@helper
+def _scale_and_flush(row: Array, scale: float, negligible: float) -> None:
+    for i in range(len(row)):
+        row[i] = row[i] * scale if abs(row[i]) > negligible else 0.0
+
+
+@kernel
+def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
+    for step in range(len(pivots)):
+        row = X[plan.order[step]]
+        for p in range(plan.starts[step], plan.starts[step + 1]):
+            add_scaled(X[plan.neighbours[p]], (-columns[p],), (row,))
+        _scale_and_flush(row, 1.0 / pivots[step], _NEGLIGIBLE)
+
+
+@kernel
+def _solve_backward(plan: Plan, columns: Array, X: Array) -> None:
+    for step in range(len(plan.starts) - 2, -1, -1):
+        v = plan.order[step]
+        for p in range(plan.starts[step], plan.starts[step + 1]):
+            add_scaled(X[v], (-columns[p],), (X[plan.neighbours[p]],))
+        _scale_and_flush(X[v], 1.0, _NEGLIGIBLE * X[v, v])

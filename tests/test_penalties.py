@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+import reference as ref
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cobcd
+from cobcd._core.penalties import PENALTIES, make_penalty
+
+names = st.sampled_from(sorted(PENALTIES))
+alphas, shapes = st.floats(1e-3, 5), st.floats(1.1, 6)
+magnitudes = st.lists(st.floats(1e-3, 40), min_size=1, max_size=8).map(np.array)
+
+
+@given(names, alphas, shapes, magnitudes)
+def test_value_and_derivative(name, alpha, eps, u):
+    penalty = make_penalty(name, alpha, eps)
+    assert penalty.value(np.zeros(1)) == 0
+    np.testing.assert_allclose(penalty.value(u), ref.phi(u, name, alpha, eps), atol=1e-12)
+    difference = (penalty.value(u + 1e-6) - penalty.value(u - 1e-6)) / 2e-6
+    np.testing.assert_allclose(penalty.derivative(u), difference, atol=1e-5)
+
+
+@given(names, alphas, magnitudes, st.floats(0, 40))
+def test_tangent_lies_above(name, alpha, u, at):
+    penalty, at = make_penalty(name, alpha), np.array([at])
+    assert (penalty.value(at) + penalty.derivative(at) * (u - at) >= penalty.value(u) - 1e-9).all()
+
+
+class Exponential(cobcd.Penalty):
+    def value(self, u):
+        return self.alpha * (1 - np.exp(-u))
+
+    def derivative(self, u):
+        return self.alpha * np.exp(-u)
+
+
+def test_a_users_penalty_is_solved():
+    S = ref.covariance(12, 200)
+    Theta = cobcd.solve(S, 0.1, Exponential).precision
+    assert 0 < ref.n_edges(Theta) < 66
+    assert ref.stationarity(Theta, S, 0.1, weights=np.exp(-np.abs(Theta))) <= 1e-6
+
+
+def test_a_convex_penalty_is_refused():
+    class Square(Exponential):
+        def derivative(self, u):
+            return 2 * u
+
+    with pytest.raises(ValueError, match="not concave"):
+        cobcd.solve(np.eye(2), 0.1, Square)
