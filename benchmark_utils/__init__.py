@@ -1,0 +1,8 @@
+"""Helpers of the objective and the datasets. benchopt runs this file before any other."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+if find_spec("cobcd") is None:  # a bare clone, in which the library sits beside this folder
+    sys.path.append(str(Path(__file__).resolve().parents[1]))

@@ -1,0 +1,23 @@
+"""What the benchmark's files need from the library. They import nothing else of it."""
+
+from .._views.packed_support import pack_support
+from ._criterion import UntilStationary
+from ._fingerprint import Fingerprinted
+from ._optional import OptionalDependency
+from ._peer import PeerSolver
+from ._plot import ViewPlot
+from ._r_peer import RPeerSolver
+from ._scorer import Scorer
+from ._solver import CobcdSolver
+
+__all__ = [
+    "CobcdSolver",
+    "Fingerprinted",
+    "OptionalDependency",
+    "PeerSolver",
+    "RPeerSolver",
+    "Scorer",
+    "UntilStationary",
+    "ViewPlot",
+    "pack_support",
+]

@@ -1,0 +1,127 @@
+"""The base of the benchopt solvers that wrap another package."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from benchopt import BaseSolver
+
+from .._core.checks import Array
+from .._core.loop import Deadline, Halt, Reweighting
+from .._core.penalties import PenaltyLike
+from .._glasso.entries import dense_entries
+from .._glasso.iterate import factorise
+from .._glasso.method import Method
+from .._glasso.problem import Problem
+from .._glasso.resources import blas_threads_for
+from .._glasso.runaway import is_definite
+from .._glasso.start import default_start
+from .._glasso.validation import make_problem
+from .._glasso.warm_up import warm_up
+from ._criterion import UntilStationary
+from ._fingerprint import Fingerprinted
+from ._optional import OptionalDependency
+
+_MAX_REWEIGHTS = 1000
+_TIGHTEST = 1e-12
+
+
+class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
+    """Wrap a convex solver. One that `takes_weights` also reweights, from cold each time.
+
+    A subclass defines `solve`, and `load` if it needs an optional package. Each point of its
+    curve is a fresh run at a tighter tolerance, until `max_time` (a parameter) is spent.
+    """
+
+    #: Whether `solve` accepts a matrix of penalties. If not, it gets the number alpha.
+    takes_weights = False
+    #: The values of `penalize_diagonal` that it can solve.
+    diagonal_modes: tuple[bool, ...] = (False, True)
+
+    sampling_strategy = "tolerance"
+    stopping_criterion = UntilStationary()
+
+    @abstractmethod
+    def solve(self, S: Any, penalty: Any, tol: float) -> Array:
+        """Return the peer's Θ for its own tolerance `tol`."""
+
+    def convert(self, M: Array) -> Any:
+        """Return a matrix in the form that `solve` takes. For l1 this is not timed."""
+        return M
+
+    def skip(self, **objective: Any) -> tuple[bool, str | None]:
+        problem = _make_problem(**objective)
+        if problem.penalize_diagonal not in self.diagonal_modes:
+            return True, f"{self.name} needs penalize_diagonal={self.diagonal_modes[0]}"
+        if not problem.is_convex and not self.takes_weights:
+            return True, f"{self.name} takes no weight matrix, so it solves l1 only"
+        if not problem.is_convex and not is_definite(problem.S):
+            return True, "S is singular: a majorant may have no minimum, and the peer could hang"
+        if np.count_nonzero(problem.S) == problem.d:
+            return True, "S is diagonal, which some peers get wrong"
+        return False, None
+
+    def set_objective(self, **objective: Any) -> None:
+        problem = self._problem = _make_problem(**objective)
+        self._S = self.convert(np.array(problem.S))
+        self._penalty = problem.penalty.alpha
+        if self.takes_weights:
+            self._penalty = self.convert(problem.weights_at_zero())
+
+    def warm_up(self) -> None:
+        warm_up("gista")
+        S, Lambda = self.convert(0.5 + 0.5 * np.eye(3)), self.convert(np.full((3, 3), 0.1))
+        self.solve(S, Lambda if self.takes_weights else 0.1, 1e-2)
+
+    def get_next(self, stop_val: float) -> float:
+        return min(0.1, stop_val / 10**0.5)
+
+    def run(self, tol: float) -> None:
+        problem = self._problem
+        with blas_threads_for(problem.d):
+            if tol > 1:  # benchopt's first point, before any work
+                self._Theta = default_start(problem).entries.to_dense()
+            elif problem.is_convex:
+                self._Theta = self.solve(self._S, self._penalty, max(tol, _TIGHTEST))
+            else:
+                self._Theta = self._reweight(tol)
+
+    def get_result(self) -> dict[str, Array]:
+        return {"Theta": np.asarray(self._Theta)}
+
+    def _reweight(self, tol: float) -> Array:
+        deadline = Deadline(getattr(self, "max_time", None))
+        method = _FullSolve(self._problem, default_start(self._problem), tol, deadline)
+        method.solve = lambda Lambda, tol: self.solve(self._S, self.convert(Lambda), tol)
+        Reweighting(method, inner_iter=1, tol=tol, max_iter=_MAX_REWEIGHTS, deadline=deadline).run()
+        return method.iterate.entries.to_dense()
+
+
+def _make_problem(
+    S: Array, alpha: float, X: Array | None = None, penalty: PenaltyLike = "l1", **options: Any
+) -> Problem:
+    return make_problem(S, alpha, penalty, **options)
+
+
+class _FullSolve(Method):
+    """A step that is a whole run of the peer, at a tenth of the tolerance or tighter."""
+
+    solve: Callable[[Array, float], Array]
+    _share = 0.1
+    _has_stepped = False
+
+    def step(self) -> None:
+        if self.weight_change < 0.5 * self.exact_residual() and self._has_stepped:
+            self._share /= 2  # the peer's own error is what remains
+        self._has_stepped = True
+        for _ in range(4):
+            tol = max(self._share * self.tol, _TIGHTEST)
+            Theta = np.asarray(self.solve(self.majorant.Lambda, tol))
+            iterate = factorise(dense_entries(np.ascontiguousarray(0.5 * (Theta + Theta.T))))
+            if iterate is not None:
+                self.iterate = iterate
+                return
+            self._share /= 10
+            self.deadline.check()
+        raise Halt("the peer returned an indefinite matrix")

@@ -1,0 +1,47 @@
+"""The library's views as benchopt custom plots."""
+
+from typing import Any, ClassVar
+
+import pandas as pd
+from benchopt import BasePlot
+
+from .._views import VIEWS
+from .._views.results import Results
+from .._views.view import Figure
+
+# benchopt writes names into its page unescaped, and some of them into its table as markup.
+_LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "&": "＆", '"': "”", "*": "∗"})
+
+
+class ViewPlot(BasePlot):
+    """The view that has the subclass's `name`."""
+
+    _tidied: ClassVar[tuple[pd.DataFrame, Results] | None] = None
+
+    def __init_subclass__(cls) -> None:
+        view = VIEWS[cls.name]
+        cls.type = view.type
+        cls.options = {
+            menu: lambda table, number=number: view.choices(_tidy(table))[number]
+            for number, menu in enumerate(view.menus)
+        }
+
+    def _check_options(self) -> None:
+        """benchopt wants the menus spelt out in the signature of `plot`; ours vary by view."""
+
+    def get_metadata(self, table: pd.DataFrame, **choice: str) -> Figure:
+        figure = VIEWS[self.name].figure(_tidy(table), *choice.values())
+        self._drawn = (choice, figure.pop("data"))
+        return figure
+
+    def plot(self, table: pd.DataFrame, **choice: str) -> Any:
+        if getattr(self, "_drawn", (None,))[0] != choice:
+            self.get_metadata(table, **choice)
+        return self._drawn[1]
+
+
+def _tidy(table: pd.DataFrame) -> Results:
+    """Tidy a table once, although benchopt hands it over for each figure."""
+    if ViewPlot._tidied is None or ViewPlot._tidied[0] is not table:
+        ViewPlot._tidied = (table, Results(table, lambda name: name.translate(_LOOKALIKES)))
+    return ViewPlot._tidied[1]

@@ -1,0 +1,78 @@
+"""The base of our own benchopt solvers."""
+
+from typing import Any
+
+from benchopt import BaseSolver
+from benchopt.stopping_criterion import NoCriterion
+
+from .._core.checks import Array
+from .._core.loop import Deadline, describe_stop
+from .._core.penalties import PenaltyLike
+from .._glasso.resources import blas_threads_for
+from .._glasso.run import Options, Run
+from .._glasso.start import default_start
+from .._glasso.validation import make_problem
+from .._glasso.warm_up import warm_up
+from ._fingerprint import Fingerprinted
+
+
+class CobcdSolver(Fingerprinted, BaseSolver):
+    """Run the library's `method`, with one callback an inner iteration.
+
+    These are read from `parameters`: `inner_iter` (classical reweighting if it is absent),
+    `tol`, `max_time` in seconds, and `max_reweights`.
+    """
+
+    method: str
+    #: Whether to split the problem into connected components.
+    screen = False
+
+    sampling_strategy = "callback"
+    stopping_criterion = NoCriterion(strategy="callback")  # the outer loop stops itself
+
+    def set_objective(
+        self,
+        S: Array,
+        alpha: float,
+        X: Array | None = None,
+        penalty: PenaltyLike = "l1",
+        eps: float | None = None,
+        penalize_diagonal: bool = False,
+    ) -> None:
+        self._problem = make_problem(S, alpha, penalty, eps, penalize_diagonal)
+
+    def warm_up(self) -> None:
+        warm_up(self.method)
+
+    def get_next(self, stop_val: int) -> int:
+        # benchopt's 100 points then span 200,000 iterations.
+        return max(stop_val + 1, round(1.12 * stop_val))
+
+    def run(self, callback: Any) -> None:
+        options = Options(
+            self.method,
+            inner_iter=getattr(self, "inner_iter", None),
+            tol=getattr(self, "tol", 1e-6),
+            max_reweights=getattr(self, "max_reweights", None),
+            screen=self.screen,
+        )
+        deadline = Deadline(getattr(self, "max_time", None))
+        with blas_threads_for(self._problem.d):
+            self._run = Run(self._problem, default_start(self._problem), options, deadline)
+            loop = self._run.loop
+            while not loop.message:
+                if not callback():
+                    return
+                loop.advance()
+        # Log the last iterate under its true iteration count.
+        callback.it = callback.next_stopval = loop.n_iter
+        if callback.curve and callback.curve[-1]["stop_val"] == loop.n_iter:
+            callback.curve.pop()
+        callback()
+        if not loop.converged and loop.n_reweights != options.max_reweights:
+            stationarity, _ = self._run.descent.certify()
+            print(f"\n{self.name}: {describe_stop(loop.message, stationarity, options.tol)}")
+        callback.status = "done"
+
+    def get_result(self) -> dict[str, Array]:
+        return {"Theta": self._run.descent.precision()}

@@ -1,0 +1,19 @@
+from typing import Any
+
+from benchopt import BaseDataset
+
+from benchmark_utils.graphs import paper_precision
+from benchmark_utils.samples import check_sizes, simulate
+
+
+class Dataset(BaseDataset):
+    """The paper's problem. Sparsity 0.955, 0.9 and 0.75 give about 10, 28 and 75 % non-zeros."""
+
+    name = "simulated"
+    parameters = {"n_features": [75], "n_samples": [1000], "sparsity": [0.9, 0.75]}
+    test_parameters = {"n_features": [15], "n_samples": [200], "sparsity": [0.8]}
+
+    def get_data(self) -> dict[str, Any]:
+        check_sizes(n_features=self.n_features, n_samples=self.n_samples)
+        seed = self.get_seed(use_repetition=True)
+        return simulate(paper_precision(self.n_features, self.sparsity, seed), self.n_samples, seed)

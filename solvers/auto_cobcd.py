@@ -1,0 +1,14 @@
+from cobcd.benchmark import CobcdSolver
+
+
+class Solver(CobcdSolver):
+    """The library's default: dual-cobcd with screening and momentum on the weights.
+
+    Friedman, Hastie and Tibshirani, Sparse inverse covariance estimation with the graphical
+    lasso, Biostatistics 2008.
+    """
+
+    name = "auto-cobcd"
+    method = "auto"
+    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [10], "max_reweights": [None]}
+    screen = True

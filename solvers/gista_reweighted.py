@@ -1,0 +1,13 @@
+from cobcd.benchmark import CobcdSolver
+
+
+class Solver(CobcdSolver):
+    """Classical reweighting: G-ISTA solves each majorant, in at most 100 iterations.
+
+    Rolfs, Rajaratnam, Guillot, Wong and Maleki, Iterative thresholding algorithm for sparse
+    inverse covariance estimation, NeurIPS 2012.
+    """
+
+    name = "gista-reweighted"
+    method = "gista"
+    parameters = {"tol": [1e-6], "max_time": [10], "max_reweights": [None]}

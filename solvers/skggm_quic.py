@@ -1,0 +1,36 @@
+from typing import Any
+
+import numpy as np
+
+from cobcd.benchmark import PeerSolver
+
+
+class Solver(PeerSolver):
+    """QUIC in its authors' C++, as skggm wraps it.
+
+    Hsieh, Sustik, Dhillon and Ravikumar, QUIC: quadratic approximation for sparse inverse
+    covariance estimation, JMLR 2014.
+    """
+
+    name = "skggm"
+    requirements = ["liblapack", "pip::skggm2"]
+    parameters = {"max_time": [10]}
+    takes_weights = True
+
+    @classmethod
+    def load(cls) -> Any:
+        # The package's own wrappers fail on current scikit-learn; its extension works.
+        from inverse_covariance.pyquic.pyquic import quic
+
+        return quic
+
+    def solve(self, S: np.ndarray, penalty: np.ndarray, tol: float) -> np.ndarray:
+        variances = S.diagonal() + penalty.diagonal()
+        Theta, W = np.diag(1 / variances), np.diag(variances)
+        path, value, seconds, gap = np.ones((4, 1))
+        n_iter, verbosity, max_iter = np.zeros(1, np.uint32), 0, 200
+        self.load()(
+            b"default", len(S), S, penalty, 1, path, tol, verbosity, max_iter,
+            Theta, W, value, seconds, n_iter, gap,
+        )  # fmt: skip
+        return Theta

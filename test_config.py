@@ -1,0 +1,10 @@
+"""Hooks of `benchopt test`."""
+
+from typing import Any
+
+import pytest
+
+
+def check_test_solver_install(solver_class: Any) -> None:
+    if solver_class.name in {"skggm", "glassofast"}:
+        pytest.skip("It is compiled on the user's machine; see docs/benchmark.md.")
