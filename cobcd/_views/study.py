@@ -1,0 +1,85 @@
+"""The paper's panels: the best quality over reg, against what a run costs."""
+
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+from .results import Results
+from .view import PENALTY_COLOURS, Figure, View, curve
+
+METRICS = {
+    "best F1": "best_f1",
+    "best NMSE": "best_nmse",
+    "F1 at the best held-out loss": "selected_f1",
+    "NMSE at the best held-out loss": "selected_nmse",
+}
+AXES = {
+    "iterations per reweighting": "inner_iter",
+    "nominal iterations": "nominal_iterations",
+    "iterations that ran": "iterations",
+    "seconds": "seconds",
+}
+_SETTING = ["dataset", "method", "family", "inner_iter"]
+
+
+@lru_cache(maxsize=1)
+def study_table(results: Results) -> pd.DataFrame:
+    """Return a row for each solver, penalty and repetition. Costs are means over reg."""
+    finals = results.finals[results.finals["variant"] != ""]
+    keys = [*_SETTING, "solver", "idx_rep"]
+
+    def at_best(column: str, ascending: bool) -> pd.DataFrame:
+        ranked = finals.sort_values(column, ascending=ascending, kind="stable")
+        return ranked.drop_duplicates(keys).set_index(keys)
+
+    by_f1, by_nmse = at_best("f1", False), at_best("nmse", True)
+    by_loss, runs = at_best("test_nll", True), finals.groupby(keys)
+    table = pd.DataFrame(
+        {
+            "best_f1": by_f1["f1"],
+            "best_f1_reg": by_f1["reg"],
+            "best_nmse": by_nmse["nmse"],
+            "best_nmse_reg": by_nmse["reg"],
+            "selected_f1": by_loss["f1"].where(by_loss["test_nll"].notna()),
+            "selected_nmse": by_loss["nmse"].where(by_loss["test_nll"].notna()),
+            "selected_reg": by_loss["reg"],
+            "iterations": runs["iterations"].mean(),
+            "seconds": runs["time"].mean(),
+            "max_reweights": runs["max_reweights"].max(),
+        }
+    ).reset_index()
+    table["nominal_iterations"] = table["inner_iter"] * table.pop("max_reweights")
+    return table.sort_values(keys, ignore_index=True)
+
+
+class Study(View):
+    menus = ("dataset", "method", "metric", "against")
+
+    def choices(self, results: Results) -> list[list[str]]:
+        methods = list(study_table(results)["method"].unique()) or ["none"]
+        return [results.datasets, methods, list(METRICS), list(AXES)]
+
+    def figure(self, results: Results, *choice: Any) -> Figure:
+        dataset, method, metric, against = choice
+        table = study_table(results).query("dataset == @dataset and method == @method")
+        x, y = AXES[against], METRICS[metric]
+        data = []
+        for family, rows in table[table["family"] != "l1"].groupby("family"):
+            settings = rows.groupby("inner_iter")
+            style: dict[str, Any] = {"color": PENALTY_COLOURS.get(family, "#6A3D9A"), "marker": 0}
+            if rows["idx_rep"].nunique() > 1:
+                style |= {"y_low": settings[y].min(), "y_high": settings[y].max()}
+            data += curve(family, settings[x].mean(), settings[y].mean(), **style)
+        if span := [value for line in data for value in line["x"]]:
+            level = [table.loc[table["family"] == "l1", y].mean()] * 2
+            data += curve(
+                "l1", [min(span), max(span)], level, color="#7F7F7F", marker=3, dash="dot"
+            )
+        return {
+            "title": f"{method}: quality against the cost of a run\n{dataset}",
+            "xlabel": against,
+            "ylabel": metric,
+            "scale": "semilog-x",
+            "data": data,
+        }

@@ -1,0 +1,77 @@
+"""What a view is, and the styles that all views share."""
+
+import itertools
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+from matplotlib.colors import to_hex, to_rgb
+from numpy.typing import ArrayLike
+
+from .results import Results
+
+#: benchopt's format: `title` and `data`, with `xlabel`, `ylabel` and `scale`, or `columns`.
+Figure = dict[str, Any]
+
+METRICS = {"F1": "f1", "NMSE": "nmse", "held-out loss": "test_nll"}
+PENALTY_COLOURS = {"log": "#0072B2", "sqrt": "#009E73", "mcp": "#D55E00", "scad": "#CC79A7"}
+
+_METHOD_COLOURS = {
+    "gista": "#D55E00",
+    "quic": "#0072B2",
+    "pglasso": "#009E73",
+    "dual": "#CC79A7",
+    "auto": "#000000",
+    "gista-block": "#E6AB02",
+    "glassofast": "#6A3D9A",
+    "r-glasso": "#8C564B",
+    "sklearn": "#7F7F7F",
+    "skggm": "#17BECF",
+    "gglasso": "#9BAA1D",
+    "pyhuge": "#E7298A",
+}
+_SPARE_COLOURS = ["#B2182B", "#1B7837", "#053061", "#8E0152", "#543005"]
+# Plotly's symbol numbers: circle, square, diamond, triangles, star; then cross, x and hourglass.
+_FILLED_MARKERS, _CROSSED_MARKERS = [0, 1, 2, 5, 6, 17], [4, 3, 25]
+
+
+class View(ABC):
+    type: ClassVar[str] = "scatter"
+    menus: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def choices(self, results: Results) -> list[list[str]]:
+        """Return the entries of each menu. The first is the default."""
+
+    @abstractmethod
+    def figure(self, results: Results, *choice: Any) -> Figure:
+        """Return the figure for one entry of each menu."""
+
+    def figures(self, results: Results) -> Iterator[tuple[tuple[str, ...], Figure]]:
+        for choice in itertools.product(*self.choices(results)):
+            yield choice, self.figure(results, *choice)
+
+
+def solver_style(results: Results, solver: str) -> dict[str, Any]:
+    """One colour a method. Classical reweighting is paler, crossed and, where possible, dashed."""
+    method, variant = results.solvers.loc[solver, ["method", "variant"]]
+    spare = _SPARE_COLOURS[zlib.crc32(method.encode()) % len(_SPARE_COLOURS)]
+    colour = _METHOD_COLOURS.get(method, spare)
+    alike = results.solvers.query("method == @method and variant == @variant").index.get_loc(solver)
+    if variant == "reweighted":
+        paler = to_hex(tuple(0.55 * channel + 0.45 for channel in to_rgb(colour)))  # type: ignore[arg-type]
+        return {"color": paler, "marker": _CROSSED_MARKERS[alike % 3], "dash": "dash"}
+    return {"color": colour, "marker": _FILLED_MARKERS[alike % len(_FILLED_MARKERS)]}
+
+
+def curve(label: str, x: ArrayLike, y: ArrayLike, **style: Any) -> list[dict[str, Any]]:
+    """Return the curve through the finite points, in a list that is empty if there are none."""
+    series = {"x": x, "y": y} | {key: style.pop(key) for key in ("y_low", "y_high") if key in style}
+    points = np.array([np.asarray(values, dtype=float) for values in series.values()])
+    points = points[:, np.isfinite(points).all(axis=0)]
+    rounded = [[float(f"{value:.7g}") for value in values] for values in points]
+    return [{"label": label, **dict(zip(series, rounded, strict=True)), **style}] * bool(
+        points.size
+    )
