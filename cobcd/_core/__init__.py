@@ -1,1 +1,1 @@
-"""The CO-BCD framework: penalties, the outer loop and the general block algorithms."""
+"""What every algorithm shares: penalties, the outer loop and argument checks."""

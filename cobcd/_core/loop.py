@@ -127,9 +127,11 @@ class Reweighting:
                 self.stop("the callback asked to stop")
 
     def stop(self, reason: str) -> None:
-        if self._steps_on_majorant:
-            self.history.append(self._method.value())
-            self._steps_on_majorant = 0
+        value = self._method.value()
+        # A step that was cut short may still have moved some blocks.
+        if self._steps_on_majorant or value != self.history[-1]:
+            self.history.append(value)
+        self._steps_on_majorant = 0
         self.message = reason
 
     def _reweight(self) -> None:
