@@ -1,9 +1,53 @@
 """Solvers for the non-convex Graphical Lasso, by CO-BCD: reweight after a few descent steps."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._blocks.minimize import MinimizeResult, minimize
+from ._blocks.smooth import LeastSquares, Logistic, Smooth
 from ._core.penalties import Penalty
+from ._glasso.path import path
 from ._glasso.run import Result
 from ._glasso.solve import solve
 
+if TYPE_CHECKING:
+    from ._estimators.cross_validation import GraphicalLassoCV
+    from ._estimators.fixed import GraphicalLasso
+    from ._estimators.information import GraphicalLassoIC
+    from ._tables.read import read_table
+
 __version__ = "0.1.0"
 
-__all__ = ["Penalty", "Result", "solve"]
+__all__ = [
+    "GraphicalLasso",
+    "GraphicalLassoCV",
+    "GraphicalLassoIC",
+    "LeastSquares",
+    "Logistic",
+    "MinimizeResult",
+    "Penalty",
+    "Result",
+    "Smooth",
+    "minimize",
+    "path",
+    "read_table",
+    "solve",
+]
+
+# These load scikit-learn or pandas, which would triple the time of `import cobcd`.
+_LAZY = {
+    "GraphicalLasso": "._estimators.fixed",
+    "GraphicalLassoCV": "._estimators.cross_validation",
+    "GraphicalLassoIC": "._estimators.information",
+    "read_table": "._tables.read",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'cobcd' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

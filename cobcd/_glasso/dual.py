@@ -12,6 +12,7 @@ from .dual_sweep import DualSweeps
 from .iterate import Iterate, factorise
 from .problem import Problem
 from .quic import QUIC
+from .runaway import inflation
 
 #: Columns are solved to this share of the last change of W, or of W's distance to singular.
 _FORCING = 0.03
@@ -88,7 +89,7 @@ class Dual(QUIC):
             return True
         # With S singular and a weight of zero, that W is singular. A passing ridge, small next
         # to the iterate's own Schur complements, makes S itself a feasible and definite start.
-        self._scale = _RIDGE_SHARE / self.watch.inflation(self.iterate)
+        self._scale = _RIDGE_SHARE / inflation(self.problem, self.iterate)
         ridge = np.diag(self._scale * self.problem.S.diagonal())
         self._sweeps = DualSweeps(self.problem, self.problem.S + ridge, self.iterate.entries)
         descended = self._sweep_until_below(ceiling, self.majorant.Lambda + ridge)
@@ -142,7 +143,7 @@ class Dual(QUIC):
         W = np.eye(problem.d) if iterate.is_diagonal else iterate.W.copy()
         scale = np.sqrt((problem.S.diagonal() + Lambda.diagonal()) / W.diagonal())
         share = 1.0 / max(_rescale(W, scale, problem.S, Lambda), 1.0)
-        self._scale = min(1.0 / self.watch.inflation(iterate), _FIRST_CHANGE)
+        self._scale = min(1.0 / inflation(problem, iterate), _FIRST_CHANGE)
         if feasible:
             _pull_towards(problem.S, W, share)
             self._scale = min(self._scale, max(3 * share, 1e-3 * self._scale))

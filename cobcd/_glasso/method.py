@@ -14,7 +14,7 @@ NO_DESCENT = "it stalled: rounding errors hide any further descent"
 class Method(ABC):
     """Holds the iterate and the weights. `step` replaces `self.iterate` by a better one."""
 
-    #: Steps per reweighting, chosen by `python -m experiments.inner_iter`.
+    #: Steps per reweighting, as measured in docs/performance.md.
     inner_iter: ClassVar[int] = 1
     max_iter: ClassVar[int] = 10_000
     #: Peak memory beyond S, in d × d arrays, when Θ is sparse.

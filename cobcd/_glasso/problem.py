@@ -38,8 +38,10 @@ class Problem:
         self._factors = _ALL_ONES if weights is None else read_only(weights)
 
     @property
-    def has_forbidden_entries(self) -> bool:
-        return self.weights is not None and bool(np.isinf(self.weights.max()))
+    def is_unpenalised(self) -> bool:
+        """Tell whether the minimum, if there is one, is S⁻¹."""
+        forbids = self.weights is not None and bool(np.isinf(self.weights.max()))
+        return self.penalty.alpha == 0 and not forbids
 
     def with_penalty(self, penalty: Penalty) -> "Problem":
         return Problem(self.S, penalty, self.penalize_diagonal, self.weights)

@@ -27,6 +27,10 @@ RUNS_OFF = (
 )
 
 
+class NoMinimumError(ValueError):
+    """The objective is provably unbounded below at this alpha."""
+
+
 def has_eigenvalues_above(S: Array, level: float) -> bool:
     """Tell whether all eigenvalues of the correlation matrix of S exceed `level`."""
     shifted = np.array(S)
@@ -38,23 +42,28 @@ def is_definite(S: Array) -> bool:
     return has_eigenvalues_above(S, _NUMERICALLY_ZERO)
 
 
+def inflation(problem: Problem, iterate: Iterate) -> float:
+    """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
+    rows, cols, values = iterate.entries
+    return float((values[rows == cols] * problem.S.diagonal()).max())
+
+
 class RunawayWatch:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._variances = problem.S.diagonal()
 
     def check(self, majorant: Majorant, iterate: Iterate) -> None:
         """Raise if Ψ is provably unbounded below, or if Θ has grown past any use."""
         if majorant.linear_part(iterate.entries)[0] < 0 and not self._is_semidefinite:
             # The majorant, and Ψ below it, fall without bound along the ray through Θ.
-            raise ValueError(
+            raise NoMinimumError(
                 "S is indefinite, and the penalty is too weak to make up for it: the objective "
                 f"has no minimum. {RIDGE_ADVICE}, or replace S by the nearest positive "
                 "semidefinite matrix."
             )
-        inflation = self.inflation(iterate)
-        if (inflation > _HUGE and self.is_drifting(majorant, iterate)) or (
-            inflation > _MEANINGLESS and self._may_be_unbounded
+        size = inflation(self._problem, iterate)
+        if (size > _HUGE and self.is_drifting(majorant, iterate)) or (
+            size > _MEANINGLESS and self._may_be_unbounded
         ):
             raise Halt(RUNS_OFF)
 
@@ -62,13 +71,10 @@ class RunawayWatch:
         """Tell whether Θ would gain from growing, in a problem that may have no minimum."""
         shortfall = self._problem.d - majorant.linear_part(iterate.entries)[0]
         return (
-            shortfall > _SHORTFALL and self.inflation(iterate) > _LARGE and self._may_be_unbounded
+            shortfall > _SHORTFALL
+            and inflation(self._problem, iterate) > _LARGE
+            and self._may_be_unbounded
         )
-
-    def inflation(self, iterate: Iterate) -> float:
-        """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
-        rows, cols, values = iterate.entries
-        return float((values[rows == cols] * self._variances).max())
 
     @cached_property
     def _is_semidefinite(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array, check_choice
@@ -13,7 +14,7 @@ from .problem import Problem
 from .resources import blas_threads_for, check_memory
 from .run import METHODS, Options, Result, Run
 from .start import default_start, dense_start, diagonal_start, given_start
-from .thresholds import edge_threshold, typical_variance_product
+from .thresholds import edge_threshold
 from .validation import make_problem
 
 Init = str | ArrayLike
@@ -97,7 +98,7 @@ def solve(
 
 def solve_problem(
     problem: Problem,
-    init: Init | Iterate,
+    init: Init,
     options: Options,
     deadline: Deadline,
     callback: Callable[[Array], object] | None = None,
@@ -113,19 +114,17 @@ def solve_problem(
         return run.result()
 
 
-def make_start(
-    problem: Problem, init: Init | Iterate, options: Options, deadline: Deadline
-) -> Iterate:
-    if isinstance(init, Iterate):
-        return init
+def make_start(problem: Problem, init: Init, options: Options, deadline: Deadline) -> Iterate:
     if not isinstance(init, str):
-        return given_start(problem, init)
+        start = given_start(problem, init)
+        return default_start(problem) if problem.is_unpenalised else start
     starts = {"auto": default_start, "diagonal": diagonal_start, "dense": dense_start}
     check_choice("init", init, [*starts, "l1"])
-    if init != "l1" or problem.is_convex:
-        is_free = problem.penalty.alpha == 0
-        return (default_start if is_free else starts.get(init, default_start))(problem)
-    threshold = edge_threshold(problem.penalty, typical_variance_product(problem))
+    if problem.is_unpenalised or (init == "l1" and problem.is_convex):
+        return default_start(problem)
+    if init != "l1":
+        return starts[init](problem)
+    threshold = edge_threshold(problem.penalty, float(np.median(problem.S.diagonal())) ** 2)
     convex = problem.with_penalty(L1(threshold))
     settings = replace(options, method="auto", tol=max(options.tol, 1e-4), max_iter=None)
     run = Run(convex, diagonal_start(convex), settings, deadline)

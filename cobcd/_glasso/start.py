@@ -9,13 +9,13 @@ from .dense_factor import factor_dense
 from .entries import Entries, dense_entries, diagonal_entries
 from .iterate import Iterate, factorise
 from .problem import Problem
-from .runaway import RIDGE_ADVICE, is_definite
+from .runaway import RIDGE_ADVICE, NoMinimumError, is_definite
 from .validation import symmetrised
 
 
 def default_start(problem: Problem) -> Iterate:
     """Return the start of every solver: the diagonal for l1, else the dense one."""
-    if problem.penalty.alpha == 0 and not problem.has_forbidden_entries:
+    if problem.is_unpenalised:
         return _unpenalised_optimum(problem)
     return diagonal_start(problem) if problem.is_convex else dense_start(problem)
 
@@ -55,7 +55,7 @@ def _unpenalised_optimum(problem: Problem) -> Iterate:
     factor = factor_dense(np.array(problem.S)) if is_definite(problem.S) else None
     start = factor and factorise(dense_entries(factor.invert()))
     if start is None:
-        raise ValueError(
+        raise NoMinimumError(
             f"With alpha=0 there is no minimum, since S is singular or indefinite. {RIDGE_ADVICE}."
         )
     return start

@@ -1,0 +1,164 @@
+"""Choose alpha by held-out likelihood."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike
+from sklearn.model_selection import check_cv
+from tqdm.auto import tqdm
+
+from .._core.checks import Array, check_count
+from .._core.loop import Deadline
+from .._glasso.path import PathSolver, make_grid
+from .._glasso.resources import blas_threads_for
+from .._glasso.run import Result
+from .._glasso.solve import solve_problem
+from .base import BaseGraphicalLasso
+from .sample import moments
+from .selection import best_position, log_likelihood, warn_about_grid
+
+#: A fold's score needs no more; the final fit is solved to `tol`.
+_FOLD_TOL = 1e-4
+
+
+@dataclass(frozen=True)
+class _Fold:
+    solver: PathSolver
+    S_test: Array  # in the solver's units
+    log_scale: float
+    failures: list[Result]
+
+    def scores(self, alphas: Array, tick: Callable[[], object]) -> dict[float, float]:
+        scores = {}
+        for result, iterate in self.solver.solve(alphas):
+            scores[result.alpha] = log_likelihood(self.S_test, result, iterate) - self.log_scale
+            if not result.converged:
+                scores[result.alpha] = np.nan
+                self.failures[:] = [result]
+            tick()
+        return scores
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GraphicalLassoCV(BaseGraphicalLasso):
+    """`GraphicalLasso` with alpha chosen by cross-validated likelihood.
+
+    Parameters
+    ----------
+    alphas : int or array-like
+        The values to try, or the size of a grid that suits the penalty.
+    n_refinements : int
+        The number of such grids, each around the best value so far. Unused with given values.
+    cv : int, splitter or iterable, optional
+        As in scikit-learn; 5 folds by default.
+    n_jobs : int, optional
+        How many folds are solved at once, in threads.
+    verbose : bool
+        Show a progress bar.
+
+    The other parameters are those of `GraphicalLasso`.
+
+    Attributes
+    ----------
+    alpha_ : float
+    cv_results_ : dict of arrays
+        "alphas" (decreasing), "mean_test_score", "std_test_score" and "split{k}_test_score":
+        mean log-likelihoods, which are NaN where the solver failed.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> model = GraphicalLassoCV(penalty="mcp", standardize=True).fit(load_diabetes().data)
+    >>> bool(model.alpha_ in model.cv_results_["alphas"])
+    True
+    """
+
+    alphas: int | ArrayLike = 4
+    n_refinements: int = 4
+    cv: Any = None
+    n_jobs: int | None = None
+    mode: str = "cd"
+    enet_tol: float = 1e-4
+
+    def fit(self, X: ArrayLike, y: Any = None, groups: ArrayLike | None = None) -> Self:
+        """Fit samples of shape (n, d). `groups` goes to the splitter."""
+        data, sample = self._read(X)
+        with blas_threads_for(data.shape[1] if self.n_jobs in (None, 1) else 0):
+            grid = make_grid(self._problem(sample), self.alphas)
+            folds = self._folds(data, y, groups)
+            alphas, table = self._search(folds, grid)
+        means = table.mean(axis=1)
+        self.cv_results_ = {
+            "alphas": alphas,
+            **{f"split{k}_test_score": column for k, column in enumerate(table.T)},
+            "mean_test_score": means,
+            "std_test_score": table.std(axis=1),
+        }
+        failures = [result for fold in folds for result in fold.failures]
+        best = best_position(means, failures)
+        warn_about_grid(alphas, means, best, failures)
+        self.alpha_ = float(alphas[best])
+        problem = self._problem(sample, self.alpha_)
+        self._keep(
+            sample, solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
+        )
+        return self
+
+    def _folds(self, X: Array, y: Any, groups: ArrayLike | None) -> list[_Fold]:
+        options = self._options()
+        options = replace(options, tol=max(options.tol, _FOLD_TOL))
+        folds, problems = [], []
+        for train, test in check_cv(self.cv, y, classifier=False).split(X, y, groups):
+            try:
+                sample = self._sample(X[train])
+            except ValueError as error:
+                problems.append(str(error))
+                continue
+            # As in scikit-learn, a test fold is centred on its own mean. A single sample has none.
+            held_out = X[test] - sample.location
+            _, S_test = moments(held_out / sample.scale, self.assume_centered or len(held_out) == 1)
+            solver = PathSolver(self._problem(sample), self.init, options, self.max_time)
+            folds.append(_Fold(solver, S_test, float(np.log(sample.scale).sum()), []))
+        if not folds:
+            raise ValueError(" ".join(["No fold can be used.", *problems[:1]]))
+        if problems:
+            warnings.warn(
+                f"{len(problems)} folds were left out. In one: {problems[0]}", stacklevel=3
+            )
+        return folds
+
+    def _search(self, folds: list[_Fold], grid: Array) -> tuple[Array, Array]:
+        """Return the decreasing alphas that were tried, and their scores on each fold."""
+        n_grids, size = 1, len(grid)
+        if isinstance(self.alphas, Integral):
+            check_count("alphas", self.alphas, minimum=2)
+            n_grids = check_count("n_refinements", self.n_refinements)
+        rows: dict[float, list[float]] = {}
+        with (
+            tqdm(total=n_grids * size * len(folds), disable=not self.verbose) as bar,
+            Parallel(self.n_jobs, require="sharedmem") as parallel,
+        ):
+            for _ in range(n_grids):
+                scores = parallel(delayed(fold.scores)(grid, bar.update) for fold in folds)
+                rows |= {alpha: [fold[alpha] for fold in scores] for alpha in grid.tolist()}
+                alphas = np.array(sorted(rows, reverse=True))
+                table = np.array([rows[alpha] for alpha in alphas])
+                if n_grids == 1 or np.isnan(table.mean(axis=1)).all():
+                    break
+                grid = _refined(alphas, table.mean(axis=1), size)
+        return alphas, table
+
+
+def _refined(alphas: Array, means: Array, size: int) -> Array:
+    """Return a grid between the neighbours of the best alpha, or below it if it is the last."""
+    best = int(np.nanargmax(means))
+    if best == len(alphas) - 1:
+        high, low = alphas[best], 0.01 * alphas[best]
+    else:
+        high, low = alphas[max(best - 1, 0)], alphas[best + 1]
+    return np.geomspace(high, low, size + 2)[1:-1]

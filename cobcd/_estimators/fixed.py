@@ -1,0 +1,86 @@
+"""The estimator for a given alpha."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.loop import Deadline
+from .._glasso.problem import Problem
+from .._glasso.solve import Init, solve_problem
+from .base import BaseGraphicalLasso
+from .sample import Sample
+
+
+@dataclass(eq=False, repr=False)
+class GraphicalLasso(BaseGraphicalLasso):
+    """A sparse precision matrix, with a convex or a non-convex penalty.
+
+    Parameters
+    ----------
+    alpha : float
+        The strength of the penalty.
+    covariance : "precomputed", optional
+        If given, `fit` takes a covariance matrix in place of samples.
+    forbidden : list of pairs or boolean array of shape (d, d), optional
+        Edges that must be absent, by column name or position.
+    ridge : float
+        Added to the diagonal of the covariance, or of the correlation with `standardize`.
+    standardize : bool
+        Solve on correlations and scale back. Advised with the non-convex penalties, whose
+        effect depends on the units of the data.
+    assume_centered : bool
+        Take the mean to be zero.
+    warm_start : bool
+        Start from the last fit, unless its zeros could never be left (log and sqrt).
+    verbose : bool
+        Print how the run ended.
+    penalty, eps, penalize_diagonal, weights, method, inner_iter, init, tol, max_iter, max_time
+        As in `cobcd.solve`. A DataFrame of weights is aligned by its labels.
+    mode, enet_tol
+        scikit-learn's arguments, accepted and ignored.
+
+    Attributes
+    ----------
+    precision_, covariance_, partial_correlation_ : ndarray of shape (d, d)
+    location_ : ndarray of shape (d,)
+    n_iter_, stationarity_, converged_
+        As in `cobcd.Result`.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> X = load_wine(as_frame=True).data
+    >>> model = GraphicalLasso(0.2, penalty="mcp", standardize=True).fit(X)
+    >>> model.edges().loc[0, ["source", "target"]].tolist()
+    ['total_phenols', 'flavanoids']
+    """
+
+    alpha: float = 0.01
+    _: KW_ONLY
+    covariance: str | None = None
+    warm_start: bool = False
+    mode: str = "cd"
+    enet_tol: float = 1e-4
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
+        deadline = Deadline(self.max_time)
+        _, sample = self._read(X, self.covariance)
+        problem = self._problem(sample, self.alpha)
+        result = solve_problem(problem, self._start(problem, sample), self._options(), deadline)
+        if self.verbose:
+            print(f"[GraphicalLasso] {result.n_iter} iterations: {result.message}")
+        self._keep(sample, result)
+        return self
+
+    def _start(self, problem: Problem, sample: Sample) -> Init:
+        previous = getattr(self, "precision_", None)
+        if not self.warm_start or previous is None or previous.shape != problem.S.shape:
+            return self.init
+        # |S - W| stays below the product of the deviations: a larger weight is never overcome.
+        at_zero = problem.penalty.derivative(np.zeros(1))[0]
+        if not problem.is_convex and at_zero > problem.S.diagonal().min():
+            return self.init
+        return previous * np.outer(sample.scale, sample.scale)

@@ -1,0 +1,137 @@
+"""`cobcd.path`: solutions for many values of alpha."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array, as_floats, check_count, check_number
+from .._core.loop import Deadline, warn_unconverged
+from .._core.penalties import L1, PenaltyLike
+from .iterate import Iterate
+from .problem import Problem
+from .resources import blas_threads_for, check_memory
+from .run import METHODS, Options, Result, Run
+from .runaway import NoMinimumError, inflation
+from .solve import Init, make_start
+from .start import diagonal_start
+from .thresholds import alpha_grid
+from .validation import make_problem
+
+#: The dense start's own bound. From a more extreme Θ, large entries would never shrink again.
+_MAX_WARM_INFLATION = 20
+
+
+def path(
+    S: ArrayLike,
+    alphas: int | ArrayLike | None = None,
+    penalty: PenaltyLike = "l1",
+    eps: float | None = None,
+    *,
+    method: str = "auto",
+    inner_iter: int | str | None = "auto",
+    penalize_diagonal: bool = False,
+    weights: ArrayLike | None = None,
+    init: Init = "auto",
+    tol: float = 1e-6,
+    max_iter: int | None = None,
+    max_time: float | None = None,
+    progress: bool = False,
+) -> list[Result]:
+    """Solve for each alpha, with warm starts.
+
+    l1 goes from large alphas to small. The other penalties go from small to large, because
+    with log and sqrt an edge can leave the support but never join it.
+
+    Parameters
+    ----------
+    alphas : int or array-like, optional
+        The values, or how many (20 by default) on a decreasing grid that suits the penalty.
+    progress : bool
+        Whether to show a progress bar.
+    S, penalty, eps, method, inner_iter, penalize_diagonal, weights, init, tol, max_iter, max_time
+        As in `solve`. The limits apply to each alpha.
+
+    Returns
+    -------
+    list of Result
+        In the order of `alphas`. One that failed has `converged=False`, and a warning says why.
+
+    Examples
+    --------
+    >>> results = path([[1.0, 0.5], [0.5, 1.0]], [0.6, 0.2])
+    >>> [(result.alpha, round(float(result.covariance[0, 1]), 3)) for result in results]
+    [(0.6, 0.0), (0.2, 0.3)]
+    """
+    from tqdm.auto import tqdm
+
+    options = Options(method, inner_iter, tol, max_iter)
+    problem = make_problem(S, 1.0, penalty, eps, penalize_diagonal, weights)
+    grid = make_grid(problem, 20 if alphas is None else alphas)
+    check_memory(problem.d, 2 * len(grid) + METHODS[method].n_arrays)
+    solved = PathSolver(problem, init, options, max_time).solve(grid)
+    by_alpha = {r.alpha: r for r, _ in tqdm(solved, total=len(set(grid)), disable=not progress)}
+    results = [by_alpha[alpha] for alpha in grid]
+    if failed := [result for result in results if not result.converged]:
+        warn_unconverged(
+            f"{len(failed)} of {len(grid)} alphas did not converge. "
+            f"At alpha={failed[0].alpha:.3g}: {failed[0].message}"
+        )
+    return results
+
+
+def make_grid(problem: Problem, alphas: int | ArrayLike) -> Array:
+    if isinstance(alphas, Integral):
+        return alpha_grid(problem, check_count("alphas", alphas))
+    grid = as_floats("alphas", alphas)
+    if grid.ndim != 1 or not grid.size:
+        raise ValueError(f"alphas must be a count or a non-empty list of numbers, got {alphas!r}.")
+    return np.array([check_number("Each alpha", alpha) for alpha in grid.tolist()])
+
+
+class PathSolver:
+    """Remembers its sparse solutions, to start later alphas from them."""
+
+    def __init__(
+        self, problem: Problem, init: Init, options: Options, max_time: float | None
+    ) -> None:
+        self._problem, self._init, self._options, self._max_time = problem, init, options, max_time
+        self._is_l1 = isinstance(problem.penalty, L1)
+        self._solutions: dict[float, Iterate] = {}
+
+    def solve(self, alphas: Array) -> Iterator[tuple[Result, Iterate]]:
+        for alpha in sorted(set(alphas.tolist()), reverse=self._is_l1):
+            with blas_threads_for(self._problem.d):
+                solution = self._solve_at(alpha)
+            yield solution
+
+    def _solve_at(self, alpha: float) -> tuple[Result, Iterate]:
+        shape = self._problem.penalty
+        problem = self._problem.with_penalty(type(shape)(alpha, shape.eps))
+        deadline = Deadline(self._max_time)
+        try:
+            start = self._warm_start(problem)
+            start = start or make_start(problem, self._init, self._options, deadline)
+            run = Run(problem, start, self._options, deadline)
+            run.loop.run()
+            result = run.result()
+        except NoMinimumError as error:
+            run = Run(problem, diagonal_start(problem), self._options, deadline)
+            result = replace(run.result(), converged=False, message=str(error))
+        iterate = run.descent.iterate()
+        if result.converged and (self._is_l1 or inflation(problem, iterate) < _MAX_WARM_INFLATION):
+            self._solutions[alpha] = iterate
+        iterate.forget_inverse()
+        return result, iterate
+
+    def _warm_start(self, problem: Problem) -> Iterate | None:
+        alpha = problem.penalty.alpha
+        usable = [known for known in self._solutions if self._is_l1 or known < alpha]
+        if not usable or problem.is_unpenalised:
+            return None
+        nearest = self._solutions[
+            min(usable, key=lambda known: abs(known - alpha) / (known + alpha))
+        ]
+        return Iterate(nearest.entries, nearest.logdet, None)

@@ -1,0 +1,1 @@
+"""`cobcd.read_table`: a file as people save it, to a table of floats."""
