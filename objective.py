@@ -58,7 +58,7 @@ class Objective(Fingerprinted, BaseObjective):
 
     def evaluate_result(self, Theta: np.ndarray) -> dict[str, float]:
         metrics = self.score(Theta)
-        metrics["n_edges"] = np.count_nonzero(np.triu(Theta, 1))
+        metrics["n_edges"] = int(np.count_nonzero(np.triu(Theta, 1)))
         if self.Theta_true is not None:
             metrics |= recovery(Theta, self.Theta_true)
         return metrics

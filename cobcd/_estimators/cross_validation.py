@@ -23,7 +23,7 @@ from .sample import moments
 from .selection import best_position, log_likelihood, warn_about_grid
 
 #: A fold's score needs no more; the final fit is solved to `tol`.
-_FOLD_TOL = 1e-4
+_FOLD_TOL = 3e-4
 
 
 @dataclass(frozen=True)
@@ -144,19 +144,26 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             Parallel(self.n_jobs, require="sharedmem") as parallel,
         ):
             for _ in range(n_grids):
-                scores = parallel(delayed(fold.scores)(grid, bar.update) for fold in folds)
-                rows |= {alpha: [fold[alpha] for fold in scores] for alpha in grid.tolist()}
-                alphas = np.array(sorted(rows, reverse=True))
-                table = np.array([rows[alpha] for alpha in alphas])
-                if n_grids == 1 or np.isnan(table.mean(axis=1)).all():
+                # Below the alphas tried, solutions are dense and slow. Go down one at a time,
+                # and no further than the first that scores worse.
+                goes_below = bool(rows) and grid.max() < min(rows)
+                for batch in np.split(grid, len(grid)) if goes_below else [grid]:
+                    scores = parallel(delayed(fold.scores)(batch, bar.update) for fold in folds)
+                    rows |= {alpha: [fold[alpha] for fold in scores] for alpha in batch.tolist()}
+                    alphas = np.array(sorted(rows, reverse=True))
+                    table = np.array([rows[alpha] for alpha in alphas])
+                    best = int(np.argmax(np.nan_to_num(table.mean(axis=1), nan=-np.inf)))
+                    if best < len(alphas) - 1:
+                        break
+                if n_grids == 1 or np.isnan(table[best]).any():
                     break
-                grid = _refined(alphas, table.mean(axis=1), size)
+                grid = _refined(alphas, best, size)
+            bar.total = bar.n
         return alphas, table
 
 
-def _refined(alphas: Array, means: Array, size: int) -> Array:
+def _refined(alphas: Array, best: int, size: int) -> Array:
     """Return a grid between the neighbours of the best alpha, or below it if it is the last."""
-    best = int(np.nanargmax(means))
     if best == len(alphas) - 1:
         high, low = alphas[best], 0.01 * alphas[best]
     else:

@@ -36,7 +36,7 @@ def moments(X: Array, assume_centered: bool) -> tuple[Array, Array]:
 
 def make_sample(location: Array, S: Array, standardize: bool, ridge: float, names: Any) -> Sample:
     ridge = check_number("ridge", ridge)
-    constant = np.flatnonzero(S.diagonal() == 0) if S.shape[0] == S.shape[1] else []
+    constant = np.flatnonzero((S.diagonal() == 0) & (S.shape[0] == S.shape[1]))
     if len(constant) and (standardize or not ridge):
         raise ValueError(
             f"Column {names[constant[0]]!r} is constant (its variance is 0), so it has no "

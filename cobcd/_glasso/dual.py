@@ -79,7 +79,7 @@ class Dual(QUIC):
         """Try to descend by dual sweeps, from ever safer values of W; tell whether that worked."""
         ceiling = self.majorant.ceiling(self.iterate)
         # Warm: W as it stands, though the new weights may have left it infeasible.
-        if self._sweeps is None and not self.problem.is_convex:
+        if self._sweeps is None and not self.iterate.is_diagonal:
             self._restart(feasible=False)
         if self._sweeps is not None and self._sweep_until_below(ceiling):
             return True
@@ -150,6 +150,8 @@ class Dual(QUIC):
         is_dense = 2 * len(iterate.entries.values) > problem.d**2
         self._sweeps = DualSweeps(problem, W, None if is_dense else iterate.entries)
         self._change = _FIRST_CHANGE
+        if not (feasible or is_dense):  # a warm start may be far closer than that
+            self._scale = min(self._scale, self.exact_residual())
 
 
 @kernel

@@ -66,11 +66,11 @@ class NewtonModel:
         """Minimise with the signs of `start`, dropping the entries that would change theirs."""
         free, signs = self._free, np.sign(start)
         to_beat, gradient = self._value_and_gradient(start)
-        x, first_move = start, None
+        x, moves = start, []
         for _ in range(_MAX_FACES):
             face = (x != 0) | (free.weight == 0) | (free.copies == 1)
             move = self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
-            first_move = move if first_move is None else first_move
+            moves.append(move)
             x = self._projected(x + move, signs)
             value, gradient = self._value_and_gradient(x)
             if value <= to_beat:
@@ -78,7 +78,7 @@ class NewtonModel:
             if self._budget <= 0:
                 break
         for halvings in range(1, 12):
-            x = self._projected(start + 0.5**halvings * first_move, signs)
+            x = self._projected(start + 0.5**halvings * moves[0], signs)
             if self._value_and_gradient(x)[0] <= to_beat:
                 return x
         return start

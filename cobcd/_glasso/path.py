@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, as_floats, check_count, check_number
 from .._core.loop import Deadline, warn_unconverged
 from .._core.penalties import L1, PenaltyLike
-from .iterate import Iterate
+from .entries import dense_entries
+from .iterate import Iterate, factorise
 from .problem import Problem
 from .resources import blas_threads_for, check_memory
 from .run import METHODS, Options, Result, Run
@@ -131,7 +132,12 @@ class PathSolver:
         usable = [known for known in self._solutions if self._is_l1 or known < alpha]
         if not usable or problem.is_unpenalised:
             return None
-        nearest = self._solutions[
-            min(usable, key=lambda known: abs(known - alpha) / (known + alpha))
-        ]
-        return Iterate(nearest.entries, nearest.logdet, None)
+        below = max((known for known in usable if known <= alpha), default=None)
+        above = min((known for known in usable if known > alpha), default=None)
+        if below is None or above is None:
+            nearest = self._solutions[min(usable) if below is None else below]
+            return Iterate(nearest.entries, nearest.logdet, None)
+        # The l1 path is continuous, and a mean of definite matrices is definite.
+        share = (alpha - below) / (above - below)
+        low, high = (self._solutions[known].entries.to_dense() for known in (below, above))
+        return factorise(dense_entries((1 - share) * low + share * high))

@@ -87,6 +87,7 @@ class Majorant:
         self._problem = problem
         self._slope_at_zero = slope_at_zero(problem.penalty)
         self._touched: Entries | None = None
+        self._last_summed: tuple[Entries, tuple[float, float]] | None = None
         self.Lambda = problem.weights_at_zero()
 
     def touch(self, point: Entries) -> float:
@@ -100,12 +101,14 @@ class Majorant:
             left = previous.select((previous.values_of(point) == 0) & (previous.values != 0))
             left.values.fill(self._slope_at_zero)
             problem.write_weights(left, self.Lambda)
-        self._touched = point
+        self._touched, self._last_summed = point, None
         return change
 
     def linear_part(self, entries: Entries) -> tuple[float, float]:
         """Return <S, Θ> + Σ Λ|Θ|, and the sum of its terms' magnitudes."""
-        return _linear_part(self._problem.S, self.Lambda, entries)
+        if self._last_summed is None or self._last_summed[0] is not entries:
+            self._last_summed = entries, _linear_part(self._problem.S, self.Lambda, entries)
+        return self._last_summed[1]
 
     def value(self, iterate: Iterate) -> float:
         return self.linear_part(iterate.entries)[0] - iterate.logdet

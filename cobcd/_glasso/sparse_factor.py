@@ -89,7 +89,7 @@ def _remove_vertex(graph: Bits, degree: Indices, plan: Plan, v: int, step: int) 
     for word in range(graph.shape[1]):
         bits = graph[v, word]
         while bits:
-            i = 64 * word + np.int64(trailing_zeros(bits))
+            i = 64 * word + np.int64(trailing_zeros(bits))  # type: ignore[call-arg]
             bits &= bits - np.uint64(1)
             if plan.rank[i] < 0:
                 plan.neighbours[end] = i

@@ -53,7 +53,7 @@ def given_start(problem: Problem, init: ArrayLike) -> Iterate:
 
 def _unpenalised_optimum(problem: Problem) -> Iterate:
     factor = factor_dense(np.array(problem.S)) if is_definite(problem.S) else None
-    start = factor and factorise(dense_entries(factor.invert()))
+    start = None if factor is None else factorise(dense_entries(factor.invert()))
     if start is None:
         raise NoMinimumError(
             f"With alpha=0 there is no minimum, since S is singular or indefinite. {RIDGE_ADVICE}."

@@ -32,7 +32,7 @@ def make_problem(
 
 def check_covariance(S: ArrayLike) -> Array:
     """Return S as an exactly symmetric float matrix with a positive diagonal."""
-    shape = getattr(S, "shape", ())
+    shape: tuple[int, ...] = getattr(S, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         check_memory(shape[0], n_arrays=4)  # before any copy is made
     matrix = as_floats("S", S)

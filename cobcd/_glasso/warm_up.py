@@ -27,5 +27,5 @@ def warm_up(method: str) -> None:
         problem = make_problem(S, 0.2)
         start = diagonal_start(problem)
         free = find_free_set(problem.S, problem.weights_at_zero(), start)
-        Sandwich(free, d)(start.W, free.theta)
+        free.inner(free.theta, Sandwich(free, d)(start.W, free.theta))
         solve_on_face(start.W, start.W, start.entries)

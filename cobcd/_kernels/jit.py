@@ -9,6 +9,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_njit: Any = numba.njit  # its stubs lack some options
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
@@ -30,11 +31,11 @@ def kernel(function: Function) -> Function:
     """Compile `function` on first use, and cache it on disk where some folder is writable."""
     function.__qualname__ += f"_{_SHARED_DIGEST}"
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return _njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
-        return numba.njit(**_OPTIONS)(function)
+        return _njit(**_OPTIONS)(function)
 
 
 def helper(function: Function) -> Function:
     """Compile `function` into the kernels that call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -69,7 +69,7 @@ def padded(size: int) -> int:
 def add_padded(y: Array, scales: Floats, xs: Rows, size: int) -> None:
     """y += Σ scales[m] * xs[m] on contiguous vectors, up to a `size` that LANES divides."""
     for start in range(0, size, LANES):
-        _add_lanes(y, scales, xs, start)
+        _add_lanes(y, scales, xs, start)  # type: ignore[call-arg]
 
 
 @helper

@@ -15,8 +15,10 @@ _SEQUENCE_NAME = re.compile(r"(?i)time|t|year|month|day|sample|subject|patient|c
 _UNNAMED = re.compile(r"|Unnamed: \d+")
 _SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
 _EXCEL_ERROR = r"#N/A|#[A-Z/0]+[!?]|##+"
-_QUANTITY = r"[<>~(]?[+\-−]?[$€£¥]? ?[0-9]+(?:[.,][0-9]{3})*(?:[.,][0-9]+)? ?"
+_QUANTITY = (
+    r"[<>~(]?[+\-−]?[$€£¥]? ?[0-9]+(?:[.,][0-9]{3})*(?:[.,][0-9]+)? ?"
     r"(?:[%$€£¥)]|[a-zµ°]{1,3})?|[+\-]?(?i:inf)"
+)
 
 
 class Layout:

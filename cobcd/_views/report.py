@@ -27,7 +27,7 @@ def write_report(source: str | Path, target: str | Path) -> None:
         }
         for name, view in VIEWS.items()
     }
-    is_study = results.finals["max_reweights"].notna().any()
+    is_study = results.finals["max_reweights"].notna().all()
     content = {"name": Path(source).name, "first": "study" if is_study else "convergence"}
     # With no "<" left in it, a name can neither close the script nor open a tag.
     data = json.dumps(content | {"views": views}, default=_png, allow_nan=False)
@@ -45,5 +45,5 @@ def write_report(source: str | Path, target: str | Path) -> None:
 
 def _png(image: Any) -> str:
     buffer = io.BytesIO()
-    imsave(buffer, np.asarray(image), format="png", metadata={"Software": None})
+    imsave(buffer, np.asarray(image), format="png")
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

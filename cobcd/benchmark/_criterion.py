@@ -1,6 +1,5 @@
 """When to stop a solver that does not stop itself."""
 
-import copy
 from typing import Any
 
 from benchopt.stopping_criterion import StoppingCriterion
@@ -20,7 +19,8 @@ class UntilStationary(StoppingCriterion):
 
     def get_runner_instance(self, *args: Any, **kwargs: Any) -> StoppingCriterion:
         # benchopt writes a solver's strategy into the criterion, which all solvers share.
-        return StoppingCriterion.get_runner_instance(copy.copy(self), *args, **kwargs)
+        own = UntilStationary(self.tol, strategy=self.strategy)
+        return StoppingCriterion.get_runner_instance(own, *args, **kwargs)
 
     def check_convergence(self, curve: list[dict[str, Any]]) -> tuple[bool, float]:
         if curve[-1].get("objective_stationarity", float("inf")) <= self.tol:

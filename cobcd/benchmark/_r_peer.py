@@ -1,5 +1,6 @@
 """Peers written in R, called through rpy2."""
 
+import os
 from functools import cache
 from typing import Any
 
@@ -30,7 +31,14 @@ class RPeerSolver(PeerSolver):
 
 @cache
 def _main_function(package: str) -> Any:
-    from rpy2 import robjects
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        from rpy2 import robjects
+    finally:
+        # R puts the system's libraries first, so worker processes would load another libpython.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if before is not None:
+            os.environ["LD_LIBRARY_PATH"] = before
 
     if not robjects.r["requireNamespace"](package, quietly=True)[0]:
         raise ImportError(f"R has no package {package}")
