@@ -58,8 +58,11 @@ def test_cross_validation_agrees_with_scikit_learn():
     theirs = covariance.GraphicalLassoCV(tol=1e-7, enet_tol=1e-10, max_iter=500).fit(X)
     assert ours.alpha_ == pytest.approx(theirs.alpha_)
     np.testing.assert_allclose(ours.precision_, theirs.precision_, atol=1e-5)
-    for key, values in ours.cv_results_.items():  # theirs end with alpha = 0
-        np.testing.assert_allclose(values, theirs.cv_results_[key][:-1], atol=1e-3)
+    tried, all_theirs = ours.cv_results_["alphas"], theirs.cv_results_["alphas"]
+    shared = np.isclose(all_theirs[:, None], tried).any(axis=1)
+    assert (all_theirs[~shared] < tried.min()).all()
+    for key, values in ours.cv_results_.items():
+        np.testing.assert_allclose(values, theirs.cv_results_[key][shared], atol=1e-3)
 
 
 @pytest.mark.filterwarnings("ignore:The best alpha")

@@ -1,0 +1,123 @@
+"""The objective and the datasets, driven from Python."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import reference as ref
+from benchopt.benchmark import Benchmark
+from benchopt.utils.run_context import RunContext
+from running import ROOT
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import multivariate_normal
+from sklearn.metrics import f1_score
+
+import cobcd
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*set aside")
+
+
+def load(name, repetition=0, **parameters):
+    kind = next(kind for kind in Benchmark(ROOT).get_datasets() if kind.name == name)
+    dataset = kind.get_instance(**parameters)
+    RunContext().set_run_context("", dataset, "", repetition=repetition, base_seed=0)
+    return dataset.get_data()
+
+
+def objective_on(data, **parameters):
+    objective = Benchmark(ROOT).get_benchmark_objective().get_instance(**parameters)
+    objective.set_data(**data)
+    return objective
+
+
+@pytest.mark.parametrize("penalty", ref.REG)
+@pytest.mark.parametrize("diagonal", [False, True])
+def test_metrics(penalty, diagonal):
+    data = load("simulated", n_features=15, sparsity=0.8)
+    S, truth = data["S"], data["Theta_true"]
+    Theta, alpha = cobcd.solve(S, 0.2).precision, 0.03 * ref.alpha_max(S)
+    objective = objective_on(data, penalty=penalty, reg=0.03, penalize_diagonal=diagonal)
+    metrics = objective.evaluate_result(Theta)
+    gap = metrics.pop("duality_gap", None)
+    assert metrics == pytest.approx(
+        {
+            "value": ref.value(Theta, S, alpha, penalty, diagonal),
+            "stationarity": ref.stationarity(Theta, S, alpha, penalty, diagonal),
+            "positive_definite": 1,
+            "test_nll": -multivariate_normal(cov=np.linalg.inv(Theta))
+            .logpdf(data["X_test"])
+            .mean(),
+            "n_edges": ref.n_edges(Theta),
+            "f1": f1_score(truth.ravel() != 0, Theta.ravel() != 0),
+            "f1_edges": ref.edge_f1(Theta, truth),
+            "nmse": np.linalg.norm(Theta - truth) ** 2 / np.linalg.norm(truth) ** 2,
+        }
+    )
+    assert (gap is not None) == (penalty == "l1")
+    if penalty == "l1":
+        best = cobcd.solve(S, alpha, penalize_diagonal=diagonal, tol=1e-10)
+        assert metrics["value"] - best.value <= gap < np.inf
+        assert abs(objective.evaluate_result(best.precision)["duality_gap"]) < 1e-7
+
+
+@pytest.mark.parametrize("Theta", [-np.eye(2), np.full((2, 2), np.nan)])
+def test_an_indefinite_matrix_is_not_scored(Theta):
+    objective = objective_on({"S": np.eye(2), "Theta_true": None, "X": None})
+    metrics = objective.evaluate_result(Theta)
+    assert (metrics["value"], metrics["stationarity"], metrics["positive_definite"]) == (
+        np.inf,
+        np.inf,
+        0,
+    )
+    assert not {"f1", "nmse", "test_nll"} & set(metrics)
+    assert set(objective.get_objective()) == {"S", "alpha", "X"}
+
+
+def test_draws_are_seeded_and_fresh_for_each_repetition():
+    first, again, second = (
+        load("simulated", repetition, n_features=10) for repetition in (0, 0, 1)
+    )
+    assert np.array_equal(first["X"], again["X"]) and not np.allclose(first["S"], second["S"])
+
+
+@pytest.mark.parametrize(
+    "graph, edges, components",
+    [
+        ("chain", 99, 1), ("grid", 180, 1), ("erdos-renyi", 495, 1), ("scale-free", 99, 1),
+        ("hubs", 95, 5), ("blocks", 200, 20),
+    ],
+)  # fmt: skip
+def test_graphs(graph, edges, components):
+    data = load("graphs", graph=graph, n_features=100, n_samples=20_000, density=0.1)
+    truth = data["Theta_true"]
+    assert (ref.n_edges(truth), connected_components(truth != 0)[0]) == (edges, components)
+    np.testing.assert_allclose(data["S"], np.linalg.inv(truth), atol=0.06)
+    assert (
+        np.linalg.matrix_rank(load("graphs", graph=graph, n_features=30, n_samples=10)["S"]) == 10
+    )
+
+
+def test_held_out_samples_are_unseen():
+    data = load("breast-cancer")
+    assert (len(data["X"]), len(data["X_test"])) == (455, 114)
+    assert len(np.unique(np.vstack([data["X"], data["X_test"]]), axis=0)) == 569
+    np.testing.assert_allclose(data["S"], np.corrcoef(data["X"].T), atol=1e-12)
+
+
+def test_a_users_files(tmp_path):
+    X, truth = ref.samples(5, 60, 0.6)
+    S, names = np.cov(X.T, bias=True), list("vwxyz")
+    pd.DataFrame(X, columns=names).to_excel(tmp_path / "samples.xlsx")
+    pd.DataFrame(S, names, names).to_csv(tmp_path / "covariance.csv")
+    np.savetxt(tmp_path / "truth.txt", truth)
+    np.savez(tmp_path / "both.npz", S=S, Theta_true=truth)
+    for name in ("samples.xlsx", "covariance.csv", "both.npz"):
+        given = None if name == "both.npz" else str(tmp_path / "truth.txt")
+        parameters = {"path": str(tmp_path / name), "truth": given, "test_fraction": 0}
+        data = load("file", **parameters)
+        np.testing.assert_allclose(data["S"], S)
+        np.testing.assert_allclose(data["Theta_true"], truth)
+        scaled = load("file", standardize=True, **parameters)
+        np.testing.assert_allclose(scaled["S"], np.corrcoef(X.T))
+        np.testing.assert_allclose(scaled["S"] * scaled["Theta_true"], S * truth)
+    with pytest.raises(ValueError, match=r"true matrix must have shape \(9, 9\)"):
+        load("file", truth=str(tmp_path / "truth.txt"))
