@@ -11,12 +11,12 @@ SIDE = 48
 
 def blur(x: np.ndarray) -> np.ndarray:
     """A symmetric operator with non-negative entries, whose rows sum to one."""
-    return gaussian_filter(x.reshape(SIDE, SIDE), 1.0, mode="wrap").ravel()
+    return gaussian_filter(x.reshape(SIDE, SIDE), 0.8, mode="wrap").ravel()
 
 
 rng = np.random.default_rng(0)
 truth = rng.uniform(1, 3, SIDE**2) * (rng.random(SIDE**2) < 0.015)
-noise = np.tile(np.geomspace(0.003, 0.03, SIDE), SIDE)
+noise = np.tile(np.geomspace(0.01, 0.04, SIDE), SIDE)
 observed = blur(truth) + noise * rng.standard_normal(SIDE**2)
 
 

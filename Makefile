@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+EXTRAS ?= test,cluster
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+
+comma := ,
+INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
+
+.PHONY: run test lint wheel-test study speed
+run: $(INSTALLED)
+	$(VENV)/bin/benchopt run . -s quic-cobcd -d simulated $(ARGS)
+
+test: $(INSTALLED)
+	$(VENV)/bin/benchopt test . --skip-install -q
+	$(VENV)/bin/pytest -q -n 2 --dist loadfile $(ARGS)
+
+lint: $(INSTALLED)
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+wheel-test: $(INSTALLED)
+	bash .ci/wheel
+
+study: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.study $(ARGS)
+
+speed: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.speed $(ARGS)
+
+$(INSTALLED): pyproject.toml
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@

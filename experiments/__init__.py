@@ -1,0 +1,1 @@
+"""The measurements behind docs/. Run them from the repository's root, with `python -m`."""

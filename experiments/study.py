@@ -1,0 +1,127 @@
+"""Repeat the paper's study through benchopt, then write its figures and numbers."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+from tqdm import tqdm
+
+from cobcd._views.report import write_report
+from cobcd._views.results import Results, read_results
+from cobcd._views.study import study_table
+
+from .study_figures import draw_figures
+from .study_tables import publish_study
+from .tables import ROOT
+
+#: The `sparsity` at which a tenth of the true matrix is non-zero, as the paper describes it.
+TEN_PERCENT = 0.955
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--seeds", type=int, default=1, help="repeat on fresh draws; draws the spread"
+    )
+    parser.add_argument("--ten-percent", action="store_true", help="use a true density of 10 %%")
+    parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--config", type=Path, default=ROOT / "configs" / "study.yml")
+    parser.add_argument("--output", type=Path, help="a folder; by default under outputs/")
+    parser.add_argument("--publish", action="store_true", help="also update docs/results.md")
+    options = parser.parse_args()
+    if min(options.seeds, options.jobs) < 1:
+        parser.error("--seeds and --jobs must be at least 1")
+    name = "study" + "-ten-percent" * options.ten_percent
+    name += f"-{options.seeds}-seeds" * (options.seeds > 1)
+    folder = (options.output or ROOT / "outputs" / name).resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+
+    config = yaml.safe_load(options.config.read_text())
+    if options.ten_percent:
+        config["dataset"] = [f"simulated[sparsity={TEN_PERCENT}]"]
+    results_file = _run(config, options.seeds, options.jobs, folder)
+
+    results = Results(read_results(results_file))
+    table = study_table(results)
+    table.to_csv(folder / "study.csv", index=False)
+    draw_figures(results, folder)
+    write_report(results_file, folder / "study.html")
+    _check_grids(results, table)
+    if options.publish:
+        publish_study(results, folder)
+    print(f"Figures, study.csv and study.html are in {folder}")
+
+
+def _run(config: dict[str, Any], seeds: int, jobs: int, folder: Path) -> Path:
+    """Run the config, then its l1 baseline. Finished runs come back from benchopt's cache."""
+    is_l1 = [next(iter(entry.values()))["penalty"] == "l1" for entry in config["objective"]]
+    pairs = list(zip(config["objective"], is_l1, strict=True))
+    # Reweighting changes nothing for l1, so one setting of each solver is enough.
+    once = [
+        {name: {**p, "inner_iter": 100}} for entry in config["solver"] for name, p in entry.items()
+    ]
+    stages = {
+        "non-convex": config | {"objective": [entry for entry, l1 in pairs if not l1]},
+        "l1": config | {"objective": [entry for entry, l1 in pairs if l1], "solver": once},
+    }
+    tables = [
+        _run_stage(name, stage, seeds, jobs) for name, stage in stages.items() if stage["objective"]
+    ]
+    pd.concat(tables, ignore_index=True).to_parquet(folder / "study.parquet")
+    return folder / "study.parquet"
+
+
+def _run_stage(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFrame:
+    from benchopt.benchmark import Benchmark, _list_parametrized_classes
+
+    benchmark, total = Benchmark(ROOT), 1
+    for select, key in (
+        (benchmark.check_dataset_patterns, "dataset"),
+        (benchmark.check_objective_filters, "objective"),
+        (benchmark.check_solver_patterns, "solver"),
+    ):
+        total *= len(list(_list_parametrized_classes(*select(config[key]))))
+    with tempfile.TemporaryDirectory() as scratch:
+        config_file, output = Path(scratch, "config.yml"), Path(scratch, "results.parquet")
+        config_file.write_text(yaml.safe_dump(config))
+        command = [sys.executable, "-u", "-m", "benchopt", "run", str(ROOT), "--no-plot"]
+        command += ["--config", str(config_file), "--output", str(output)]
+        command += ["-r", str(seeds), "-j", str(jobs)]
+        # benchopt prints a line for each of the thousands of runs; show one bar instead.
+        with (
+            subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process,
+            tqdm(total=total, desc=name, unit="run", mininterval=2) as bar,
+        ):
+            for line in process.stdout or []:
+                bar.update("done" in line)
+        if process.returncode:
+            sys.exit("benchopt stopped early. Run the same command to resume.")
+        table = read_results(output)
+    n_runs = len(
+        table.drop_duplicates(["dataset_name", "objective_name", "solver_name", "idx_rep"])
+    )
+    if n_runs < total * seeds:
+        sys.exit(f"{total * seeds - n_runs} runs failed. Run the same command to retry them.")
+    return table
+
+
+def _check_grids(results: Results, table: pd.DataFrame) -> None:
+    for family, rows in table.groupby("family"):
+        regs = results.finals.loc[results.finals["family"] == family, "reg"]
+        at_edge = rows[["best_f1_reg", "best_nmse_reg"]].isin([regs.min(), regs.max()]).any(axis=1)
+        if at_edge.any():
+            print(
+                f"{family}: {at_edge.sum()} of {len(rows)} optima lie at an end of the grid of reg."
+            )
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. Run the same command to resume.")

@@ -1,0 +1,26 @@
+"""Write measured tables into the docs."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = ROOT / "docs"
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rows = [list(table.columns), ["---"] * table.shape[1], *table.fillna("–").to_numpy().tolist()]
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+
+
+def publish(page: str, name: str, content: pd.DataFrame | str) -> None:
+    """Print the content, and put it between the page's `<!-- name -->` and `<!-- end -->`."""
+    text = content if isinstance(content, str) else markdown(content)
+    print(f"\n{name}\n{text}", flush=True)
+    slot = re.compile(rf"(<!-- {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
+    before = (DOCS / page).read_text(encoding="utf-8")
+    after, count = slot.subn(lambda match: f"{match[1]}{text}\n{match[2]}", before)
+    if count != 1:
+        raise ValueError(f"docs/{page} must hold exactly one slot named {name!r}.")
+    (DOCS / page).write_text(after, encoding="utf-8")

@@ -1,0 +1,128 @@
+"""Time a solver to one accuracy, which is recomputed from its Θ."""
+
+import math
+import multiprocessing
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from benchopt.benchmark import Benchmark
+from scipy.linalg import lapack
+
+import cobcd
+from cobcd._glasso.resources import blas_threads_for
+from cobcd._glasso.warm_up import warm_up
+from cobcd.benchmark import PeerSolver, Scorer
+
+from .tables import ROOT
+
+TARGET = 1e-4
+#: A call that takes longer ends the search for a tolerance.
+PATIENCE = 12.0
+
+
+class Timing(NamedTuple):
+    seconds: float = math.nan
+    value: float = math.nan
+    stationarity: float = math.nan
+    n_iter: int = 0
+    note: str = ""  # why there is no time
+
+    def __str__(self) -> str:
+        return self.note or figure(1000 * self.seconds)
+
+
+def figure(number: float) -> str:
+    return "–" if math.isnan(number) else f"{float(f'{number:.3g}'):,g}"
+
+
+def fastest(call: Callable[[], Any], budget: float = 1.5) -> tuple[float, Any]:
+    """Return the least time of up to 30 calls, and the last result."""
+    times: list[float] = []
+    while not times or (len(times) < 30 and sum(times) < budget):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def time_inverse(S: np.ndarray) -> float:
+    M = S + np.diag(S.diagonal())
+    with blas_threads_for(len(S)):
+        return fastest(lambda: lapack.dpotri(lapack.dpotrf(M.T, lower=1)[0], lower=1), 0.5)[0]
+
+
+def time_ours(
+    objective: dict[str, Any], method: str, tol: float = TARGET, budget: float = 1.5, **options: Any
+) -> Timing:
+    """Time the whole of `cobcd.solve`: checks, start, certificate and dense results."""
+    warm_up(method)
+    options = {"max_time": PATIENCE, **options}
+    with warnings.catch_warnings(action="ignore"):
+        seconds, result = fastest(
+            lambda: cobcd.solve(**objective, method=method, tol=tol, **options), budget
+        )
+    scores = Scorer(**objective)(result.precision)
+    if scores["stationarity"] > tol:
+        return Timing(note=f"> {PATIENCE:g} s" if seconds >= PATIENCE else "stalled")
+    return Timing(seconds, scores["value"], scores["stationarity"], result.n_iter)
+
+
+@cache
+def peers() -> dict[str, type[PeerSolver]]:
+    solvers = Benchmark(ROOT).get_solvers()
+    return {solver.name: solver for solver in solvers if issubclass(solver, PeerSolver)}
+
+
+def time_peer(objective: dict[str, Any], name: str, patience: float = PATIENCE) -> Timing:
+    """Time a peer in a child process, since a call into compiled code cannot be interrupted."""
+    warm_up("gista")
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.get_context("fork").Process(
+        target=_search, args=(peers()[name], objective, sender.send)
+    )
+    child.start()
+    sender.close()
+    try:
+        # The child sends None before each call, and a Timing at the end.
+        wait = 120.0
+        while receiver.poll(wait):
+            if (timing := receiver.recv()) is not None:
+                return timing
+            wait = patience
+        return Timing(note=f"> {patience:g} s")
+    except EOFError:
+        return Timing(note="failed")
+    finally:
+        child.kill()
+        child.join()
+
+
+def _search(peer: type[PeerSolver], objective: dict[str, Any], send: Callable[..., None]) -> None:
+    """Find the loosest tolerance, in half decades, that reaches the target."""
+    if not peer.is_installed(quiet=True):
+        return send(Timing(note="not installed"))
+    solver, score = peer.get_instance(), Scorer(**objective)
+    solver.max_time = None
+    if solver.skip(**objective)[0]:
+        return send(Timing(note="–"))
+    solver.set_objective(**objective)
+    solver.warm_up()
+    # Reweighting stops by our own measure, and gives the peer a tenth of it as its tolerance.
+    is_fixed = objective["penalty"] != "l1" or peer.name == "pyhuge"
+    for tol in [TARGET] if is_fixed else 10 ** -np.arange(1, 10.1, 0.5):
+
+        def run(tol: float = float(tol)) -> None:
+            send(None)
+            solver.run(tol)
+
+        seconds = fastest(run, 0)[0]
+        send(None)
+        scores = score(solver.get_result()["Theta"])
+        if scores["stationarity"] <= TARGET or peer.name == "pyhuge":
+            seconds = min(seconds, fastest(run)[0]) if seconds < 3 else seconds
+            return send(Timing(seconds, scores["value"], scores["stationarity"]))
+    return send(Timing(note="not reached"))
