@@ -28,6 +28,10 @@ class Dataset(BaseDataset):
         values, truth = table.to_numpy(), self._read_truth(table.shape[1])
         # Mostly symmetric is enough, so that a typo in a covariance is reported as one.
         is_symmetric = len(values) == values.shape[1] and np.isclose(values, values.T).mean() > 0.7
+        if self.drop_incomplete and self.kind == "auto" and len(values) < values.shape[1]:
+            raise ValueError(
+                "Rows may have been dropped from a covariance: set kind=samples if not."
+            )
         if self.kind == "samples" or (self.kind == "auto" and not is_symmetric):
             seed = self.get_seed(use_repetition=True)
             return hold_out(table, self.test_fraction, seed, self.standardize, truth)

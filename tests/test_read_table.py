@@ -54,7 +54,7 @@ SAVED_FORMS = {
     "numeric dates": labelled("Date", range(20240101, 20240108)),
     "text ids": labelled("who", [f"P{i}" for i in range(7)]),
     "numeric ids": labelled("patient_id", [17, 4, 99, 23, 8, 61, 5]),
-    "total": labelled("who", list("tuvwxyz")) + "Total,1,2,3\n",
+    "total": labelled("who", list("tuvwxyz")) + "Mean,1,2,3\nSD,1,1,1\n",
 }
 
 
@@ -128,6 +128,9 @@ def test_it_says_what_it_set_aside(tmp_path):
         ('a,b\n"1,234",5\n"2,500",7\n', "ambiguous"),
         ("2019,2020\n1.5,2.5\n3.5,4.5\n", "row 1 is ambiguous.*header=1"),
         ("a,b\ncm,kg\n1,2\n3,4\n", "rows 1 and 2.*header"),
+        ("land,2019,2020\nA,5,7\nB,3,8\nC,6,1\n", "row 1 is ambiguous"),
+        ("nm,4.5,4.0,3.5,3.0\nA,5,7,1,2\nB,3,8,2,2\nC,6,1,4,4\n", "row 1 is ambiguous"),
+        ("age,kg,\n34,70.5,1.8\n51,80.2,1.7\n29,65.1,1.6\n", "more cells than the header"),
         ("", "empty"),
         ("a,b\n", "no numbers"),
         ('a,b\n1,"2\n3,4\n', "quote"),
@@ -145,6 +148,11 @@ def test_options_settle_what_is_ambiguous(tmp_path):
     assert list(read(tmp_path, "2019,2020\n1.5,2.5\n3.5,4.5\n", header=1)) == ["2019", "2020"]
     assert list(read(tmp_path, "id,b\n7,2\n3,4\n", label_columns=0)) == ["id", "b"]
     assert list(read(tmp_path, "я,b\n7,2\n3,4\n".encode("cp1251"), encoding="cp1251")) == ["я", "b"]
+
+
+def test_lookalikes_stay_data(tmp_path):
+    assert read(tmp_path, ",a,total\na,2,1\ntotal,1,3\n").shape == (2, 2)
+    assert read(tmp_path, "72,5 180,3\n65,1 172,4\n80,2 191,7\n").iloc[0].tolist() == [72.5, 180.3]
 
 
 def test_a_huge_or_missing_file_is_refused(tmp_path):

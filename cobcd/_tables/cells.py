@@ -111,7 +111,10 @@ def _find_separator(lines: list[str]) -> str:
             return -1.0
         # The first cell may be a label, which another separator could cut into numbers.
         cells = [cell.strip() for row in rows for cell in row[1:] if cell.strip()]
-        return float(looks_numeric(np.array(cells, dtype=object)).mean()) if cells else 0.0
+        numeric = looks_numeric(np.array(cells, dtype=object))
+        if sep == ",":  # "72,5 180,3" is two numbers, not three
+            numeric = numeric & [" " not in cell for cell in cells] if cells else numeric
+        return float(numeric.mean()) if cells else 0.0
 
     shares = {sep: share(sep) for sep in _SEPARATORS}
     best = max(shares.values())

@@ -13,7 +13,9 @@ _LABEL_NAME = re.compile(
 )
 _SEQUENCE_NAME = re.compile(r"(?i)time|t|year|month|day|sample|subject|patient|case|obs\w*")
 _UNNAMED = re.compile(r"|Unnamed: \d+")
-_SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
+_SUMMARY = (
+    r"(?i:(?:grand )?(?:totals?|sum|mean|average|median|min|max|count|sd|std|stdev|variance):?)"
+)
 _EXCEL_ERROR = r"#N/A|#[A-Z/0]+[!?]|##+"
 _QUANTITY = (
     r"[<>~(]?[+\-−]?[$€£¥]? ?[0-9]+(?:[.,][0-9]{3})*(?:[.,][0-9]+)? ?"
@@ -63,7 +65,10 @@ class Layout:
             self._notes.append(_rows("title", titles))
         is_note = (n_numbers == 0) & (n_words == 1) & text[:, 0] & (width > 1)
         end = len(rows)
-        while end > first + 1 and (is_note[end - 1] or _SUMMARY.fullmatch(cells[end - 1, 0])):
+        # In a covariance matrix a row called "total" is a variable, which the header names too.
+        names = set() if at is None else set(cells[at])
+        is_note |= matches(cells[:, 0], _SUMMARY) & ~np.isin(cells[:, 0], list(names))
+        while end > first + 1 and is_note[end - 1]:
             end -= 1
         if end < len(rows):
             self._notes.append(_rows("footer", rows[end:]))
@@ -85,7 +90,7 @@ class Layout:
         if self._header_is_short and not count:
             raise ValueError(
                 f"row {self.body.index[0]} has more cells than the header has names. "
-                "If its first column names the rows, pass label_columns=1."
+                "Name the last column or, if the first one labels the rows, pass label_columns=1."
             )
         for j in range(count):
             name = f" ({self.names[j]!r})" if self.names and self.names[j] else ""
@@ -138,17 +143,20 @@ class Layout:
             if top[0] == "" and (is_index or not looks_numeric(below[:, 0]).any()):
                 return True  # an empty corner above row names
             top, below = top[1:], below[:, 1:]
-        if len(top) < 2 or not matches(top, "[0-9]{1,9}").all():
+        if len(top) < 2 or not matches(top, r"[0-9]{1,9}(?:[.,][0-9]+)?").all():
             return False
-        numbers = top.astype(int)
-        counts_up = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
-        over_fractions = matches(below, r".*[.,].*").mean() > 0.8
-        if counts_up and over_fractions:
+        numbers = np.array([float(cell.replace(",", ".")) for cell in top])
+        steps, is_whole = np.diff(numbers), matches(top, "[0-9]+").all()
+        over_fractions = is_whole and matches(below, r".*[.,].*").mean() > 0.8
+        if over_fractions and numbers[0] in (0, 1) and (steps == 1).all():
             return True
-        if (counts_up and len(top) > 3) or (over_fractions and (np.diff(numbers) > 0).all()):
+        is_sorted = (steps > 0).all() or (steps < 0).all()
+        is_scale = len(top) > 7 or (len(top) > 3 and np.allclose(steps, steps[0], rtol=0.01))
+        are_years = is_whole and numbers.min() >= 1900 and numbers.max() <= 2100
+        if is_sorted and (over_fractions or is_scale or are_years):
             row = self.body.index[first]
             raise ValueError(
-                f"row {row} is ambiguous: its whole numbers may name the columns. "
+                f"row {row} is ambiguous: its numbers may name the columns. "
                 f"Pass header={row} if they do, or header=None."
             )
         return False
@@ -160,7 +168,8 @@ class Layout:
                 names = [*names[1:], ""] if names[0] == "#" else [names[0][2:], *names[1:]]
             last = np.flatnonzero(used)[-1]
             # R writes no name above its row names, so its header is one cell short.
-            if not names[last] and all(names[:last]) and last > 0:
+            is_full = (self.body.to_numpy()[:, last] != "").mean() > 0.5
+            if not names[last] and all(names[:last]) and last > 0 and is_full:
                 names, self._header_is_short = ["", *names[:-1]], True
             if unfilled := [j for j, name in enumerate(names) if name and not used[j]]:
                 raise ValueError(
@@ -182,6 +191,8 @@ class Layout:
         if not matches(cells, "[0-9]{1,18}").all():
             return name is not None and name.lower() in ("id", "date", "timestamp")
         steps = np.diff(cells.astype(np.int64))
+        if j == 0 and self._header_is_short:  # or the last name is simply missing
+            return bool((steps > 0).all())
         if name is not None and (_UNNAMED.fullmatch(name) or _LABEL_NAME.fullmatch(name)):
             return True
         if name is not None and _SEQUENCE_NAME.fullmatch(name) and (steps > 0).all():
