@@ -58,6 +58,8 @@ class Objective(Fingerprinted, BaseObjective):
 
     def evaluate_result(self, Theta: np.ndarray) -> dict[str, float]:
         metrics = self.score(Theta)
+        if not np.isfinite(Theta).all():  # NaN != 0 would count as an edge
+            return metrics
         metrics["n_edges"] = int(np.count_nonzero(np.triu(Theta, 1)))
         if self.Theta_true is not None:
             metrics |= recovery(Theta, self.Theta_true)

@@ -20,6 +20,6 @@ class Solver(PeerSolver):
         # With a looser inner tolerance its own stopping test is met only by chance.
         with warnings.catch_warnings(action="ignore"):
             try:
-                return graphical_lasso(S, penalty, tol=tol, enet_tol=tol / 1000, max_iter=30)[1]
+                return graphical_lasso(S, penalty, tol=tol, enet_tol=tol / 1000)[1]
             except FloatingPointError:  # its way of saying that an iterate was indefinite
                 return np.full_like(S, np.nan)

@@ -69,6 +69,7 @@ def test_an_indefinite_matrix_is_not_scored(Theta):
         0,
     )
     assert not {"f1", "nmse", "test_nll"} & set(metrics)
+    assert ("n_edges" in metrics) == np.isfinite(Theta).all()
     assert set(objective.get_objective()) == {"S", "alpha", "X"}
 
 

@@ -1,6 +1,7 @@
 """benchopt's back ends give the metrics of a serial run, and a killed run resumes."""
 
 import os
+import pickle
 import socket
 import subprocess
 import sys
@@ -10,6 +11,8 @@ from contextlib import ExitStack
 import pandas as pd
 import pytest
 import yaml
+from benchopt.benchmark import Benchmark
+from benchopt.utils.terminal_output import TerminalOutput
 from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, command, finals, new_benchmark
 
 RUNS = ["-s", "gista-cobcd", "-s", "pglasso-cobcd", "-d", SMALL, "-o", "GLasso[penalty=[l1,log]]"]
@@ -81,3 +84,11 @@ def test_a_killed_run_keeps_what_had_finished(tmp_path):
     assert 3 <= len(before) < 16
     table, _ = benchopt_run(folder, *runs)
     assert len(finals(table)) == 16 and before.items() <= finished().items()
+
+
+def test_tasks_do_not_carry_the_terminals_tallies():
+    Benchmark(ROOT)
+    terminal = TerminalOutput(n_repetitions=3)
+    terminal.rep["a run"] += 1
+    received = pickle.loads(pickle.dumps(terminal))
+    assert received.n_repetitions == 3 and not received.rep

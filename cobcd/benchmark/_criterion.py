@@ -26,9 +26,9 @@ class UntilStationary(StoppingCriterion):
         if curve[-1].get("objective_stationarity", float("inf")) <= self.tol:
             return True, 1.0
         # Only the callback strategy goes on from one point to the next; the others start anew.
-        counted = curve[-1:] if self.strategy == "callback" else curve
+        times = [point["time"] for point in (curve[-1:] if self.strategy == "callback" else curve)]
         max_time = getattr(self.solver, "max_time", None)
-        if max_time is not None and sum(point["time"] for point in counted) >= max_time:
+        if max_time is not None and (times[-1] >= max_time or sum(times) >= 2 * max_time):
             return True, 1.0
         if len(curve) <= _PATIENCE:
             return False, 0.0

@@ -31,13 +31,16 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
     """Wrap a convex solver. One that `takes_weights` also reweights, from cold each time.
 
     A subclass defines `solve`, and `load` if it needs an optional package. Each point of its
-    curve is a fresh run at a tighter tolerance, until `max_time` (a parameter) is spent.
+    curve is a fresh run at a tighter tolerance, until one takes `max_time` (a parameter) or
+    all together take twice that.
     """
 
     #: Whether `solve` accepts a matrix of penalties. If not, it gets the number alpha.
     takes_weights = False
     #: The values of `penalize_diagonal` that it can solve.
     diagonal_modes: tuple[bool, ...] = (False, True)
+
+    _reweights = False
 
     sampling_strategy = "tolerance"
     stopping_criterion = UntilStationary()
@@ -64,6 +67,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
 
     def set_objective(self, **objective: Any) -> None:
         problem = self._problem = _make_problem(**objective)
+        self._reweights = not problem.is_convex
         self._S = self.convert(np.array(problem.S))
         self._penalty = problem.penalty.alpha
         if self.takes_weights:
@@ -75,6 +79,8 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         self.solve(S, Lambda if self.takes_weights else 0.1, 1e-2)
 
     def get_next(self, stop_val: float) -> float:
+        if self._reweights:  # each run stops at that very stationarity, so few are needed
+            return min(0.01, float(f"{stop_val / 100:g}"))
         return min(0.1, stop_val / 10**0.5)
 
     def run(self, tol: float) -> None:
