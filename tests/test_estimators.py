@@ -188,3 +188,10 @@ def test_ridge_is_added_to_the_diagonal():
     model = GraphicalLasso(0.01, penalty="mcp", ridge=0.2).fit(X[:8])
     S = np.cov(X[:8].T, bias=True) + 0.2 * np.eye(20)
     assert ref.stationarity(model.precision_, S, 0.01, "mcp") <= 1e-6
+
+
+def test_a_warm_start_forgets_a_run_off():
+    model = GraphicalLasso(1e-3, penalty="mcp", standardize=True, warm_start=True)
+    with pytest.warns(ConvergenceWarning, match="runs off"):
+        model.fit(X[:18])
+    assert model.set_params(alpha=0.9).fit(X[:18]).converged_

@@ -223,3 +223,10 @@ def test_an_unbounded_objective_ends():
     falling = broken(value=lambda _, x: -x.sum(), gradient=lambda _, x, block: -np.ones(len(block)))
     with pytest.warns(ConvergenceWarning, match="no minimum"):
         assert not cobcd.minimize(falling, np.ones(3), 0.1).converged
+
+
+def test_badly_scaled_data():
+    _, A, y, *_ = regression("squares")
+    result = cobcd.minimize(cobcd.LeastSquares(1e6 * A, y), np.zeros(12), 3e4, tol=1e-1)
+    expected = Lasso(0.03, fit_intercept=False, tol=1e-12).fit(A, y).coef_
+    np.testing.assert_allclose(1e6 * result.x, expected, atol=1e-6)

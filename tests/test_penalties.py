@@ -49,3 +49,12 @@ def test_a_convex_penalty_is_refused():
 
     with pytest.raises(ValueError, match="not concave"):
         cobcd.solve(np.eye(2), 0.1, Square)
+
+
+def test_a_derivative_that_overflows_is_refused():
+    class Fragile(Exponential):
+        def derivative(self, u):
+            return np.where(u < 2000, super().derivative(u), np.nan)
+
+    with pytest.raises(ValueError, match="Fragile is not finite"):
+        cobcd.solve(1e-5 * ref.covariance(4, 50), 1e-6, Fragile)

@@ -65,3 +65,11 @@ def test_threads_change_nothing(monkeypatch):
         results.append(cobcd.solve(S, 0.08, "mcp", init="l1"))
     ref.assert_solved(results[1], S, 0.08, "mcp")
     np.testing.assert_allclose(results[0].precision, results[1].precision, atol=1e-10)
+
+
+def test_a_component_that_runs_off_does_not_stop_the_others():
+    singular, easy = ref.covariance(70, 10), ref.covariance(70, 1000)
+    with pytest.warns(UserWarning, match="runs off"):
+        result = cobcd.solve(block_diag(singular, easy), 0.02, "mcp")
+    assert not result.converged
+    assert ref.stationarity(result.precision[70:, 70:], easy, 0.02, "mcp") <= 1e-6

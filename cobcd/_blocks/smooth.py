@@ -57,7 +57,8 @@ class _LinearModel(Smooth):
         if x.shape != last.shape:
             raise ValueError(f"x must have shape {last.shape}, as A has columns, got {x.shape}.")
         moved = np.flatnonzero(x != last)
-        if 4 * len(moved) > len(x) or n_updates > 50:  # rounding errors must not pile up
+        # Rounding errors must neither pile up, nor stay behind from a far larger trial point.
+        if 4 * len(moved) > len(x) or n_updates > 50 or np.abs(last).max() > 4 * np.abs(x).max():
             self._cache = (x.copy(), self._A @ x, 0)
         elif len(moved):
             update = self._A[:, moved] @ (x[moved] - last[moved])

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
+from .._core.penalties import slope_at_zero
 from .._glasso.problem import Problem
+from .._glasso.runaway import MAX_WARM_INFLATION
 from .._glasso.solve import Init, solve_problem
 from .base import BaseGraphicalLasso
 from .sample import Sample
@@ -33,7 +35,8 @@ class GraphicalLasso(BaseGraphicalLasso):
     assume_centered : bool
         Take the mean to be zero.
     warm_start : bool
-        Start from the last fit, unless its zeros could never be left (log and sqrt).
+        Start from the last fit, unless that would trap a non-convex run: the zeros of log
+        and sqrt, or a Θ that was running off.
     verbose : bool
         Print how the run ended.
     penalty, eps, penalize_diagonal, weights, method, inner_iter, init, tol, max_iter, max_time
@@ -79,8 +82,8 @@ class GraphicalLasso(BaseGraphicalLasso):
         previous = getattr(self, "precision_", None)
         if not self.warm_start or previous is None or previous.shape != problem.S.shape:
             return self.init
+        start, variances = previous * np.outer(sample.scale, sample.scale), problem.S.diagonal()
         # |S - W| stays below the product of the deviations: a larger weight is never overcome.
-        at_zero = problem.penalty.derivative(np.zeros(1))[0]
-        if not problem.is_convex and at_zero > problem.S.diagonal().min():
-            return self.init
-        return previous * np.outer(sample.scale, sample.scale)
+        zeros_absorb = slope_at_zero(problem.penalty) > variances.min()
+        is_extreme = (start.diagonal() * variances).max() > MAX_WARM_INFLATION
+        return self.init if not problem.is_convex and (zeros_absorb or is_extreme) else start

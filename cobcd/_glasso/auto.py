@@ -11,24 +11,12 @@ _MAX_STALLS = 6
 
 
 class Auto(Dual):
-    def __init__(self, problem: Problem, start: Iterate, tol: float, deadline: Deadline) -> None:
-        super().__init__(problem, start, tol, deadline)
-        self._momentum = Momentum()
-        self._at_tangent = False
-        self._newton_steps_due = 0
-        self._n_stalls = 0
-
-    def reweight(self) -> None:
-        super().reweight()
-        self._at_tangent = True
+    _newton_steps_due = 0
+    _n_stalls = 0
 
     def step(self) -> None:
-        at_tangent, self._at_tangent = self._at_tangent, False
         if not self._newton_steps_due:
-            extrapolate = at_tangent and not self.problem.is_convex
-            if not self.sweeps_are_stalling() and (
-                (extrapolate and self._extrapolated_step()) or self.dual_step()
-            ):
+            if not self.sweeps_are_stalling() and self.dual_step():
                 return
             if self._n_stalls == _MAX_STALLS:
                 raise Halt("it stalled: the problem is too badly conditioned")
@@ -38,10 +26,18 @@ class Auto(Dual):
         self._newton_steps_due -= 1
         self.primal_step()
 
-    def _extrapolated_step(self) -> bool:
+
+class Accelerated(Auto):
+    """For one step a reweighting only: it leaves weights whose majorant does not touch Ψ."""
+
+    def __init__(self, problem: Problem, start: Iterate, tol: float, deadline: Deadline) -> None:
+        super().__init__(problem, start, tol, deadline)
+        self._momentum = Momentum()
+
+    def dual_step(self) -> bool:
         """Any tangent majorises Ψ, but one that does not touch it promises no descent: check."""
-        current, value = self.iterate.entries, self.value()
-        self.majorant.touch(self._momentum.extrapolate(current))
+        value = self.value()
+        self.majorant.touch(self._momentum.extrapolate(self.iterate.entries))
         for _ in range(3):
             if not self.sweep():
                 break
@@ -51,4 +47,4 @@ class Auto(Dual):
                 return True
         self._momentum.restart()
         self.touch()
-        return False
+        return super().dual_step()

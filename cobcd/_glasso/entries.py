@@ -38,11 +38,11 @@ class Entries(NamedTuple):
         scatter(self, M)
         return M
 
-    def values_of(self, other: "Entries") -> Array:
-        """Return the values of `other` at our positions, zero where it has none."""
-        values = np.zeros(len(self.values))
-        _align(self, other, values)
-        return values
+    def places_in(self, other: "Entries") -> np.ndarray:
+        """Return where `other` lists each of our entries, or -1."""
+        places = np.full(len(self.values), -1)
+        _align(self, other, places)
+        return places
 
 
 def empty_entries(count: int) -> Entries:
@@ -98,7 +98,7 @@ def _copy_non_zeros(entries: Entries, out: Entries) -> int:
 
 
 @kernel
-def _align(target: Entries, source: Entries, out: Array) -> None:
+def _align(target: Entries, source: Entries, out: np.ndarray) -> None:
     f = 0
     for e in range(len(out)):
         i, j = target.rows[e], target.cols[e]
@@ -106,4 +106,4 @@ def _align(target: Entries, source: Entries, out: Array) -> None:
         while source.rows[f] < i or (source.rows[f] == i and source.cols[f] < j):
             f += 1
         if source.rows[f] == i and source.cols[f] == j:
-            out[e] = source.values[f]
+            out[e] = f

@@ -17,33 +17,31 @@ _FLOOR = 0.5
 class Momentum:
     def __init__(self) -> None:
         self._last: Entries | None = None
-        self._state = np.empty((2, 0))
+        # At the last support: the magnitudes that were used, and for how many rounds each entry
+        # had kept its direction. -1 stands for an unknown direction.
+        self._used = self._streaks = np.empty(0)
 
     def extrapolate(self, current: Entries) -> Entries:
         """Return the magnitudes that the entries seem to be heading for."""
-        state = np.stack([np.abs(current.values), np.full(len(current.values), -1.0)])
+        used, streaks = np.abs(current.values), np.full(len(current.values), -1.0)
         if self._last is not None:
-            _advance(current, state, self._last, self._state)
-        self._last, self._state = current, state
-        return current.with_values(state[0])
+            places = current.places_in(self._last)
+            _advance(used, streaks, places, self._last.values, self._used, self._streaks)
+        self._last, self._used, self._streaks = current, used, streaks
+        return current.with_values(used)
 
     def restart(self) -> None:
-        self._state[1] = -1.0
+        self._streaks.fill(-1.0)
 
 
 @kernel
-def _advance(current: Entries, state: Array, last: Entries, last_state: Array) -> None:
-    """Fill `state`: the extrapolated magnitudes, and the rounds each has kept its direction."""
-    f = 0
-    for e in range(len(current.values)):
-        i, j = current.rows[e], current.cols[e]
-        while last.rows[f] < i or (last.rows[f] == i and last.cols[f] < j):
-            f += 1
-        streak = 0.0
-        if last.rows[f] == i and last.cols[f] == j:
-            size = abs(current.values[e])
-            move = size - abs(last.values[f])
-            if (size - last_state[0, f]) * move > 0.0:
-                streak = last_state[1, f] + 1.0
-            state[0, e] = max(size + streak / (streak + 1.0) * move, _FLOOR * size)
-        state[1, e] = streak
+def _advance(
+    sizes: Array, streaks: Array, places: np.ndarray, last: Array, used: Array, last_streaks: Array
+) -> None:
+    for e in range(len(sizes)):
+        size, f, streaks[e] = sizes[e], places[e], 0.0
+        if f >= 0:
+            move = size - abs(last[f])
+            if (size - used[f]) * move > 0.0:
+                streaks[e] = last_streaks[f] + 1.0
+            sizes[e] = max(size + streaks[e] / (streaks[e] + 1.0) * move, _FLOOR * size)

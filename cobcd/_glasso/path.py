@@ -15,14 +15,11 @@ from .iterate import Iterate, factorise
 from .problem import Problem
 from .resources import blas_threads_for, check_memory
 from .run import METHODS, Options, Result, Run
-from .runaway import NoMinimumError, inflation
+from .runaway import MAX_WARM_INFLATION, NoMinimumError, inflation
 from .solve import Init, make_start
 from .start import diagonal_start
 from .thresholds import alpha_grid
 from .validation import make_problem
-
-#: The dense start's own bound. From a more extreme Θ, large entries would never shrink again.
-_MAX_WARM_INFLATION = 20
 
 
 def path(
@@ -122,7 +119,7 @@ class PathSolver:
             run = Run(problem, diagonal_start(problem), self._options, deadline)
             result = replace(run.result(), converged=False, message=str(error))
         iterate = run.descent.iterate()
-        if result.converged and (self._is_l1 or inflation(problem, iterate) < _MAX_WARM_INFLATION):
+        if result.converged and (self._is_l1 or inflation(problem, iterate) < MAX_WARM_INFLATION):
             self._solutions[alpha] = iterate
         iterate.forget_inverse()
         return result, iterate

@@ -96,9 +96,13 @@ class Majorant:
         if problem.is_convex or point is previous:
             return 0.0
         slopes = np.asarray(problem.penalty.derivative(np.abs(point.values)), dtype=np.float64)
+        if not np.isfinite(slopes.sum()):
+            raise ValueError(
+                f"The derivative of {type(problem.penalty).__name__} is not finite at Θ."
+            )
         change = problem.write_weights(point.with_values(slopes), self.Lambda)
         if previous is not None and previous.cols is not point.cols:
-            left = previous.select((previous.values_of(point) == 0) & (previous.values != 0))
+            left = previous.select(previous.places_in(point) < 0)
             left.values.fill(self._slope_at_zero)
             problem.write_weights(left, self.Lambda)
         self._touched, self._last_summed = point, None

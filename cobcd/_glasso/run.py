@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.checks import Array, check_choice, check_number
 from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
-from .auto import Auto
+from .auto import Accelerated, Auto
 from .dual import Dual
 from .gista import GISTA
 from .gista_block import BlockGISTA
@@ -83,12 +83,14 @@ class Run:
         self, problem: Problem, start: Iterate, options: Options, deadline: Deadline
     ) -> None:
         kind = METHODS[options.method]
+        inner_iter = kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
+        if kind is Auto and inner_iter == 1 and not problem.is_convex:
+            kind = Accelerated
         self._alpha, self._tol = problem.penalty.alpha, options.tol
         self.descent = Screened(kind, problem, start, options.tol, deadline, options.screen)
-        inner_iter = options.inner_iter
         self.loop = Reweighting(
             self.descent,
-            inner_iter=kind.inner_iter if isinstance(inner_iter, str) else inner_iter,
+            inner_iter=inner_iter,
             tol=options.tol,
             max_iter=kind.max_iter if options.max_iter is None else options.max_iter,
             deadline=deadline,

@@ -16,6 +16,8 @@ from .problem import Majorant, Problem
 
 #: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
 _LARGE, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
+#: The dense start's own bound. From a more extreme start, large entries never shrink again.
+MAX_WARM_INFLATION = 20
 _SHORTFALL = 0.05
 _NUMERICALLY_ZERO = 1e-11
 

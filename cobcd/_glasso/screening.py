@@ -43,6 +43,7 @@ class _Part:
     solved: bool = False  # for the current majorant
     converged: bool = False
     residual: float = np.inf
+    halt: Halt | None = None
 
 
 class Screened:
@@ -63,25 +64,27 @@ class Screened:
 
     def reweight(self) -> None:
         for part in self._parts:
-            if not part.converged:
-                part.method.reweight()
+            if not (part.converged or part.halt):
                 part.at_tangent, part.solved = True, False
                 part.n_reweights += 1
                 # Screening reads all of S, so it is tried at reweightings 1, 2, 4, 8 and so on.
-                part.due_for_screening = self._screen and part.n_reweights.bit_count() == 1
-                if part.method.problem.is_convex and part.n_reweights > 1:
-                    part.due_for_screening = False
+                tried = 1 if part.method.problem.is_convex else part.n_reweights
+                is_due = part.n_reweights == tried and tried.bit_count() == 1
+                part.due_for_screening = self._screen and is_due
+                self._attempt(part, part.method.reweight)
 
     def step(self) -> None:
         self._parts = [piece for part in self._parts for piece in self._split(part)]
         self._for_each_unsolved(self._step)
+        self._halt_if_nothing_is_left()
 
     def value(self) -> float:
         return sum(part.method.value() for part in self._parts)
 
     def residual(self) -> float:
         self._for_each_unsolved(self._measure)
-        return max(part.residual for part in self._parts)
+        self._halt_if_nothing_is_left()
+        return max(part.residual for part in self._parts if not part.halt)
 
     def iterate(self) -> Iterate:
         if len(self._parts) == 1:
@@ -106,7 +109,7 @@ class Screened:
             if not part.converged:
                 method.touch()
                 drifting = drifting or method.watch.is_drifting(method.majorant, method.iterate)
-            stationarity = max(stationarity, method.exact_residual())
+            stationarity = float(np.maximum(stationarity, method.exact_residual()))
         return stationarity, drifting
 
     def covariance(self) -> Array:
@@ -119,7 +122,19 @@ class Screened:
 
     def _step(self, part: _Part) -> None:
         part.at_tangent = False
-        part.method.step()
+        self._attempt(part, part.method.step)
+
+    def _attempt(self, part: _Part, action: Callable[[], None]) -> None:
+        """A part that halts is left as it is, while the others go on."""
+        try:
+            action()
+        except Halt as halt:
+            part.halt, part.solved = halt, True
+
+    def _halt_if_nothing_is_left(self) -> None:
+        halts = [part.halt for part in self._parts if part.halt]
+        if halts and all(part.halt or part.converged for part in self._parts):
+            raise halts[0]
 
     def _measure(self, part: _Part) -> None:
         part.residual = part.method.residual()
@@ -142,8 +157,6 @@ class Screened:
                         action(part)
                 for future in futures:
                     future.result()
-            except Halt:
-                raise
             except BaseException:
                 self._deadline.expire()  # or Ctrl-C would wait for the other threads' steps
                 raise
@@ -168,7 +181,7 @@ class Screened:
                 return [part]
             kind = _LoneVariables if lone[group[0]] else self._kind
             method = kind(part.method.problem.restricted(group), start, self._tol, self._deadline)
-            method.reweight()
+            method.touch()
             pieces.append(_Part(part.variables[group], method, part.n_reweights))
         return pieces
 

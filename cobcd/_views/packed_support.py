@@ -39,6 +39,8 @@ def unpack_support(text: object) -> tuple[np.ndarray, dict[str, int]] | None:
     """Return the flags of each cell and the other fields, or None if `text` is not ours."""
     try:
         fields = json.loads(text)  # type: ignore[arg-type]
+        if fields["format"] != _FORMAT:
+            return None
         packed = base64.b64decode(fields.pop("cells"))
         cells = zlib.decompressobj().decompress(packed, _MAX_SIDE**2)
         return np.frombuffer(cells, np.uint8).reshape(fields["side"], -1), fields
