@@ -4,12 +4,12 @@ plots: [convergence, summary, path, support, study]
 plot_configs:
   Stationarity:
     plot_kind: convergence
-    convergence_metric: stationarity
+    convergence_metric: least stationarity so far
     convergence_against: seconds
     scale: loglog
   Iterations:
     plot_kind: convergence
-    convergence_metric: stationarity
+    convergence_metric: least stationarity so far
     convergence_against: iterations
     scale: loglog
   Speed-up:

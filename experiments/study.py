@@ -21,6 +21,7 @@ from .tables import ROOT
 
 #: The `sparsity` at which a tenth of the true matrix is non-zero, as the paper describes it.
 TEN_PERCENT = 0.955
+CONFIGS = [ROOT / "configs" / name for name in ("study.yml", "study_dense.yml")]
 
 
 def main() -> None:
@@ -30,7 +31,7 @@ def main() -> None:
     )
     parser.add_argument("--ten-percent", action="store_true", help="use a true density of 10 %%")
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--config", type=Path, default=ROOT / "configs" / "study.yml")
+    parser.add_argument("--config", type=Path, nargs="+", default=CONFIGS)
     parser.add_argument("--output", type=Path, help="a folder; by default under outputs/")
     parser.add_argument("--publish", action="store_true", help="also update docs/results.md")
     options = parser.parse_args()
@@ -41,10 +42,16 @@ def main() -> None:
     folder = (options.output or ROOT / "outputs" / name).resolve()
     folder.mkdir(parents=True, exist_ok=True)
 
-    config = yaml.safe_load(options.config.read_text())
+    configs = [yaml.safe_load(path.read_text()) for path in options.config]
     if options.ten_percent:
-        config["dataset"] = [f"simulated[sparsity={TEN_PERCENT}]"]
-    results_file = _run(config, options.seeds, options.jobs, folder)
+        configs = [configs[0] | {"dataset": [f"simulated[sparsity={TEN_PERCENT}]"]}]
+    stages = [stage for config in configs for stage in _stages(config)]
+    tables = [
+        _run(f"stage {number} of {len(stages)}", stage, options.seeds, options.jobs)
+        for number, stage in enumerate(stages, 1)
+    ]
+    results_file = folder / "study.parquet"
+    pd.concat(tables, ignore_index=True).to_parquet(results_file)
 
     results = Results(read_results(results_file))
     table = study_table(results)
@@ -57,26 +64,23 @@ def main() -> None:
     print(f"Figures, study.csv and study.html are in {folder}")
 
 
-def _run(config: dict[str, Any], seeds: int, jobs: int, folder: Path) -> Path:
-    """Run the config, then its l1 baseline. Finished runs come back from benchopt's cache."""
+def _stages(config: dict[str, Any]) -> list[dict[str, Any]]:
+    """Split a config into its non-convex runs and its l1 baseline."""
     is_l1 = [next(iter(entry.values()))["penalty"] == "l1" for entry in config["objective"]]
     pairs = list(zip(config["objective"], is_l1, strict=True))
     # Reweighting changes nothing for l1, so one setting of each solver is enough.
     once = [
         {name: {**p, "inner_iter": 100}} for entry in config["solver"] for name, p in entry.items()
     ]
-    stages = {
-        "non-convex": config | {"objective": [entry for entry, l1 in pairs if not l1]},
-        "l1": config | {"objective": [entry for entry, l1 in pairs if l1], "solver": once},
-    }
-    tables = [
-        _run_stage(name, stage, seeds, jobs) for name, stage in stages.items() if stage["objective"]
+    stages = [
+        config | {"objective": [entry for entry, l1 in pairs if not l1]},
+        config | {"objective": [entry for entry, l1 in pairs if l1], "solver": once},
     ]
-    pd.concat(tables, ignore_index=True).to_parquet(folder / "study.parquet")
-    return folder / "study.parquet"
+    return [stage for stage in stages if stage["objective"]]
 
 
-def _run_stage(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFrame:
+def _run(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFrame:
+    """Run a config through benchopt. Runs that finished earlier come back from its cache."""
     from benchopt.benchmark import Benchmark, _list_parametrized_classes
 
     benchmark, total = Benchmark(ROOT), 1
@@ -111,12 +115,12 @@ def _run_stage(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.D
 
 
 def _check_grids(results: Results, table: pd.DataFrame) -> None:
-    for family, rows in table.groupby("family"):
-        regs = results.finals.loc[results.finals["family"] == family, "reg"]
-        at_edge = rows[["best_f1_reg", "best_nmse_reg"]].isin([regs.min(), regs.max()]).any(axis=1)
-        if at_edge.any():
+    """Look at the full solves: a run cut short may prefer any reg, even zero."""
+    for row in table[table["inner_iter"] == 100].to_dict("records"):
+        regs = results.of_family(row["dataset"], row["family"])["reg"]
+        if {row["best_f1_reg"], row["best_nmse_reg"]} & {regs.min(), regs.max()}:
             print(
-                f"{family}: {at_edge.sum()} of {len(rows)} optima lie at an end of the grid of reg."
+                f"An optimum is at the grid's end: {row['method']}, {row['family']}, {row['dataset']}"
             )
 
 

@@ -33,10 +33,15 @@ def draw_figures(results: Results, folder: Path) -> None:
                 figure = _panels(results, dataset, rows)
                 figure.suptitle(f"{NAMES.get(method, method)}, sparsity {sparsity_of(dataset)}")
                 figure.savefig(folder / f"{method}_{sparsity_of(dataset)}_{cost}.png", dpi=110)
-    overview = _panels(results, datasets[0], [[(m, "best F1", "seconds") for m in methods]])
-    for ax, method in zip(overview.axes, methods, strict=True):
-        ax.set(title=NAMES.get(method, method), xlabel="seconds for 20 reweightings")
-    overview.suptitle("Each curve goes from 1 to 100 iterations per reweighting", fontsize=11)
+    rows = [[(method, m, "seconds") for method in methods] for m in ("best F1", "best NMSE")]
+    overview = _panels(results, datasets[0], rows)
+    for ax, method in zip(overview.axes, methods, strict=False):
+        ax.set(title=NAMES.get(method, method), xlabel="")
+    for ax in overview.axes[1:]:
+        ax.sharex(overview.axes[0])
+    overview.suptitle(
+        "20 reweightings of 1 (left end of a curve) to 100 (right end) iterations each", fontsize=11
+    )
     overview.savefig(folder / "overview.png", dpi=110)
 
 

@@ -8,7 +8,14 @@ from .results import Results
 from .view import METRICS, Figure, View, curve, solver_style
 
 _ABOVE_BEST = "objective above the best found"
-_METRICS = {"stationarity": "stationarity", _ABOVE_BEST: "value", "objective Ψ": "value", **METRICS}
+_LEAST = "least stationarity so far"  # the stationarity itself jumps whenever an edge dies
+_METRICS = {
+    _LEAST: "stationarity",
+    "stationarity": "stationarity",
+    _ABOVE_BEST: "value",
+    "objective Ψ": "value",
+    **METRICS,
+}
 _AXES = {"seconds": "time", "iterations": "iterations"}
 _FLOOR = 1e-12  # a log axis cannot show zero
 
@@ -26,7 +33,9 @@ class Convergence(View):
         y = points[_METRICS[metric]]
         if metric == _ABOVE_BEST:
             y = y - y.groupby(points["idx_rep"]).transform("min")
-        vanishes = metric in ("stationarity", _ABOVE_BEST)
+        if metric == _LEAST:
+            y = y.groupby([points["solver"], points["idx_rep"]]).cummin()
+        vanishes = metric in (_LEAST, "stationarity", _ABOVE_BEST)
         points = points.assign(x=points[_AXES[against]], y=y.clip(lower=_FLOOR) if vanishes else y)
         data = []
         for solver, own in results.curves(points):

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._core.loop import FULL_SOLVE
 from .results import Results, last_points
 from .view import Figure, View
 
 _FINALS = {"final stationarity": "stationarity", "Ψ": "value", "F1": "f1", "NMSE": "nmse"}
-_COLUMNS = ["problem", "solver", "ms", "iterations", "speed-up", "fewer iterations", *_FINALS]
+_COLUMNS = ["problem", "solver", "ms", "iterations", "speed-up", "in iterations", *_FINALS]
 _NONE = "–"
 
 
@@ -36,8 +37,7 @@ class Summary(View):
                     cells = ["skipped or failed"] + [_NONE] * (len(_COLUMNS) - 3)
                 rows.append([title, solver, *cells])
         return {
-            "title": f"Cost of reaching stationarity {target}; gains are over the same method "
-            f"with classical reweighting\n{dataset}",
+            "title": f"Cost of stationarity {target}, and gain over classical reweighting\n{dataset}",
             "columns": _COLUMNS,
             "data": rows,
         }
@@ -57,7 +57,7 @@ def _baseline(results: Results, solver: str) -> str:
     """Return the method's classical run: its `reweighted` solver, or its longest inner loop."""
     solvers = results.solvers
     method, variant = solvers.loc[solver, ["method", "variant"]]
-    others = solvers[(solvers["method"] == method) & (solvers["inner_iter"] >= 100)]
+    others = solvers[(solvers["method"] == method) & (solvers["inner_iter"] >= FULL_SOLVE)]
     usable = variant == "cobcd" and len(others) and others.index[-1] != solver
     return others.index[-1] if usable else ""
 
@@ -72,7 +72,7 @@ def _cost_cells(cost: tuple[float, float], baseline: tuple[float, float] | None)
     elif baseline is not None:
         pairs = zip(baseline, cost, strict=True)
         gains = [f"{theirs / ours:.1f}×" if ours > 0 else _NONE for theirs, ours in pairs]
-    milliseconds = round(1000 * seconds) if seconds >= 0.1 else round(1000 * seconds, 1)
+    milliseconds = round(1000 * seconds) if seconds >= 0.01 else round(1000 * seconds, 1)
     return [milliseconds, _NONE if math.isnan(iterations) else round(iterations), *gains]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import ArrayLike
 
+from .._core.loop import FULL_SOLVE
 from .results import Results
 
 #: benchopt's format: `title` and `data`, with `xlabel`, `ylabel` and `scale`, or `columns`.
@@ -56,11 +57,12 @@ class View(ABC):
 
 def solver_style(results: Results, solver: str) -> dict[str, Any]:
     """One colour a method. Classical reweighting is paler, crossed and, where possible, dashed."""
-    method, variant = results.solvers.loc[solver, ["method", "variant"]]
+    method, variant, inner_iter = results.solvers.loc[solver]
     spare = _SPARE_COLOURS[zlib.crc32(method.encode()) % len(_SPARE_COLOURS)]
     colour = _METHOD_COLOURS.get(method, spare)
     alike = results.solvers.query("method == @method and variant == @variant").index.get_loc(solver)
-    if variant == "reweighted":
+    if variant and inner_iter >= FULL_SOLVE:
+        alike *= variant == "reweighted"
         paler = to_hex(tuple(0.55 * channel + 0.45 for channel in to_rgb(colour)))  # type: ignore[arg-type]
         return {"color": paler, "marker": _CROSSED_MARKERS[alike % 3], "dash": "dash"}
     return {"color": colour, "marker": _FILLED_MARKERS[alike % len(_FILLED_MARKERS)]}
