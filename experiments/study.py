@@ -119,9 +119,7 @@ def _check_grids(results: Results, table: pd.DataFrame) -> None:
     for row in table[table["inner_iter"] == 100].to_dict("records"):
         regs = results.of_family(row["dataset"], row["family"])["reg"]
         if {row["best_f1_reg"], row["best_nmse_reg"]} & {regs.min(), regs.max()}:
-            print(
-                f"An optimum is at the grid's end: {row['method']}, {row['family']}, {row['dataset']}"
-            )
+            print(f"Optimum at the grid's end: {row['method']}, {row['family']}, {row['dataset']}")
 
 
 if __name__ == "__main__":

@@ -20,12 +20,13 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def matches(cells: np.ndarray, pattern: str) -> np.ndarray:
-    found = pd.Series(cells.ravel(), dtype=STRING).str.fullmatch(pattern)
+    # Without the group, older pandas anchors only the first and the last alternative.
+    found = pd.Series(cells.ravel(), dtype=STRING).str.fullmatch(f"(?:{pattern})")
     return found.to_numpy(dtype=bool).reshape(cells.shape)
 
 
 def looks_numeric(cells: np.ndarray) -> np.ndarray:
-    return matches(cells, "(?:" + "|".join(_PATTERNS.values()) + ")")
+    return matches(cells, "|".join(_PATTERNS.values()))
 
 
 def is_missing(cells: np.ndarray) -> np.ndarray:

@@ -37,7 +37,7 @@ class Summary(View):
                     cells = ["skipped or failed"] + [_NONE] * (len(_COLUMNS) - 3)
                 rows.append([title, solver, *cells])
         return {
-            "title": f"Cost of stationarity {target}, and gain over classical reweighting\n{dataset}",
+            "title": f"Cost of stationarity {target}; gain over classical reweighting\n{dataset}",
             "columns": _COLUMNS,
             "data": rows,
         }
