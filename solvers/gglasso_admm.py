@@ -16,7 +16,7 @@ class Solver(PeerSolver):
 
     name = "gglasso"
     requirements = ["pip::gglasso"]
-    parameters = {"max_time": [10]}
+    parameters = {"max_time": [5]}
     takes_weights = True
 
     @classmethod

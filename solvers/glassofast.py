@@ -9,5 +9,5 @@ class Solver(RPeerSolver):
 
     name = "glassofast"
     requirements = ["r-base", "conda-forge::r-glassofast", "rpy2"]
-    parameters = {"max_time": [10]}
+    parameters = {"max_time": [5]}
     r_package = "glassoFast"

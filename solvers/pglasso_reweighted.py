@@ -9,4 +9,4 @@ class Solver(CobcdSolver):
 
     name = "pglasso-reweighted"
     method = "pglasso"
-    parameters = {"tol": [1e-6], "max_time": [10], "max_reweights": [None]}
+    parameters = {"tol": [1e-6], "max_time": [5], "max_reweights": [None]}

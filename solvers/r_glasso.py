@@ -10,5 +10,5 @@ class Solver(RPeerSolver):
 
     name = "r-glasso"
     requirements = ["r-base", "conda-forge::r-glasso", "rpy2"]
-    parameters = {"max_time": [10]}
+    parameters = {"max_time": [5]}
     r_package = "glasso"

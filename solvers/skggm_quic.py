@@ -14,7 +14,7 @@ class Solver(PeerSolver):
 
     name = "skggm"
     requirements = ["liblapack", "pip::skggm2"]
-    parameters = {"max_time": [10]}
+    parameters = {"max_time": [5]}
     takes_weights = True
 
     @classmethod
