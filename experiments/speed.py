@@ -27,7 +27,7 @@ from .workloads import CONVEX, NON_CONVEX, Workload, available
 PAGE = "performance.md"
 OURS = ["auto", "dual", "quic", "pglasso", "gista-block", "gista"]
 #: The non-convex baseline needs minutes on the stocks.
-BASELINE_PATIENCE = 300.0
+BASELINE_PATIENCE = 200.0
 
 Timings = dict[str, dict[str, Timing]]
 

@@ -1,11 +1,10 @@
 """Time a solver to one accuracy, which is recomputed from its Θ."""
 
 import math
-import multiprocessing
 import time
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from .tables import ROOT
 
 TARGET = 1e-4
 #: A call that takes longer ends the search for a tolerance.
-PATIENCE = 12.0
+PATIENCE = 10.0
 
 
 class Timing(NamedTuple):
@@ -56,7 +55,7 @@ def time_inverse(S: np.ndarray) -> float:
 
 
 def time_ours(
-    objective: dict[str, Any], method: str, tol: float = TARGET, budget: float = 1.5, **options: Any
+    objective: dict[str, Any], method: str, tol: float = TARGET, budget: float = 1.0, **options: Any
 ) -> Timing:
     """Time the whole of `cobcd.solve`: checks, start, certificate and dense results."""
     warm_up(method)
@@ -78,51 +77,23 @@ def peers() -> dict[str, type[PeerSolver]]:
 
 
 def time_peer(objective: dict[str, Any], name: str, patience: float = PATIENCE) -> Timing:
-    """Time a peer in a child process, since a call into compiled code cannot be interrupted."""
-    warm_up("gista")
-    receiver, sender = multiprocessing.Pipe(duplex=False)
-    child = multiprocessing.get_context("fork").Process(
-        target=_search, args=(peers()[name], objective, sender.send)
-    )
-    child.start()
-    sender.close()
-    try:
-        # The child sends None before each call, and a Timing at the end.
-        wait = 120.0
-        while receiver.poll(wait):
-            if (timing := receiver.recv()) is not None:
-                return timing
-            wait = patience
-        return Timing(note=f"> {patience:g} s")
-    except EOFError:
-        return Timing(note="failed")
-    finally:
-        child.kill()
-        child.join()
-
-
-def _search(peer: type[PeerSolver], objective: dict[str, Any], send: Callable[..., None]) -> None:
-    """Find the loosest tolerance, in half decades, that reaches the target."""
-    if not peer.is_installed(quiet=True):
-        return send(Timing(note="not installed"))
-    solver, score = peer.get_instance(), Scorer(**objective)
-    solver.max_time = None
+    """Time a peer at the loosest tolerance, in half decades, that reaches the target."""
+    if not peers()[name].is_installed(quiet=True):
+        return Timing(note="not installed")
+    solver, score = peers()[name].get_instance(max_time=patience), Scorer(**objective)
     if solver.skip(**objective)[0]:
-        return send(Timing(note="–"))
+        return Timing(note="–")
     solver.set_objective(**objective)
-    solver.warm_up()
     # Reweighting stops by our own measure, and gives the peer a tenth of it as its tolerance.
-    is_fixed = objective["penalty"] != "l1" or peer.name == "pyhuge"
-    for tol in [TARGET] if is_fixed else 10 ** -np.arange(1, 10.1, 0.5):
-
-        def run(tol: float = float(tol)) -> None:
-            send(None)
-            solver.run(tol)
-
-        seconds = fastest(run, 0)[0]
-        send(None)
+    is_fixed = objective["penalty"] != "l1" or name == "pyhuge"
+    for tol in [TARGET] if is_fixed else (10 ** -np.arange(1, 10.1, 0.5)).tolist():
+        solver.pre_run_hook(tol)
+        seconds = fastest(partial(solver.run, tol), 0)[0]
+        if seconds >= patience:
+            return Timing(note=f"> {patience:g} s")
         scores = score(solver.get_result()["Theta"])
-        if scores["stationarity"] <= TARGET or peer.name == "pyhuge":
-            seconds = min(seconds, fastest(run)[0]) if seconds < 3 else seconds
-            return send(Timing(seconds, scores["value"], scores["stationarity"]))
-    return send(Timing(note="not reached"))
+        if scores["stationarity"] <= TARGET or name == "pyhuge":
+            if seconds < 3:
+                seconds = min(seconds, fastest(partial(solver.run, tol))[0])
+            return Timing(seconds, scores["value"], scores["stationarity"])
+    return Timing(note="not reached")

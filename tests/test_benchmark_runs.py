@@ -208,3 +208,25 @@ def test_the_recipes_of_contributing_md(tmp_path):
     arguments = ["-s", "my-dual", "-s", "quic-cobcd", "-d", "ring"]
     table, _ = benchopt_run(folder, *arguments, "-o", "GLasso[penalty=[l1,exp],reg=0.1]", env=env)
     assert (finals(table)["objective_stationarity"] <= 1e-6).tolist() == [True] * 3
+
+
+HANGING = """
+import time
+import numpy as np
+from cobcd.benchmark import PeerSolver
+
+class Solver(PeerSolver):
+    name, parameters = "hanging", {"max_time": [0.5]}
+
+    def solve(self, S, penalty, tol):
+        time.sleep(1000 * (tol < 0.05 and len(S) > 3))
+        return np.linalg.inv(S)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="peers run in a child process on Linux only")
+def test_a_hanging_peer_is_cut_off_and_keeps_its_curve(tmp_path):
+    folder = new_benchmark(tmp_path)
+    (folder / "solvers" / "hanging.py").write_text(HANGING)
+    table, printed = benchopt_run(folder, "-s", "hanging", "-d", SMALL, "-o", "GLasso[penalty=l1]")
+    assert "outlasted max_time" in printed and table["objective_n_edges"].tolist() == [0, 190, 190]

@@ -22,9 +22,13 @@ from .._glasso.warm_up import warm_up
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
 from ._optional import OptionalDependency
+from ._worker import Worker
 
 _MAX_REWEIGHTS = 1000
 _TIGHTEST = 1e-12
+#: Seconds beyond `max_time` in which a reweighting run may still hand in its iterate.
+_GRACE = 0.5
+_WARM_UP_LIMIT = 120
 
 
 class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
@@ -60,7 +64,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         if not problem.is_convex and not self.takes_weights:
             return True, f"{self.name} takes no weight matrix, so it solves l1 only"
         if not problem.is_convex and not is_definite(problem.S):
-            return True, "S is singular: a majorant may have no minimum, and the peer could hang"
+            return True, "S is singular, so a majorant may have no minimum"
         if np.count_nonzero(problem.S) == problem.d:
             return True, "S is diagonal, which some peers get wrong"
         return False, None
@@ -68,15 +72,18 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
     def set_objective(self, **objective: Any) -> None:
         problem = self._problem = _make_problem(**objective)
         self._reweights = not problem.is_convex
+        self._worker: Worker | None = None
+        self._Theta, self._has_result = default_start(problem).entries.to_dense(), False
         self._S = self.convert(np.array(problem.S))
         self._penalty = problem.penalty.alpha
         if self.takes_weights:
             self._penalty = self.convert(problem.weights_at_zero())
 
-    def warm_up(self) -> None:
-        warm_up("gista")
-        S, Lambda = self.convert(0.5 + 0.5 * np.eye(3)), self.convert(np.full((3, 3), 0.1))
-        self.solve(S, Lambda if self.takes_weights else 0.1, 1e-2)
+    def pre_run_hook(self, stop_val: float) -> None:
+        if self._worker is None or not self._worker.is_open:
+            warm_up("gista")
+            self._worker = Worker(self._compute)
+            self._worker.call(None, _WARM_UP_LIMIT)
 
     def get_next(self, stop_val: float) -> float:
         if self._reweights:  # each run stops at that very stationarity, so few are needed
@@ -84,17 +91,30 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         return min(0.1, stop_val / 10**0.5)
 
     def run(self, tol: float) -> None:
-        problem = self._problem
-        with blas_threads_for(problem.d):
-            if tol > 1:  # benchopt's first point, before any work
-                self._Theta = default_start(problem).entries.to_dense()
-            elif problem.is_convex:
-                self._Theta = self.solve(self._S, self._penalty, max(tol, _TIGHTEST))
-            else:
-                self._Theta = self._reweight(tol)
+        assert self._worker is not None
+        if tol > 1:  # benchopt's first point, before any work
+            return
+        max_time = getattr(self, "max_time", None)
+        self._has_result = self._worker.call(tol, max_time and max_time + _GRACE)
+        if not self._has_result:
+            print(f"\n{self.name}: a run at tolerance {tol:.0e} crashed or outlasted max_time.")
 
     def get_result(self) -> dict[str, Array]:
-        return {"Theta": np.asarray(self._Theta)}
+        """Return the Θ of the last run that ended, or else the start."""
+        if self._has_result and self._worker is not None:
+            self._Theta, self._has_result = self._worker.result(), False
+        return {"Theta": self._Theta}
+
+    def _compute(self, tol: float | None) -> Array:
+        """Run at `tol`, in the worker. None asks for a small problem, to load the peer's code."""
+        if tol is None:
+            S, Lambda = self.convert(0.5 + 0.5 * np.eye(3)), self.convert(np.full((3, 3), 0.1))
+            with blas_threads_for():
+                return self.solve(S, Lambda if self.takes_weights else 0.1, 1e-2)
+        with blas_threads_for(self._problem.d):
+            if self._reweights:
+                return self._reweight(tol)
+            return self.solve(self._S, self._penalty, max(tol, _TIGHTEST))
 
     def _reweight(self, tol: float) -> Array:
         deadline = Deadline(getattr(self, "max_time", None))
