@@ -18,7 +18,6 @@ _ALIGNED = 0.2
 
 
 class GISTA(Method):
-    inner_iter = 10
     max_iter = 500_000
 
     _step_size: float | None = None
