@@ -8,5 +8,6 @@ from benchmark_utils.terminal import make_safe_to_send
 
 make_safe_to_send()
 
-if find_spec("cobcd") is None:  # a bare clone, in which the library sits beside this folder
+# In a bare clone the library sits beside this folder. A mere folder named cobcd has no origin.
+if getattr(find_spec("cobcd"), "origin", None) is None:
     sys.path.append(str(Path(__file__).resolve().parents[1]))
