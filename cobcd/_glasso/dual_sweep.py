@@ -30,7 +30,7 @@ from .problem import Problem
 #: New rows of W are mirrored into their columns this many at a time.
 _PANEL = 16
 #: The deadline and Ctrl-C are heeded after this many columns.
-_CHUNK = 32 * _PANEL
+_CHUNK = 8 * _PANEL
 _MAX_INTAKES = 30
 _NO_ROOM, _INDEFINITE = -1, -2
 
