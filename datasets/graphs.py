@@ -12,7 +12,7 @@ class Dataset(BaseDataset):
     name = "graphs"
     parameters = {
         "graph": ["chain", "grid", "erdos-renyi", "scale-free", "hubs", "blocks"],
-        "n_features": [40],
+        "n_features": [30],
         "n_samples": [1000],
         "density": [0.05],
     }

@@ -102,7 +102,7 @@ def _run(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFra
             tqdm(total=total, desc=name, unit="run", mininterval=2) as bar,
         ):
             for line in process.stdout or []:
-                bar.update("done" in line)
+                bar.update("|--" in line and "done" in line)
         if process.returncode:
             sys.exit("benchopt stopped early. Run the same command to resume.")
         table = read_results(output)
