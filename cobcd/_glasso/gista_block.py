@@ -5,8 +5,6 @@ definiteness is the sign of one number. So a trial step costs a k × k product, 
 G-ISTA pays a factorisation.
 """
 
-import numpy as np
-
 from .._core.checks import Array
 from .._kernels.jit import helper, kernel
 from .._kernels.schur import (
@@ -91,7 +89,7 @@ def _step_columns(
         m, s = next_term(pending, j - first), S[j, j] + Lambda[j, j]
         k = open_column(work, pending, m, Theta, j, s)
         multiply_pending(work, k, pending, m + 1)
-        k = admit(work, k, j, work.product, S[j], Lambda[j], unit, np.float64(0.0))
+        k = admit(work, k, j, work.product, S[j], Lambda[j], unit, 0.0)
         if not fits(work, k):
             return j
         gather_pending(work, k, pending, m + 1)

@@ -67,9 +67,10 @@ class Screened:
             if not (part.converged or part.halt):
                 part.at_tangent, part.solved = True, False
                 part.n_reweights += 1
-                # Screening reads all of S, so it is tried at reweightings 1, 2, 4, 8 and so on.
-                tried = 1 if part.method.problem.is_convex else part.n_reweights
-                is_due = part.n_reweights == tried and tried.bit_count() == 1
+                # Screening reads all of S, so it is tried at reweightings 1, 2, 4, 8 and so on,
+                # and only once if the weights never change.
+                count = part.n_reweights
+                is_due = count == 1 if part.method.problem.is_convex else count.bit_count() == 1
                 part.due_for_screening = self._screen and is_due
                 self._attempt(part, part.method.reweight)
 
