@@ -5,10 +5,7 @@ import numpy as np
 from benchopt import BaseObjective
 
 from benchmark_utils.metrics import recovery
-from cobcd.benchmark import Fingerprinted, Scorer, UntilStationary, pack_support
-
-# Near the best F1 on the paper's problem. The penalties' scales differ by orders of magnitude.
-SUITED_REG = {"l1": 0.02, "log": 5e-4, "sqrt": 4e-3, "mcp": 0.02, "scad": 0.02}
+from cobcd.benchmark import Fingerprinted, Scorer, UntilStationary, pack_support, suited_alpha
 
 
 class Objective(Fingerprinted, BaseObjective):
@@ -23,14 +20,10 @@ class Objective(Fingerprinted, BaseObjective):
         "reg": [None],
         "eps": [None],
         "penalize_diagonal": [False],
+        "init": ["auto"],
     }
 
     stopping_criterion = UntilStationary()
-
-    def save_parameters(self, **parameters: Any) -> None:
-        if parameters.get("reg") is None:
-            parameters["reg"] = SUITED_REG.get(parameters.get("penalty", "l1"), SUITED_REG["l1"])
-        super().save_parameters(**parameters)
 
     def set_data(
         self,
@@ -38,14 +31,27 @@ class Objective(Fingerprinted, BaseObjective):
         Theta_true: np.ndarray | None = None,
         X: np.ndarray | None = None,
         X_test: np.ndarray | None = None,
+        default_regs: dict[str, float] | None = None,
     ) -> None:
-        if isinstance(self.reg, str) or not self.reg >= 0:
-            raise ValueError(f"reg must be a non-negative number, got {self.reg!r}.")
         self.S, self.Theta_true, self.X = S, Theta_true, X
-        self.alpha = self.reg * float(np.nan_to_num(np.abs(np.triu(S, 1)).max()))
+        largest = float(np.nan_to_num(np.abs(np.triu(S, 1)).max()))
+        reg = self.reg
+        if reg is None:
+            reg = (default_regs or {}).get(self.penalty) or self._suited_reg(largest)
+            # benchopt names and records the runs after this, and hands it to every repetition.
+            self._parameters["reg"] = reg
+        if isinstance(reg, str) or not reg >= 0:
+            raise ValueError(f"reg must be a non-negative number, got {reg!r}.")
+        self.alpha = reg * largest
         S_test = None if X_test is None else X_test.T @ X_test / len(X_test)
         self.score = Scorer(S, self.alpha, self.penalty, self.eps, self.penalize_diagonal, S_test)
         self.data_digest = joblib.hash([S, Theta_true, X_test])
+
+    def _suited_reg(self, largest: float) -> float:
+        # The start is left out, so that runs from different starts solve the same problem.
+        n_samples = None if self.X is None else len(self.X)
+        alpha = suited_alpha(self.S, n_samples, self.penalty, self.eps, self.penalize_diagonal)
+        return float(f"{alpha / largest:.3g}") if largest else 1.0
 
     def get_objective(self) -> dict[str, Any]:
         # Plain l1 hands out the keys of the shared Graphical Lasso benchmark, and no more.
@@ -54,6 +60,8 @@ class Objective(Fingerprinted, BaseObjective):
             problem |= {"penalty": self.penalty, "eps": self.eps}
         if self.penalize_diagonal:
             problem["penalize_diagonal"] = True
+        if self.init != "auto":
+            problem["init"] = self.init
         return problem
 
     def evaluate_result(self, Theta: np.ndarray) -> dict[str, float]:

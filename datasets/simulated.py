@@ -5,6 +5,9 @@ from benchopt import BaseDataset
 from benchmark_utils.graphs import paper_precision
 from benchmark_utils.samples import check_sizes, simulate
 
+# Near the best F1 on the paper's problem. The penalties' scales differ by orders of magnitude.
+PAPER_REGS = {"l1": 0.02, "log": 5e-4, "sqrt": 4e-3, "mcp": 0.02, "scad": 0.02}
+
 
 class Dataset(BaseDataset):
     """The paper's problem. Sparsity 0.955, 0.9 and 0.75 give about 10, 28 and 75 % non-zeros."""
@@ -16,4 +19,6 @@ class Dataset(BaseDataset):
     def get_data(self) -> dict[str, Any]:
         check_sizes(n_features=self.n_features, n_samples=self.n_samples)
         seed = self.get_seed(use_repetition=True)
-        return simulate(paper_precision(self.n_features, self.sparsity, seed), self.n_samples, seed)
+        data = simulate(paper_precision(self.n_features, self.sparsity, seed), self.n_samples, seed)
+        # Those strengths need samples in plenty. With few, the objective finds its own.
+        return data | {"default_regs": PAPER_REGS} if self.n_samples > 2 * self.n_features else data

@@ -10,9 +10,9 @@ import cobcd
 from cobcd._core.loop import Deadline
 from cobcd._glasso import screening
 from cobcd._glasso.components import component_labels
+from cobcd._glasso.default_start import Starts
 from cobcd._glasso.problem import read_only
 from cobcd._glasso.run import Options, Run
-from cobcd._glasso.start import default_start
 from cobcd._glasso.validation import make_problem
 
 
@@ -26,7 +26,7 @@ def shuffled_blocks(sizes):
 
 def run_to_end(S, alpha, penalty, **options):
     problem = make_problem(S, alpha, penalty)
-    run = Run(problem, default_start(problem), Options(**options), Deadline())
+    run = Run(problem, Starts(problem)(problem, Deadline()), Options(**options), Deadline())
     run.loop.run()
     return run.result(), len(run.descent._parts)
 

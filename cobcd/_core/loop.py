@@ -1,13 +1,13 @@
 """The outer loop of CO-BCD. It knows no method and no problem."""
 
 import math
-import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 from .checks import Array, check_count, check_number
+from .clock import now
 
 #: Classical reweighting solves a majorant to tolerance in at most this many steps.
 FULL_SOLVE = 100
@@ -21,14 +21,18 @@ class Halt(Exception):
 
 
 class Deadline:
-    """A time limit that long steps poll between their passes."""
+    """A time limit that long steps poll between their passes. Compilation does not count."""
 
     def __init__(self, max_time: float | None = None) -> None:
         self._seconds = math.inf if max_time is None else check_number("max_time", max_time)
-        self._end = time.perf_counter() + self._seconds
+        self._end = now() + self._seconds
+
+    @property
+    def has_passed(self) -> bool:
+        return now() >= self._end
 
     def check(self) -> None:
-        if time.perf_counter() >= self._end:
+        if self.has_passed:
             raise Halt(f"max_time={self._seconds:g} s was reached")
 
     def expire(self) -> None:

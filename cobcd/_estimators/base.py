@@ -12,9 +12,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._core.checks import Array, check_choice
 from .._core.loop import warn_unconverged
 from .._core.penalties import PenaltyLike
+from .._glasso.default_start import Init
 from .._glasso.problem import Problem
 from .._glasso.run import Options, Result
-from .._glasso.solve import Init
 from .._glasso.validation import make_problem
 from .edges import draw_support, edge_table, edge_weights, partial_correlations
 from .sample import Sample, make_sample, moments

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
 from .._core.penalties import slope_at_zero
+from .._glasso.default_start import Init
 from .._glasso.problem import Problem
 from .._glasso.runaway import MAX_WARM_INFLATION
-from .._glasso.solve import Init, solve_problem
+from .._glasso.solve import solve_problem
 from .base import BaseGraphicalLasso
 from .sample import Sample
 

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, as_floats, check_count, check_number
 from .._core.loop import Deadline, warn_unconverged
 from .._core.penalties import L1, PenaltyLike
+from .default_start import Init, Starts
 from .entries import dense_entries
 from .iterate import Iterate, factorise
 from .problem import Problem
 from .resources import blas_threads_for, check_memory
 from .run import METHODS, Options, Result, Run
-from .runaway import MAX_WARM_INFLATION, NoMinimumError, inflation
-from .solve import Init, make_start
+from .runaway import NoMinimumError
 from .start import diagonal_start
 from .thresholds import alpha_grid
 from .validation import make_problem
@@ -38,10 +38,10 @@ def path(
     max_time: float | None = None,
     progress: bool = False,
 ) -> list[Result]:
-    """Solve for each alpha, with warm starts.
+    """Solve for each alpha, from large to small.
 
-    l1 goes from large alphas to small. The other penalties go from small to large, because
-    with log and sqrt an edge can leave the support but never join it.
+    With l1, each solution starts the next. With the other penalties that would carry one
+    alpha's local minimum to the next, so each starts where `solve` would.
 
     Parameters
     ----------
@@ -90,17 +90,18 @@ def make_grid(problem: Problem, alphas: int | ArrayLike) -> Array:
 
 
 class PathSolver:
-    """Remembers its sparse solutions, to start later alphas from them."""
+    """Remembers its l1 solutions, to start later alphas from them."""
 
     def __init__(
         self, problem: Problem, init: Init, options: Options, max_time: float | None
     ) -> None:
-        self._problem, self._init, self._options, self._max_time = problem, init, options, max_time
+        self._problem, self._options, self._max_time = problem, options, max_time
+        self._starts = Starts(problem, init)
         self._is_l1 = isinstance(problem.penalty, L1)
         self._solutions: dict[float, Iterate] = {}
 
     def solve(self, alphas: Array) -> Iterator[tuple[Result, Iterate]]:
-        for alpha in sorted(set(alphas.tolist()), reverse=self._is_l1):
+        for alpha in sorted(set(alphas.tolist()), reverse=True):
             with blas_threads_for(self._problem.d):
                 solution = self._solve_at(alpha)
             yield solution
@@ -110,8 +111,7 @@ class PathSolver:
         problem = self._problem.with_penalty(type(shape)(alpha, shape.eps))
         deadline = Deadline(self._max_time)
         try:
-            start = self._warm_start(problem)
-            start = start or make_start(problem, self._init, self._options, deadline)
+            start = self._warm_start(problem) or self._starts(problem, deadline)
             run = Run(problem, start, self._options, deadline)
             run.loop.run()
             result = run.result()
@@ -119,14 +119,14 @@ class PathSolver:
             run = Run(problem, diagonal_start(problem), self._options, deadline)
             result = replace(run.result(), converged=False, message=str(error))
         iterate = run.descent.iterate()
-        if result.converged and (self._is_l1 or inflation(problem, iterate) < MAX_WARM_INFLATION):
+        if result.converged and self._is_l1:
             self._solutions[alpha] = iterate
         iterate.forget_inverse()
         return result, iterate
 
     def _warm_start(self, problem: Problem) -> Iterate | None:
         alpha = problem.penalty.alpha
-        usable = [known for known in self._solutions if self._is_l1 or known < alpha]
+        usable = list(self._solutions)
         if not usable or problem.is_unpenalised:
             return None
         below = max((known for known in usable if known <= alpha), default=None)

@@ -44,6 +44,10 @@ def is_definite(S: Array) -> bool:
     return has_eigenvalues_above(S, _NUMERICALLY_ZERO)
 
 
+def is_semidefinite(S: Array) -> bool:
+    return has_eigenvalues_above(S, -1e-8)
+
+
 def inflation(problem: Problem, iterate: Iterate) -> float:
     """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
     rows, cols, values = iterate.entries
@@ -80,7 +84,7 @@ class RunawayWatch:
 
     @cached_property
     def _is_semidefinite(self) -> bool:
-        return has_eigenvalues_above(self._problem.S, -1e-8)
+        return is_semidefinite(self._problem.S)
 
     @cached_property
     def _may_be_unbounded(self) -> bool:

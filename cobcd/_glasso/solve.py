@@ -1,23 +1,17 @@
 """`cobcd.solve`."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, check_choice
+from .._core.checks import Array
 from .._core.loop import Deadline, warn_unconverged
-from .._core.penalties import L1, PenaltyLike
-from .iterate import Iterate
+from .._core.penalties import PenaltyLike
+from .default_start import Init, Starts
 from .problem import Problem
 from .resources import blas_threads_for, check_memory
 from .run import METHODS, Options, Result, Run
-from .start import default_start, dense_start, diagonal_start, given_start
-from .thresholds import edge_threshold
 from .validation import make_problem
-
-Init = str | ArrayLike
 
 
 def solve(
@@ -57,15 +51,16 @@ def solve(
     weights : array-like of shape (d, d), optional
         Symmetric factors of the penalty: 0 frees an entry and `inf` forbids it.
     init : {"auto", "diagonal", "dense", "l1"} or array-like of shape (d, d)
-        The start. "auto" is "diagonal" for l1, and else "dense", (0.95 S + 0.05 diag S)⁻¹.
-        "l1" is the l1 solution that drops edges at the same covariance as this penalty; it
-        stays sparse at large d. With log and sqrt, a zero of the start stays zero.
+        The start. "dense" is (0.95 S + 0.05 diag S)⁻¹, and "l1" the l1 solution that drops edges
+        at the same covariance as this penalty. "auto" is "diagonal" for l1; for the others it is
+        "dense" if S is well conditioned, and else an l1 solution. With log and sqrt, a zero of
+        the start stays zero.
     tol : float
         The stationarity to reach, in units of correlation.
     max_iter : int, optional
         The most steps in all. By default it depends on the method.
     max_time : float, optional
-        A limit in seconds, heeded within about a sweep.
+        A limit in seconds, heeded within about a sweep. Compilation does not count.
     callback : callable, optional
         Called with a copy of Θ after each step. Returning True stops the run.
 
@@ -104,29 +99,8 @@ def solve_problem(
     callback: Callable[[Array], object] | None = None,
 ) -> Result:
     """Solve a checked problem, without warning."""
-    is_dense = isinstance(init, str) and (
-        init == "dense" or (init == "auto" and not problem.is_convex)
-    )
-    check_memory(problem.d, METHODS[options.method].n_arrays + 4 * is_dense)
+    check_memory(problem.d, METHODS[options.method].n_arrays)
     with blas_threads_for(problem.d):
-        run = Run(problem, make_start(problem, init, options, deadline), options, deadline)
+        run = Run(problem, Starts(problem, init)(problem, deadline), options, deadline)
         run.loop.run(None if callback is None else lambda: callback(run.descent.precision()))
         return run.result()
-
-
-def make_start(problem: Problem, init: Init, options: Options, deadline: Deadline) -> Iterate:
-    if not isinstance(init, str):
-        start = given_start(problem, init)
-        return default_start(problem) if problem.is_unpenalised else start
-    starts = {"auto": default_start, "diagonal": diagonal_start, "dense": dense_start}
-    check_choice("init", init, [*starts, "l1"])
-    if problem.is_unpenalised or (init == "l1" and problem.is_convex):
-        return default_start(problem)
-    if init != "l1":
-        return starts[init](problem)
-    threshold = edge_threshold(problem.penalty, float(np.median(problem.S.diagonal())) ** 2)
-    convex = problem.with_penalty(L1(threshold))
-    settings = replace(options, method="auto", tol=max(options.tol, 1e-4), max_iter=None)
-    run = Run(convex, diagonal_start(convex), settings, deadline)
-    run.loop.run()
-    return run.descent.iterate()

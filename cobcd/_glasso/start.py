@@ -1,4 +1,4 @@
-"""Starting points."""
+"""The starting points that have a closed form."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +11,6 @@ from .iterate import Iterate, factorise
 from .problem import Problem
 from .runaway import RIDGE_ADVICE, NoMinimumError, is_definite
 from .validation import symmetrised
-
-
-def default_start(problem: Problem) -> Iterate:
-    """Return the start of every solver: the diagonal for l1, else the dense one."""
-    if problem.is_unpenalised:
-        return _unpenalised_optimum(problem)
-    return diagonal_start(problem) if problem.is_convex else dense_start(problem)
 
 
 def diagonal_start(problem: Problem) -> Iterate:
@@ -51,7 +44,7 @@ def given_start(problem: Problem, init: ArrayLike) -> Iterate:
     return _without_forbidden(problem, start)
 
 
-def _unpenalised_optimum(problem: Problem) -> Iterate:
+def unpenalised_optimum(problem: Problem) -> Iterate:
     factor = factor_dense(np.array(problem.S)) if is_definite(problem.S) else None
     start = None if factor is None else factorise(dense_entries(factor.invert()))
     if start is None:

@@ -9,6 +9,8 @@ from ._plot import ViewPlot
 from ._r_peer import RPeerSolver
 from ._scorer import Scorer
 from ._solver import CobcdSolver
+from ._strength import suited_alpha
+from ._task import shared_start
 
 __all__ = [
     "CobcdSolver",
@@ -20,4 +22,6 @@ __all__ = [
     "UntilStationary",
     "ViewPlot",
     "pack_support",
+    "shared_start",
+    "suited_alpha",
 ]

@@ -9,19 +9,16 @@ from benchopt import BaseSolver
 
 from .._core.checks import Array
 from .._core.loop import Deadline, Halt, Reweighting
-from .._core.penalties import PenaltyLike
 from .._glasso.entries import dense_entries
 from .._glasso.iterate import factorise
 from .._glasso.method import Method
-from .._glasso.problem import Problem
 from .._glasso.resources import blas_threads_for
 from .._glasso.runaway import is_definite
-from .._glasso.start import default_start
-from .._glasso.validation import make_problem
 from .._glasso.warm_up import warm_up
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
 from ._optional import OptionalDependency
+from ._task import Task
 from ._worker import Worker
 
 _MAX_REWEIGHTS = 1000
@@ -58,7 +55,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         return M
 
     def skip(self, **objective: Any) -> tuple[bool, str | None]:
-        problem = _make_problem(**objective)
+        problem = Task(**objective).problem
         if problem.penalize_diagonal not in self.diagonal_modes:
             return True, f"{self.name} needs penalize_diagonal={self.diagonal_modes[0]}"
         if not problem.is_convex and not self.takes_weights:
@@ -70,10 +67,11 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         return False, None
 
     def set_objective(self, **objective: Any) -> None:
-        problem = self._problem = _make_problem(**objective)
+        self._task = Task(**objective)
+        problem = self._problem = self._task.problem
         self._reweights = not problem.is_convex
         self._worker: Worker | None = None
-        self._Theta, self._has_result = default_start(problem).entries.to_dense(), False
+        self._Theta, self._has_result = self._task.start().entries.to_dense(), False
         self._S = self.convert(np.array(problem.S))
         self._penalty = problem.penalty.alpha
         if self.takes_weights:
@@ -81,7 +79,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
 
     def pre_run_hook(self, stop_val: float) -> None:
         if self._worker is None or not self._worker.is_open:
-            warm_up("gista")
+            warm_up("auto")
             self._worker = Worker(self._compute)
             self._worker.call(None, _WARM_UP_LIMIT)
 
@@ -118,16 +116,10 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
 
     def _reweight(self, tol: float) -> Array:
         deadline = Deadline(getattr(self, "max_time", None))
-        method = _FullSolve(self._problem, default_start(self._problem), tol, deadline)
+        method = _FullSolve(self._problem, self._task.start(), tol, deadline)
         method.solve = lambda Lambda, tol: self.solve(self._S, self.convert(Lambda), tol)
         Reweighting(method, inner_iter=1, tol=tol, max_iter=_MAX_REWEIGHTS, deadline=deadline).run()
         return method.iterate.entries.to_dense()
-
-
-def _make_problem(
-    S: Array, alpha: float, X: Array | None = None, penalty: PenaltyLike = "l1", **options: Any
-) -> Problem:
-    return make_problem(S, alpha, penalty, **options)
 
 
 class _FullSolve(Method):

@@ -10,10 +10,9 @@ from .._core.loop import Deadline, describe_stop
 from .._core.penalties import PenaltyLike
 from .._glasso.resources import blas_threads_for
 from .._glasso.run import Options, Run
-from .._glasso.start import default_start
-from .._glasso.validation import make_problem
 from .._glasso.warm_up import warm_up
 from ._fingerprint import Fingerprinted
+from ._task import Task
 
 
 class CobcdSolver(Fingerprinted, BaseSolver):
@@ -38,10 +37,12 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         penalty: PenaltyLike = "l1",
         eps: float | None = None,
         penalize_diagonal: bool = False,
+        init: str = "auto",
     ) -> None:
-        self._problem = make_problem(S, alpha, penalty, eps, penalize_diagonal)
+        self._task = Task(S, alpha, X, penalty, eps, penalize_diagonal, init)
 
     def warm_up(self) -> None:
+        warm_up("auto")  # which computes the l1 start
         warm_up(self.method)
 
     def get_next(self, stop_val: int) -> int:
@@ -57,8 +58,8 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             screen=self.screen,
         )
         deadline = Deadline(getattr(self, "max_time", None))
-        with blas_threads_for(self._problem.d):
-            self._run = Run(self._problem, default_start(self._problem), options, deadline)
+        with blas_threads_for(self._task.problem.d):
+            self._run = Run(self._task.problem, self._task.start(), options, deadline)
             loop = self._run.loop
             while not loop.message:
                 if not callback():

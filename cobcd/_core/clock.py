@@ -1,0 +1,56 @@
+"""A clock that stands still while numba compiles, or loads compiled code from disk."""
+
+import logging
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _Pauses(event.Listener):
+    """Adds up the time during which any thread holds, or waits for, the compiler's lock."""
+
+    def __init__(self) -> None:
+        self.total = 0.0
+        self._depth, self._since, self._lock = 0, 0.0, threading.Lock()
+
+    def on_start(self, _: Any) -> None:
+        with self._lock:
+            if not self._depth:
+                self._since = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        with self._lock:
+            if self._depth == 1:
+                self.total += time.perf_counter() - self._since
+            self._depth = max(self._depth - 1, 0)  # we may be imported during a compilation
+
+    def now(self) -> float:
+        return (self._since if self._depth else time.perf_counter()) - self.total
+
+
+class _Notice(event.Listener):
+    """Explains the wait, the first time that one of our kernels is not in the cache."""
+
+    _told = False
+
+    def on_start(self, compilation: Any) -> None:
+        module = getattr(compilation.data["dispatcher"], "__module__", None) or ""
+        if not self._told and module.startswith("cobcd."):
+            self._told = True
+            logging.getLogger("cobcd").warning(
+                "cobcd is compiling its kernels, which can take half a minute. They are kept for "
+                "later runs, and the wait does not count against max_time."
+            )
+
+    def on_end(self, _: Any) -> None:
+        return
+
+
+_PAUSES = _Pauses()
+event.register("numba:compiler_lock", _PAUSES)
+event.register("numba:compile", _Notice())
+
+now = _PAUSES.now

@@ -1,0 +1,44 @@
+"""A problem as the objective hands it out, and the start that all its solvers share."""
+
+from typing import Any
+
+from .._core.checks import Array
+from .._core.loop import Deadline
+from .._core.penalties import PenaltyLike
+from .._glasso.default_start import Starts
+from .._glasso.iterate import Iterate
+from .._glasso.resources import blas_threads_for
+from .._glasso.validation import make_problem
+
+
+class Task:
+    """What the objective hands to a solver, checked."""
+
+    def __init__(
+        self,
+        S: Array,
+        alpha: float,
+        X: Array | None = None,
+        penalty: PenaltyLike = "l1",
+        eps: float | None = None,
+        penalize_diagonal: bool = False,
+        init: str = "auto",
+    ) -> None:
+        self.problem = make_problem(S, alpha, penalty, eps, penalize_diagonal)
+        self._init = init
+
+    def start(self) -> Iterate:
+        """Compute the start anew, since every run pays for it. No time limit may alter it."""
+        with blas_threads_for(self.problem.d):
+            return Starts(self.problem, self._init)(self.problem, Deadline())
+
+
+def shared_start(**objective: Any) -> Array:
+    """Return the Θ that all solvers start from. Call it in `run`, as ours do, to be timed alike.
+
+    Examples
+    --------
+    >>> shared_start(S=[[2.0, 0.5], [0.5, 4.0]], alpha=0.1).tolist()
+    [[0.5, 0.0], [0.0, 0.25]]
+    """
+    return Task(**objective).start().entries.to_dense()
