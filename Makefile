@@ -8,7 +8,7 @@ INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
 .PHONY: run test lint wheel-test study speed
 run: $(INSTALLED)
-	$(VENV)/bin/benchopt run . -s quic-cobcd -d simulated $(ARGS)
+	$(VENV)/bin/benchopt run . --config configs/quick.yml $(ARGS)
 
 test: $(INSTALLED)
 	$(VENV)/bin/benchopt test . --skip-install -q

@@ -1,5 +1,6 @@
-# benchopt run . --config configs/quick.yml
-# Classical reweighting against CO-BCD for the paper's three methods, beside our fastest solver.
-dataset: ["simulated[sparsity=0.9]"]
+# benchopt run . --config configs/quick.yml, which is what `make run` does.
+# Classical reweighting against CO-BCD for the paper's three methods, beside our fastest solver,
+# on the paper's problem and on 100 genes of 50 tumours.
+dataset: ["simulated[sparsity=0.9]", khan]
 objective: ["GLasso[penalty=[log,mcp]]"]
 solver: [gista-reweighted, gista-cobcd, quic-reweighted, quic-cobcd, pglasso-reweighted, pglasso-cobcd, auto-cobcd]

@@ -7,11 +7,14 @@ from benchmark_utils.samples import check_sizes, simulate
 
 
 class Dataset(BaseDataset):
-    """Gaussian samples on a graph. `density` is the exact share of edges of erdos-renyi."""
+    """Gaussian samples on a chain, grid, erdos-renyi, scale-free, hubs or blocks graph.
+
+    `density` is the exact share of edges of erdos-renyi.
+    """
 
     name = "graphs"
     parameters = {
-        "graph": ["chain", "grid", "erdos-renyi", "scale-free", "hubs", "blocks"],
+        "graph": ["erdos-renyi", "hubs"],
         "n_features": [30],
         "n_samples": [1000],
         "density": [0.05],

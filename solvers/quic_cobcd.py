@@ -17,7 +17,7 @@ class Solver(CobcdSolver):
         "inner_iter": [1],
         "damped": [False],
         "tol": [1e-6],
-        "max_time": [5],
+        "max_time": [30],
         "max_reweights": [None],
     }
 

@@ -10,4 +10,4 @@ class Solver(CobcdSolver):
 
     name = "quic-reweighted"
     method = "quic"
-    parameters = {"tol": [1e-6], "max_time": [5], "max_reweights": [None]}
+    parameters = {"tol": [1e-6], "max_time": [30], "max_reweights": [None]}

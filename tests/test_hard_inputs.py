@@ -154,7 +154,8 @@ def test_no_penalty_with_a_singular_matrix():
 def test_a_run_off_points_to_ridge(kind, penalty, alpha, seed):
     S = awkward(kind, seed)
     with pytest.warns(ConvergenceWarning, match="runs off.*ridge"):
-        result = cobcd.solve(S, alpha, penalty)
+        # The l1 start's zeros can hold log at a local minimum.
+        result = cobcd.solve(S, alpha, penalty, init="dense" if penalty == "log" else "auto")
     assert not result.converged
     ref.assert_valid(result)
     ridged = S + 0.1 * np.eye(len(S))

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import check_choice
@@ -20,6 +21,8 @@ INITS = ("auto", "diagonal", "dense", "l1")
 #: The dense start is large along S's weak directions, where a concave penalty no longer pulls it
 #: back. It needs the correlations' eigenvalues above this; the paper's problems have 0.02 or more.
 _LEAST_EIGENVALUE = 0.018
+#: Nor may the Frobenius norm exceed this many times the least eigenvalue, as a market factor does.
+_MAX_CONDITION = 1500
 _L1_OPTIONS = Options(tol=1e-4)
 #: Peak memory of a run from the dense start, in d × d arrays.
 _DENSE_ARRAYS = 8
@@ -55,8 +58,13 @@ class Starts:
 
     @cached_property
     def _is_well_conditioned(self) -> bool:
+        S = self._S
+        scale = 1 / S.diagonal()
+        frobenius = float((np.einsum("ij,ij,j->i", S, S, scale) * scale).sum()) ** 0.5
         # With few variables, barely enough samples often pass the fixed level by chance.
-        return has_eigenvalues_above(self._S, max(_LEAST_EIGENVALUE, min(1 / len(self._S), 0.1)))
+        by_chance = min(1 / len(S), 0.1)
+        level = max(_LEAST_EIGENVALUE, by_chance, frobenius / _MAX_CONDITION)
+        return has_eigenvalues_above(S, level)
 
     @cached_property
     def _is_semidefinite(self) -> bool:

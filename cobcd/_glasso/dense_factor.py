@@ -3,10 +3,15 @@
 import math
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from .._core.checks import Array
 from .._kernels.vectors import mirror_upper
+
+
+def product(A: Array, B: Array) -> Array:
+    """Return AB by SciPy's BLAS. NumPy has its own, and the threads of the two spin and clash."""
+    return blas.dgemm(1.0, B.T, A.T).T
 
 
 class DenseFactor:

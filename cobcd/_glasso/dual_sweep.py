@@ -11,9 +11,9 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.loop import Deadline
-from .._kernels.jit import helper, kernel
+from .._kernels.jit import kernel
 from .._kernels.lasso import solve_block
-from .._kernels.vectors import Indices, combine_rows, fill, from_bits, to_bits
+from .._kernels.vectors import PANEL, Indices, combine_rows, fill, mirror_panel, replace_row
 from .._kernels.working_set import (
     WorkingSet,
     admit,
@@ -27,10 +27,8 @@ from .._kernels.working_set import (
 from .entries import Entries, empty_entries
 from .problem import Problem
 
-#: New rows of W are mirrored into their columns this many at a time.
-_PANEL = 16
 #: The deadline and Ctrl-C are heeded after this many columns.
-_CHUNK = 8 * _PANEL
+_CHUNK = 8 * PANEL
 _MAX_INTAKES = 30
 _NO_ROOM, _INDEFINITE = -1, -2
 
@@ -99,13 +97,6 @@ class DualSweeps:
             self._spare = Regressions(starts, np.tile(members, 2), np.tile(beta, 2))
 
 
-@helper
-def _mirror_panel(W: Array, i: int, first: int, end: int) -> None:
-    """Bring row i up to date with the new rows first to end - 1."""
-    for p in range(first, end):
-        W[np.uintp(i), np.uintp(p)] = W[np.uintp(p), np.uintp(i)]
-
-
 @kernel
 def _solve_column(
     s: Array, weights: Array, unit: Array, W: Array, work: WorkingSet, k: int,
@@ -118,7 +109,7 @@ def _solve_column(
         if not fits(work, size):
             return _NO_ROOM
         for a in range(size):
-            _mirror_panel(W, work.members[a], first, j)
+            mirror_panel(W, work.members[a], first, j)
         gather_block(work, size, W)
         gather_column(work, size, j, s, weights, unit)
         if not solve_block(work, size, tol):
@@ -129,17 +120,6 @@ def _solve_column(
         if size == k:
             break
     return k
-
-
-@helper
-def _replace_row(row: Array, new: Array, unit: Array) -> float:
-    """Copy `new` into `row`; return the largest change, times `unit`."""
-    largest = 0
-    for i in range(len(row)):
-        largest = max(largest, to_bits(abs(new[i] - row[i]) * unit[i]))
-        # Subnormal numbers, which chains produce, would slow every later sweep.
-        row[i] = new[i] if abs(new[i]) > 1e-250 else 0.0
-    return from_bits(largest)
 
 
 @kernel
@@ -156,7 +136,7 @@ def _sweep_columns(
         for a in range(k):
             work.members[a] = old.members[old.starts[j] + a]
             work.beta[a] = old.beta[old.starts[j] + a]
-        _mirror_panel(W, j, first, j)
+        mirror_panel(W, j, first, j)
         k = _solve_column(S[j], Lambda[j], unit, W, work, k, first, j, tol)
         if k == _NO_ROOM:
             break
@@ -168,15 +148,15 @@ def _sweep_columns(
         if k == _INDEFINITE or not schur > 0.0:
             return j, np.inf
         new.starts[j + 1], diagonal[j], reached = new.starts[j] + k, 1.0 / schur, j + 1
-        change = max(change, _replace_row(W[j], work.product, unit) * unit[j])
+        change = max(change, replace_row(W[j], work.product, unit) * unit[j])
         for p in range(first, j):
             W[p, j] = W[j, p]
-        if reached - first == _PANEL:
+        if reached - first == PANEL:
             for i in range(d):
-                _mirror_panel(W, i, first, reached)
+                mirror_panel(W, i, first, reached)
             first = reached
     for i in range(d):
-        _mirror_panel(W, i, first, reached)
+        mirror_panel(W, i, first, reached)
     return reached, change
 
 

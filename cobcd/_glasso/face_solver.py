@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 
 from .._core.checks import Array
 from .._kernels.jit import kernel
+from .dense_factor import product
 from .entries import Entries
 
 _MAX_UNKNOWNS = 2600
@@ -30,16 +31,20 @@ def solve_on_face(W: Array, Theta: Array, target: Entries) -> Array | None:
     is_extreme = (W.diagonal() * Theta.diagonal()).max() > _EXTREME_INFLATION
     if n_face == direct_size(len(W), n_face) or (is_extreme and n_face <= _MAX_UNKNOWNS):
         return _solve_restricted(W, target)
+
+    def around(M: Array) -> Array:
+        return product(product(Theta, M), Theta)
+
     outside = np.tri(len(W), dtype=bool)
     outside[target.rows, target.cols] = False
     rows, cols = np.array(np.nonzero(outside), dtype=np.int32)
     T = target.to_dense()
     if len(rows):
-        Z = _solve_restricted(Theta, Entries(rows, cols, -(Theta @ T @ Theta)[rows, cols]))
+        Z = _solve_restricted(Theta, Entries(rows, cols, -around(T)[rows, cols]))
         if Z is None:
             return None
         T[rows, cols] = T[cols, rows] = Z
-    return (Theta @ T @ Theta)[target.rows, target.cols]
+    return around(T)[target.rows, target.cols]
 
 
 def _solve_restricted(M: Array, target: Entries) -> Array | None:

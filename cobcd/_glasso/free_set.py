@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._kernels.jit import kernel
-from .._kernels.vectors import Indices
+from .._kernels.vectors import Indices, l1_residual
 from .entries import Entries
 from .iterate import Iterate
 
@@ -31,6 +31,10 @@ class FreeSet(NamedTuple):
     def first_order_change(self, x: Array) -> float:
         """Return <G, X - Θ> + Σ Λ(|X| - |Θ|)."""
         return _first_order_change(self, x)
+
+    def largest_residual(self, x: Array, gradient: Array, units: Array) -> float:
+        """Return the stationarity of X for another gradient."""
+        return _largest_residual(x, gradient, self.weight, units)
 
 
 def find_free_set(S: Array, Lambda: Array, iterate: Iterate) -> FreeSet:
@@ -84,3 +88,11 @@ def _first_order_change(free: FreeSet, x: Array) -> float:
             free.gradient[e] * (x[e] - theta) + free.weight[e] * (abs(x[e]) - abs(theta))
         )
     return total
+
+
+@kernel
+def _largest_residual(x: Array, gradient: Array, weight: Array, units: Array) -> float:
+    worst = 0.0
+    for e in range(len(x)):
+        worst = max(worst, l1_residual(x[e], gradient[e], weight[e]) * units[e])
+    return worst

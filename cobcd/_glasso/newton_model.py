@@ -1,7 +1,8 @@
 """QUIC's subproblem: min <G, D> + tr(WDWD)/2 + Σ Λ|Θ + D| over the free set.
 
-Coordinate descent finds the support. Its rate depends on cond(W)², so when it is slow,
-conjugate gradients finish on that support, preconditioned by Θ ⊗ Θ, or else a direct solve.
+A few sweeps on its dual usually solve it. Where they stall, coordinate descent finds the support.
+Its rate depends on cond(W)², so when it is slow, conjugate gradients finish on that support,
+preconditioned by Θ ⊗ Θ, or else a direct solve.
 """
 
 from functools import cached_property
@@ -16,8 +17,14 @@ from .._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
 from .face_solver import direct_size, solve_on_face
 from .free_set import FreeSet
 from .iterate import Iterate
+from .newton_sweeps import NewtonSweeps
 from .sandwich import Sandwich
 
+_MAX_SWEEPS = 12
+#: A column is solved to this share of the accuracy that the sweeps are after.
+_FORCING = 0.03
+#: The model's minimum gains at least half of its first-order change. A direction needs this share.
+_LEAST_GAIN = 0.3
 _MAX_ROUNDS = 30
 _MAX_FACES = 8
 _MAX_CG_STEPS = 100
@@ -30,14 +37,39 @@ _GOOD_RATE = 0.7
 class NewtonModel:
     def __init__(self, free: FreeSet, iterate: Iterate, unit: Array, deadline: Deadline) -> None:
         self._free, self._iterate, self._deadline = free, iterate, deadline
-        self._units = unit[free.rows] * unit[free.cols]
+        self._unit, self._units = unit, unit[free.rows] * unit[free.cols]
         self._sandwich = Sandwich(free, len(unit))
         self._budget, self._cg_failed = _BUDGET, False
 
     def minimise(self, accuracy: float) -> Array:
         """Return the entries of Θ + D, with the model's residual below `accuracy` if it can."""
-        free, W, products = self._free, self._iterate.W, self._sandwich
-        x, previous = free.theta.copy(), np.inf
+        if self._iterate.is_diagonal:  # the model is then separable, and one pass solves it
+            return self._by_coordinates(self._free.theta.copy(), accuracy)
+        x, is_accurate = self._by_sweeps(accuracy)
+        return x if is_accurate else self._by_coordinates(x, accuracy)
+
+    def _by_sweeps(self, accuracy: float) -> tuple[Array, bool]:
+        """Return the best point that was checked, and whether it is accurate enough."""
+        free = self._free
+        sweeps = NewtonSweeps(free, self._iterate.W, self._unit)
+        best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
+        for _ in range(_MAX_SWEEPS):
+            change = sweeps.sweep(_FORCING * goal, self._deadline)
+            if change > 2 * goal:
+                continue
+            x = sweeps.target()
+            value, gradient = self._value_and_gradient(x)
+            residual = free.largest_residual(x, gradient, self._units)
+            if residual <= accuracy and value <= _LEAST_GAIN * min(free.first_order_change(x), 0):
+                return x, True
+            if value < lowest:
+                best, lowest = x, value
+            goal = min(goal, change) * min(0.5, accuracy / max(residual, accuracy))
+        return best, False
+
+    def _by_coordinates(self, x: Array, accuracy: float) -> Array:
+        free, W, products, previous = self._free, self._iterate.W, self._sandwich, np.inf
+        products.multiply(W, x - free.theta)
         for _ in range(_MAX_ROUNDS):
             self._deadline.check()
             residual = _coordinate_pass(

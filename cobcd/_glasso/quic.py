@@ -26,7 +26,7 @@ class QUIC(Method):
             trial = factorise(free.entries(x).without_zeros())
             promised = min(free.first_order_change(x), 0.0)
             if trial is not None and self.majorant.value(trial) <= ceiling + _ARMIJO * promised:
-                self.iterate = trial
+                self.iterate, self.weight_change = trial, 0.0
                 return
             self.deadline.check()
         raise Halt(NO_DESCENT)
@@ -42,10 +42,10 @@ class QUIC(Method):
         scaled = free._replace(gradient=damping * free.gradient, weight=damping * free.weight)
         model = NewtonModel(scaled, self.iterate, self.problem.unit, self.deadline)
         residual = min(self.exact_residual(), 1.0)
-        # A forcing term that shrinks with the residual keeps the convergence superlinear.
-        accuracy = max(
-            residual * min(_FORCING, residual**0.5), min(0.3 * self.tol, _FORCING * residual)
-        )
+        # A forcing term that shrinks with the residual keeps the convergence superlinear. That
+        # gains nothing below the tolerance, or below what the weights have just moved.
+        floor = _FORCING * min(max(self.tol, self.weight_change), residual)
+        accuracy = max(residual * min(_FORCING, residual**0.5), floor)
         return model.minimise(damping * accuracy)
 
 

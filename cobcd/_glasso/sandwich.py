@@ -1,11 +1,11 @@
 """Products X M and M X M, for a symmetric X that lives on the free set."""
 
 import numpy as np
-from scipy.linalg import blas
 
 from .._core.checks import Array
 from .._kernels.jit import kernel
 from .._kernels.vectors import LANES, Indices, combine_rows, dot
+from .dense_factor import product
 from .free_set import FreeSet
 
 #: From this share of free entries on, BLAS 3 on full matrices beats sparse products.
@@ -36,8 +36,7 @@ class Sandwich:
         """Return the free entries of M X M. U is overwritten."""
         free = self._free
         if 2 * len(x) > _DENSE_SHARE * M.size:
-            product = blas.dgemm(1.0, M.T, blas.dgemm(1.0, free.entries(x).to_dense().T, M.T))
-            return product[free.cols, free.rows]
+            return product(product(M, free.entries(x).to_dense()), M)[free.rows, free.cols]
         out = np.empty(len(x))
         self.multiply(M, x)
         _sample_product(free, self.starts, M, self.U, self.scratch, out)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._core.checks import Array
 from .._kernels.jit import helper, kernel
 from .._kernels.vectors import Indices, add_scaled, mirror_upper
-from .dense_factor import DenseFactor, factor_dense
+from .dense_factor import DenseFactor, factor_dense, product
 from .entries import Entries
 
 Bits = NDArray[np.uint64]
@@ -55,7 +55,7 @@ class SparseFactor:
         W = np.eye(len(self._plan.order))
         core = self._plan.order[len(self._pivots) :]
         _solve_forward(self._plan, self._pivots, self._columns, W)
-        W[core] = self._core.invert() @ W[core]
+        W[core] = product(self._core.invert(), W[core])
         _solve_backward(self._plan, self._columns, W)
         mirror_upper(W)
         return W

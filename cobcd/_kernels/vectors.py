@@ -20,6 +20,8 @@ Rows = tuple[Array, ...]
 LANES = 8
 #: Transposed reads go through square tiles of this side, which stay in the cache.
 TILE = 64
+#: New rows of a symmetric matrix are mirrored into their columns this many at a time.
+PANEL = 16
 _FMA = ["contract"]
 
 
@@ -120,6 +122,24 @@ def to_bits(x: float) -> Any:
 @helper
 def from_bits(bits: int) -> Any:
     return np.int64(bits).view(np.float64)
+
+
+@helper
+def mirror_panel(M: Array, i: int, first: int, end: int) -> None:
+    """Bring row i of a symmetric matrix up to date with its new rows first to end - 1."""
+    for p in range(first, end):
+        M[np.uintp(i), np.uintp(p)] = M[np.uintp(p), np.uintp(i)]
+
+
+@helper
+def replace_row(row: Array, new: Array, unit: Array) -> float:
+    """Copy `new` into `row`; return the largest change, times `unit`."""
+    largest = 0
+    for i in range(len(row)):
+        largest = max(largest, to_bits(abs(new[i] - row[i]) * unit[i]))
+        # Subnormal numbers, which chains produce, would slow every later sweep.
+        row[i] = new[i] if abs(new[i]) > 1e-250 else 0.0
+    return from_bits(largest)
 
 
 @kernel
