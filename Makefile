@@ -6,7 +6,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 comma := ,
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint wheel-test study speed
+.PHONY: run test lint wheel-test study suite speed
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml $(ARGS)
 
@@ -24,6 +24,9 @@ wheel-test: $(INSTALLED)
 
 study: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.study $(ARGS)
+
+suite: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.suite $(ARGS)
 
 speed: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.speed $(ARGS)

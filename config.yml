@@ -1,5 +1,5 @@
 # The plots of plots/, and the tabs above them. The page opens on the first tab.
-plots: [convergence, summary, path, support, study]
+plots: [convergence, summary, leaderboard, profile, path, support, study]
 
 plot_configs:
   Stationarity:
@@ -14,6 +14,11 @@ plot_configs:
     scale: loglog
   Speed-up:
     plot_kind: summary
+  Leaderboard:
+    plot_kind: leaderboard
+  Profile:
+    plot_kind: profile
+    scale: semilog-x
   Objective:
     plot_kind: convergence
     convergence_metric: objective above the best found

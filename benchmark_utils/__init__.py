@@ -4,10 +4,33 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+import click
+
 from benchmark_utils.terminal import make_safe_to_send
 
-make_safe_to_send()
+_ROOT = Path(__file__).resolve().parents[1]
+_ALSO_ARCHIVED = ["plots/*", "configs/*", "test_config.py", "cobcd", "LICENSE"]
 
-# In a bare clone the library sits beside this folder. A mere folder named cobcd has no origin.
-if getattr(find_spec("cobcd"), "origin", None) is None:
-    sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+def _find_library() -> None:
+    # A mere folder named cobcd has no origin.
+    if getattr(find_spec("cobcd"), "origin", None) is not None:
+        return
+    if not (_ROOT / "cobcd" / "__init__.py").is_file():
+        raise click.ClickException(
+            f"This benchmark needs the library cobcd, which {sys.executable} does not have. It is "
+            "not on PyPI: run `pip install .` in a clone of its repository, or activate the "
+            "environment in which `cobcd init` was run."
+        )
+    sys.path.append(str(_ROOT))  # in a bare clone, the library sits beside this folder
+
+
+def _complete_archives() -> None:
+    """`benchopt archive` packs a fixed list of files, without which this benchmark cannot plot."""
+    patterns = getattr(sys.modules.get("benchopt.cli.helpers"), "ARCHIVE_ELEMENTS", [])
+    patterns += [pattern for pattern in _ALSO_ARCHIVED if pattern not in patterns]
+
+
+make_safe_to_send()
+_find_library()
+_complete_archives()

@@ -3,4 +3,4 @@
 # on the paper's problem and on 100 genes of 50 tumours.
 dataset: ["simulated[sparsity=0.9]", khan]
 objective: ["GLasso[penalty=[log,mcp]]"]
-solver: [gista-reweighted, gista-cobcd, quic-reweighted, quic-cobcd, pglasso-reweighted, pglasso-cobcd, auto-cobcd]
+solver: ["*-reweighted[inner_rtol=[None,0.1]]", gista-cobcd, quic-cobcd, pglasso-cobcd, auto-cobcd]

@@ -1,32 +1,32 @@
 # The paper's experiment at sparsity 0.75, with a grid of reg around each penalty's optimum there.
-# `make study` runs it and draws the figures.
+# `make study` repeats it over draws, and draws the figures.
 dataset: ["simulated[sparsity=0.75]"]
 objective:
   - GLasso:
       penalty: l1
-      reg: [0.02, 0.0126, 0.00792, 0.00498, 0.00313, 0.00197, 0.00124, 0.00078, 0.000491, 0.000309,
-            0.000194, 0.000122, 0.0000769, 0.0000484, 0.0000304, 0.0000191, 0.000012, 0.00000758,
-            0.00000477, 0.000003]
+      reg: [0.001, 0.0002, 0.00004, 0.000008, 0.0000016]
   - GLasso:
       penalty: log
-      reg: [0.001, 0.000616, 0.000379, 0.000234, 0.000144, 0.0000886, 0.0000546, 0.0000336,
-            0.0000207, 0.0000127, 0.00000785, 0.00000483, 0.00000298, 0.00000183, 0.00000113,
-            0.000000695, 0.000000428, 0.000000264, 0.000000162, 0.0000001]
+      reg: [0.0001, 0.00003, 0.00001, 0.000002, 0.0000003]
   - GLasso:
       penalty: sqrt
-      reg: [0.02, 0.0123, 0.00759, 0.00467, 0.00288, 0.00177, 0.00109, 0.000672, 0.000414, 0.000255,
-            0.000157, 0.0000967, 0.0000595, 0.0000367, 0.0000226, 0.0000139, 0.00000856, 0.00000527,
-            0.00000325, 0.000002]
+      reg: [0.001, 0.0003, 0.0001, 0.00003, 0.000005]
   - GLasso:
       penalty: mcp
-      reg: [0.05, 0.0348, 0.0242, 0.0168, 0.0117, 0.00812, 0.00564, 0.00392, 0.00273, 0.0019,
-            0.00132, 0.000916, 0.000637, 0.000443, 0.000308, 0.000214, 0.000149, 0.000103,
-            0.0000719, 0.00005]
+      reg: [0.008, 0.003, 0.001, 0.0004, 0.00015]
 solver:
   - gista-cobcd: &protocol
-      inner_iter: [1, 2, 3, 5, 10, 15, 20, 50, 100]
+      inner_iter: [1, 2, 10, 50, 100]
       max_reweights: 20
+      tol: 0.0001
       max_time: 100
   - quic-cobcd: *protocol
   - pglasso-cobcd: *protocol
+  - gista-reweighted: &inexact
+      inner_rtol: 0.1
+      max_reweights: 20
+      tol: 0.0001
+      max_time: 100
+  - quic-reweighted: *inexact
+  - pglasso-reweighted: *inexact
 seed: 0

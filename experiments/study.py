@@ -16,19 +16,19 @@ from cobcd._views.results import Results, read_results
 from cobcd._views.study import study_table
 
 from .study_figures import draw_figures
-from .study_tables import publish_study
+from .study_tables import TARGET, publish_study
 from .tables import ROOT
 
 #: The `sparsity` at which a tenth of the true matrix is non-zero, as the paper describes it.
 TEN_PERCENT = 0.955
-CONFIGS = [ROOT / "configs" / name for name in ("study.yml", "study_dense.yml")]
+CONFIGS = [ROOT / "configs" / name for name in ("study.yml", "study_dense.yml", "study_wide.yml")]
+#: Runs that go on to stationarity are cut off after this many seconds.
+_MAX_TIME = 2
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--seeds", type=int, default=1, help="repeat on fresh draws; draws the spread"
-    )
+    parser.add_argument("--seeds", type=int, default=10, help="the number of draws")
     parser.add_argument("--ten-percent", action="store_true", help="use a true density of 10 %%")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--config", type=Path, nargs="+", default=CONFIGS)
@@ -38,20 +38,22 @@ def main() -> None:
     if min(options.seeds, options.jobs) < 1:
         parser.error("--seeds and --jobs must be at least 1")
     name = "study" + "-ten-percent" * options.ten_percent
-    name += f"-{options.seeds}-seeds" * (options.seeds > 1)
+    name += f"-{options.seeds}-seeds" * (options.seeds != 10)
     folder = (options.output or ROOT / "outputs" / name).resolve()
     folder.mkdir(parents=True, exist_ok=True)
 
     configs = [yaml.safe_load(path.read_text()) for path in options.config]
     if options.ten_percent:
         configs = [configs[0] | {"dataset": [f"simulated[sparsity={TEN_PERCENT}]"]}]
-    stages = [stage for config in configs for stage in _stages(config)]
+    protocol = [stage for config in configs for stage in _stages(config)]
+    stages = protocol + [_to_stationarity(config) for config in configs]
     tables = [
         _run(f"stage {number} of {len(stages)}", stage, options.seeds, options.jobs)
         for number, stage in enumerate(stages, 1)
     ]
-    results_file = folder / "study.parquet"
-    pd.concat(tables, ignore_index=True).to_parquet(results_file)
+    results_file, gains_file = folder / "study.parquet", folder / "gains.parquet"
+    pd.concat(tables[: len(protocol)], ignore_index=True).to_parquet(results_file)
+    pd.concat(tables[len(protocol) :], ignore_index=True).to_parquet(gains_file)
 
     results = Results(read_results(results_file))
     table = study_table(results)
@@ -59,9 +61,10 @@ def main() -> None:
     draw_figures(results, folder)
     write_report(results_file, folder / "study.html")
     _check_grids(results, table)
+    write_report(gains_file, folder / "gains.html", first="summary")
     if options.publish:
-        publish_study(results, folder)
-    print(f"Figures, study.csv and study.html are in {folder}")
+        publish_study(results, Results(read_results(gains_file)), folder)
+    print(f"Figures, study.csv, study.html and gains.html are in {folder}")
 
 
 def _stages(config: dict[str, Any]) -> list[dict[str, Any]]:
@@ -69,14 +72,30 @@ def _stages(config: dict[str, Any]) -> list[dict[str, Any]]:
     is_l1 = [next(iter(entry.values()))["penalty"] == "l1" for entry in config["objective"]]
     pairs = list(zip(config["objective"], is_l1, strict=True))
     # Reweighting changes nothing for l1, so one setting of each solver is enough.
-    once = [
-        {name: {**p, "inner_iter": 100}} for entry in config["solver"] for name, p in entry.items()
-    ]
+    once = [{name: {**p, "inner_iter": 100}} for name, p in _cobcd_solvers(config).items()]
     stages = [
         config | {"objective": [entry for entry, l1 in pairs if not l1]},
         config | {"objective": [entry for entry, l1 in pairs if l1], "solver": once},
     ]
     return [stage for stage in stages if stage["objective"]]
+
+
+def _cobcd_solvers(config: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    entries = (item for entry in config["solver"] for item in entry.items())
+    return {name: parameters for name, parameters in entries if name.endswith("-cobcd")}
+
+
+def _to_stationarity(config: dict[str, Any]) -> dict[str, Any]:
+    """Run CO-BCD and both baselines to one stationarity, at the middle of each grid."""
+    objectives = [next(iter(entry.values())) for entry in config["objective"]]
+    middles = [p | {"reg": p["reg"][len(p["reg"]) // 2]} for p in objectives]
+    limits = {"tol": TARGET, "max_time": _MAX_TIME}
+    solvers: list[dict[str, Any]] = []
+    for name in _cobcd_solvers(config):
+        baseline = name.replace("-cobcd", "-reweighted")
+        solvers += [{name: limits}, {baseline: limits | {"inner_rtol": [None, 0.1]}}]
+    non_convex = [{"GLasso": p} for p in middles if p["penalty"] != "l1"]
+    return config | {"objective": non_convex, "solver": solvers}
 
 
 def _run(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFrame:
@@ -116,10 +135,12 @@ def _run(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFra
 
 def _check_grids(results: Results, table: pd.DataFrame) -> None:
     """Look at the full solves: a run cut short may prefer any reg, even zero."""
-    for row in table[table["inner_iter"] == 100].to_dict("records"):
-        regs = results.of_family(row["dataset"], row["family"])["reg"]
-        if {row["best_f1_reg"], row["best_nmse_reg"]} & {regs.min(), regs.max()}:
-            print(f"Optimum at the grid's end: {row['method']}, {row['family']}, {row['dataset']}")
+    full = table[(table["inner_iter"] == 100) & (table["inner_rtol"] == 0)]
+    optima = full.groupby(["dataset", "method", "family"])[["best_f1_reg", "best_nmse_reg"]]
+    for (dataset, method, family), medians in optima.median().iterrows():
+        regs = results.of_family(dataset, family)["reg"]
+        if set(medians) & {regs.min(), regs.max()}:
+            print(f"Optimum at the grid's end: {method}, {family}, {dataset}")
 
 
 if __name__ == "__main__":

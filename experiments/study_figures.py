@@ -17,9 +17,12 @@ _COLUMNS = {
 }
 
 
-def sparsity_of(dataset: str) -> str:
-    found = re.search(r"sparsity=([\d.]+)", dataset)
-    return found[1] if found else re.sub(r"\W+", "_", dataset)
+def short_name(dataset: str) -> str:
+    if found := re.search(r"sparsity=([\d.]+)", dataset):
+        return f"sparsity {found[1]}"
+    if found := re.search(r"graph=([\w-]+),n_features=(\d+),n_samples=(\d+)", dataset):
+        return f"{found[1]} {found[3]} × {found[2]}"
+    return dataset
 
 
 def draw_figures(results: Results, folder: Path) -> None:
@@ -31,8 +34,9 @@ def draw_figures(results: Results, folder: Path) -> None:
                     [(method, m, against) for against in columns] for m in ("best F1", "best NMSE")
                 ]
                 figure = _panels(results, dataset, rows)
-                figure.suptitle(f"{NAMES.get(method, method)}, sparsity {sparsity_of(dataset)}")
-                figure.savefig(folder / f"{method}_{sparsity_of(dataset)}_{cost}.png", dpi=110)
+                figure.suptitle(f"{NAMES.get(method, method)}, {short_name(dataset)}")
+                name = re.sub(r"[^\w.]+", "_", short_name(dataset).removeprefix("sparsity "))
+                figure.savefig(folder / f"{method}_{name}_{cost}.png", dpi=110)
     rows = [[(method, m, "seconds") for method in methods] for m in ("best F1", "best NMSE")]
     overview = _panels(results, datasets[0], rows)
     for ax, method in zip(overview.axes, methods, strict=False):

@@ -1,71 +1,102 @@
-"""The tables of docs/results.md."""
+"""The study's tables in docs/results.md. A draw counts once, as its mean over the penalties."""
 
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from cobcd._views.results import Results
 from cobcd._views.study import study_table
 
-from .study_figures import NAMES, sparsity_of
+from .intervals import gain, plus_minus
+from .study_figures import NAMES, short_name
 from .tables import DOCS, publish
 
+TARGET = 1e-4
 #: A setting keeps the quality if it and all larger ones are this close to 100 iterations.
 F1_MARGIN, NMSE_MARGIN = 0.01, 0.05
+_BASELINES = {"full": 0.0, "inexact": 0.1}
+_COSTS = ["iterations", "seconds"]
 
 
-def publish_study(results: Results, folder: Path) -> None:
-    table = study_table(results).assign(sparsity=lambda t: t["dataset"].map(sparsity_of))
-    means = table.groupby(["sparsity", "method", "family", "inner_iter"]).mean(numeric_only=True)
-    publish("results.md", "savings", _savings(means))
-    publish("results.md", "quality", _quality(means))
+def publish_study(protocol: Results, gains: Results, folder: Path) -> None:
+    table = study_table(protocol)
+    publish("results.md", "gains", gains_table(gains))
+    publish("results.md", "savings", savings_table(table, protocol.datasets))
+    publish("results.md", "quality", _quality(table, protocol.datasets))
     shutil.copyfile(folder / "overview.png", DOCS / "study.png")
 
 
-def _savings(means: pd.DataFrame) -> pd.DataFrame:
+def gains_table(results: Results) -> pd.DataFrame:
+    """Compare the costs of one stationarity. A run that was cut off counts as far as it got."""
+    finals = results.finals.rename(columns={"time": "seconds"})
     rows = []
-    for (sparsity, method, family), group in means.groupby(level=[0, 1, 2]):
-        if family == "l1":
-            continue
-        runs = group.droplevel([0, 1, 2])
-        full = runs.iloc[-1]
-        keeps = (runs["best_f1"] >= full["best_f1"] - F1_MARGIN) & (
-            runs["best_nmse"] <= full["best_nmse"] * (1 + NMSE_MARGIN)
-        )
-        enough = keeps[::-1].cummin()[::-1].idxmax()
-        cheap = runs.loc[enough]
-        rows.append(
-            {
-                "sparsity": sparsity,
-                "method": NAMES[method],
-                "penalty": family,
-                "best F1 at 1 / 10 / 100": " / ".join(
-                    f"{runs['best_f1'][i]:.3f}" for i in (1, 10, 100)
-                ),
-                "enough": f"{enough:g}",
-                "nominal gain": f"{full['nominal_iterations'] / cheap['nominal_iterations']:.0f}×",
-                "iterations that ran": _gain(full["iterations"], cheap["iterations"]),
-                "ms": _gain(1000 * full["seconds"], 1000 * cheap["seconds"]),
-            }
-        )
-    return pd.DataFrame(rows).sort_values("sparsity", ascending=False, kind="stable")
+    for row, runs in _by_problem_and_method(finals, results.datasets):
+        ours = runs[runs["variant"] == "cobcd"]
+        others = runs[runs["variant"] == "reweighted"]
+        sides = [ours, *(others[others["inner_rtol"] == rtol] for rtol in _BASELINES.values())]
+        cut_off = " / ".join(str((side["stationarity"] > TARGET).sum()) for side in sides)
+        rows.append(row | _gains(ours, others) | {f"cut off, of {len(ours)}": cut_off})
+    return pd.DataFrame(rows)
 
 
-def _gain(before: float, after: float) -> str:
-    return f"{before:.0f} → {after:.0f} ({before / after:.1f}×)"
+def savings_table(table: pd.DataFrame, datasets: list[str]) -> pd.DataFrame:
+    """Compare the least count of iterations that keeps the quality with both baselines."""
+    rows = []
+    for row, runs in _by_problem_and_method(table[table["family"] != "l1"], datasets):
+        counted = runs[runs["inner_rtol"] == 0]
+        enough = {family: _enough(own) for family, own in counted.groupby("family")}
+        f1 = counted.groupby(["inner_iter", "idx_rep"])["best_f1"].mean()
+        row |= {
+            f"F1 at 100 less F1 at {count}": plus_minus(f1[100] - f1[count]) for count in (1, 10)
+        }
+        row["enough: " + " / ".join(enough)] = " / ".join(f"{n:g}" for n in enough.values())
+        ours = counted[counted["inner_iter"] == counted["family"].map(enough)]
+        rows.append(row | _gains(ours, runs[runs["inner_iter"] == 100]))
+    return pd.DataFrame(rows)
 
 
-def _quality(means: pd.DataFrame) -> pd.DataFrame:
-    runs = means.xs("pglasso", level="method").groupby(level=[0, 1]).head(1).reset_index()
+def _by_problem_and_method(
+    table: pd.DataFrame, datasets: list[str]
+) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
+    for dataset in datasets:
+        for method, runs in table[table["dataset"] == dataset].groupby("method"):
+            yield {"problem": short_name(dataset), "method": NAMES[method]}, runs
+
+
+def _enough(runs: pd.DataFrame) -> float:
+    means = runs.groupby("inner_iter")[["best_f1", "best_nmse"]].mean()
+    full = means.iloc[-1]
+    keeps = (means["best_f1"] >= full["best_f1"] - F1_MARGIN) & (
+        means["best_nmse"] <= full["best_nmse"] * (1 + NMSE_MARGIN)
+    )
+    return keeps[::-1].cummin()[::-1].idxmax()
+
+
+def _gains(ours: pd.DataFrame, baselines: pd.DataFrame) -> dict[str, str]:
+    def log_costs(runs: pd.DataFrame) -> pd.DataFrame:
+        return np.log(runs.set_index("idx_rep")[_COSTS]).groupby("idx_rep").mean()
+
+    cells = {}
+    for name, rtol in _BASELINES.items():
+        ratios = log_costs(baselines[baselines["inner_rtol"] == rtol]) - log_costs(ours)
+        cells |= {f"over {name}: {cost}": gain(ratios[cost]) for cost in _COSTS}
+    return cells
+
+
+def _quality(table: pd.DataFrame, datasets: list[str]) -> pd.DataFrame:
     columns = {
         "best_f1": "best F1",
         "selected_f1": "F1, held-out choice",
         "best_nmse": "best NMSE",
         "selected_nmse": "NMSE, held-out choice",
-        "best_f1_reg": "reg of the best F1",
-        "selected_reg": "reg chosen",
     }
-    figures = runs[list(columns)].map("{:.3g}".format).rename(columns=columns)
-    table = pd.concat([runs["sparsity"], runs["family"].rename("penalty"), figures], axis=1)
-    return table.sort_values("sparsity", ascending=False, kind="stable")
+    rows = []
+    chosen = table.query("method == 'pglasso' and (inner_iter == 1 or family == 'l1')")
+    for row, runs in _by_problem_and_method(chosen, datasets):
+        for family, own in runs.groupby("family"):
+            figures = {label: plus_minus(own[column]) for column, label in columns.items()}
+            rows.append({"problem": row["problem"], "penalty": family, **figures})
+    return pd.DataFrame(rows)

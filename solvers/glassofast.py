@@ -1,7 +1,11 @@
-from cobcd.benchmark import RPeerSolver
+from typing import Any
+
+import numpy as np
+
+from cobcd.benchmark import FortranPeerSolver
 
 
-class Solver(RPeerSolver):
+class Solver(FortranPeerSolver):
     """R's glassoFast, in Fortran. Install it from CRAN.
 
     Sustik and Calderhead, GLASSOFAST: an efficient GLASSO implementation, UTCS TR-12-29, 2012.
@@ -9,5 +13,11 @@ class Solver(RPeerSolver):
 
     name = "glassofast"
     requirements = ["r-base", "conda-forge::r-glassofast", "rpy2"]
-    parameters = {"max_time": [5]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [5]}
     r_package = "glassoFast"
+
+    def arguments(
+        self, S: Any, penalty: Any, tol: float, Theta: Any, W: Any, is_warm: int
+    ) -> tuple[Any, ...]:
+        max_sweeps, trace, error, scratch = 10_000, 0, 0, np.empty((2, len(S)))
+        return len(S), S, penalty, tol, max_sweeps, trace, is_warm, Theta, W, *scratch, error

@@ -14,8 +14,9 @@ class Solver(PeerSolver):
 
     name = "skggm"
     requirements = ["liblapack", "pip::skggm2"]
-    parameters = {"max_time": [5]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [5]}
     takes_weights = True
+    warm_share = 100  # its tolerance is relative to the l1 norm of Θ
 
     @classmethod
     def load(cls) -> Any:
@@ -26,7 +27,11 @@ class Solver(PeerSolver):
 
     def solve(self, S: np.ndarray, penalty: np.ndarray, tol: float) -> np.ndarray:
         variances = S.diagonal() + penalty.diagonal()
-        Theta, W = np.diag(1 / variances), np.diag(variances)
+        return self.solve_from(S, penalty, tol, np.diag(1 / variances), np.diag(variances))
+
+    def solve_from(
+        self, S: np.ndarray, penalty: np.ndarray, tol: float, Theta: np.ndarray, W: np.ndarray
+    ) -> np.ndarray:
         path, value, seconds, gap = np.ones((4, 1))
         n_iter, verbosity, max_iter = np.zeros(1, np.uint32), 0, 200
         self.load()(

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -34,6 +35,12 @@ class Deadline:
     def check(self) -> None:
         if self.has_passed:
             raise Halt(f"max_time={self._seconds:g} s was reached")
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        start = now()
+        yield
+        self._end += now() - start
 
     def expire(self) -> None:
         self._end = -math.inf
@@ -69,7 +76,10 @@ class Outcome:
 
 
 class Reweighting:
-    """Reweight after `inner_iter` steps, or after a full solve when that is None."""
+    """Reweight after `inner_iter` steps, or after a full solve when that is None.
+
+    A majorant is left sooner once its residual is within `tol`, or `inner_rtol` of its first.
+    """
 
     def __init__(
         self,
@@ -80,12 +90,14 @@ class Reweighting:
         max_iter: int,
         deadline: Deadline,
         max_reweights: int | None = None,
+        inner_rtol: float | None = None,
     ) -> None:
         self._method = method
         self._inner_iter = (
             FULL_SOLVE if inner_iter is None else check_count("inner_iter", inner_iter)
         )
-        self._tol = tol
+        self._tol = self._inner_tol = tol
+        self._inner_rtol = 0.0 if inner_rtol is None else check_number("inner_rtol", inner_rtol)
         self._max_iter = check_count("max_iter", max_iter, minimum=0)
         self._max_reweights = (
             math.inf if max_reweights is None else check_count("max_reweights", max_reweights)
@@ -117,7 +129,8 @@ class Reweighting:
             self._method.step()
             self.n_iter += 1
             self._steps_on_majorant += 1
-            if self._steps_on_majorant == self._inner_iter or self._method.residual() <= self._tol:
+            is_last = self._steps_on_majorant == self._inner_iter
+            if is_last or self._method.residual() <= self._inner_tol:
                 self._reweight()
         except Halt as halt:
             self.stop(str(halt))
@@ -144,6 +157,7 @@ class Reweighting:
         self._method.reweight()
         # The new majorant touches Ψ at the iterate, so its residual is that of Ψ.
         residual = self._method.residual()
+        self._inner_tol = max(self._tol, self._inner_rtol * residual)
         if residual <= self._tol:
             self.converged = True
             self.message = "converged"

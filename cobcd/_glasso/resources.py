@@ -47,6 +47,13 @@ def available_threads() -> int:
     return max((library["num_threads"] for library in _blas().info()), default=1)
 
 
+def share_threads_with_new_libraries() -> None:
+    """Bring any BLAS that was loaded since the last look under the same limits as ours."""
+    n_threads = available_threads()
+    _blas.cache_clear()
+    _blas().limit(limits=n_threads)
+
+
 class _SharedLimit:
     """The limit is global to the process, so the last solve to leave lifts it."""
 

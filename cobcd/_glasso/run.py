@@ -67,6 +67,7 @@ class Options:
     tol: float = 1e-6
     max_iter: int | None = None
     max_reweights: int | None = None
+    inner_rtol: float | None = None
     screen: bool = True
 
     def __post_init__(self) -> None:
@@ -95,6 +96,7 @@ class Run:
             max_iter=kind.max_iter if options.max_iter is None else options.max_iter,
             deadline=deadline,
             max_reweights=options.max_reweights,
+            inner_rtol=options.inner_rtol,
         )
 
     def result(self) -> Result:

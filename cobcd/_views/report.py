@@ -15,7 +15,8 @@ from . import VIEWS
 from .results import Results, read_results
 
 
-def write_report(source: str | Path, target: str | Path) -> None:
+def write_report(source: str | Path, target: str | Path, first: str | None = None) -> None:
+    """Write the page, which opens on the view named `first`."""
     results = Results(read_results(source))
     if Path(target).exists() and Path(target).samefile(source):
         raise ValueError(f"{target} is the results file itself: choose another output.")
@@ -28,7 +29,8 @@ def write_report(source: str | Path, target: str | Path) -> None:
         for name, view in VIEWS.items()
     }
     is_study = results.finals["max_reweights"].notna().all()
-    content = {"name": Path(source).name, "first": "study" if is_study else "convergence"}
+    first = first or ("study" if is_study else "convergence")
+    content = {"name": Path(source).name, "first": first}
     # With no "<" left in it, a name can neither close the script nor open a tag.
     data = json.dumps(content | {"views": views}, default=_png, allow_nan=False)
     assets = files(__package__)

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._core.loop import FULL_SOLVE
+from .labels import family_labels, shared_settings, solver_labels
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
 _REQUIRED = [
     *("dataset_name", "objective_name", "solver_name", "idx_rep", "stop_val", "time"),
     *("objective_value", "objective_stationarity", "p_obj_penalty", "p_obj_reg"),
 ]
-_RUN = ["dataset", "family", "reg", "solver", "idx_rep"]
+PROBLEM = ["dataset", "family", "reg", "idx_rep"]
+_RUN = [*PROBLEM, "solver"]
 #: With more values of reg than this, the views of one problem show the best value only.
 _MAX_REGS = 3
 #: With more settings of a solver than this, curves are drawn for the two extremes only.
@@ -40,66 +42,89 @@ def read_results(path: str | Path) -> pd.DataFrame:
 class Results:
     """`points` has a row for each point of each curve, and `finals` for the last of each run.
 
-    A family is an objective without its `reg`. `clean` is applied to every name.
+    A family is an objective without its `reg`. `clean` is applied to every name. Nothing here
+    depends on the order of the table's rows.
     """
 
     def __init__(self, table: pd.DataFrame, clean: Callable[[str], str] = str) -> None:
+        table = _in_order(table)
+
         def numbers(column: str) -> pd.Series:
             values = table.get(column, pd.Series(np.nan, index=table.index))
             return pd.to_numeric(values, errors="coerce").astype(float)
 
-        solver_labels = _short_labels(table, "solver_name", "p_solver_")
+        names = table["solver_name"]
         points = pd.DataFrame({metric: numbers(f"objective_{metric}") for metric in _METRICS})
         points["dataset"] = table["dataset_name"].map(clean)
-        points["family"] = _families(table).map(clean)
+        points["family"] = family_labels(table).map(clean)
         points["reg"] = numbers("p_obj_reg")
-        points["solver"] = table["solver_name"].map(solver_labels).map(clean)
+        points["solver"] = names.map(solver_labels(table)).map(clean)
+        points["settings"] = names.map(shared_settings(table))
         points["idx_rep"], points["time"] = table["idx_rep"], numbers("time")
         counts = table.get("sampling_strategy", pd.Series("Iteration", table.index)) == "Iteration"
         points["iterations"] = numbers("stop_val").where(counts)
         points["inner_iter"] = numbers("p_solver_inner_iter").fillna(FULL_SOLVE)
-        points["max_reweights"] = numbers("p_solver_max_reweights")
+        points["inner_rtol"] = numbers("p_solver_inner_rtol").fillna(0.0)
+        for name in ("max_reweights", "max_time", "tol"):
+            points[name] = numbers(f"p_solver_{name}")
         points["support"] = table.get("final_results")
-        parts = (
-            table["solver_name"]
-            .map(clean)
-            .str.extract(r"^([^\[]*?)(?:-(cobcd|reweighted))?(?:\[|$)")
-        )
+        parts = names.map(clean).str.extract(r"^([^\[]*?)(?:-(cobcd|reweighted))?(?:\[|$)")
         points["method"], points["variant"] = parts[0], parts[1].fillna("")
 
         self.points = points
-        self.finals = points.drop_duplicates(_RUN, keep="last")
-        self.datasets = _unique(points["dataset"])
-        self.families = _unique(points["family"])
-        if "l1" in self.families:  # the non-convex problems are the subject, so they come first
-            self.families.append(self.families.pop(self.families.index("l1")))
+        self.finals = last_points(points)
+        datasets = sorted(map(str, points["dataset"].unique()))
+        # The paper's problems come first, the sparsest ahead.
+        simulated = [name for name in datasets[::-1] if name.startswith("simulated")]
+        self.datasets = simulated + [name for name in datasets if name not in simulated]
+        self.families = sorted(map(str, points["family"].unique()), key=_family_rank)
         solvers = points.drop_duplicates("solver").set_index("solver")
-        self.solvers = solvers[["method", "variant", "inner_iter"]].sort_values(
-            ["method", "variant", "inner_iter", "solver"]
-        )
+        order = ["method", "variant", "inner_iter", "inner_rtol"]
+        self.solvers = solvers[[*order, "settings"]].sort_values([*order, "solver"])
         self._by_family = dict(list(points.groupby(["dataset", "family"])))
-        self._problems: dict[str, tuple[str, float | None]] = {}
-        for family in self.families:
-            regs = sorted(points.loc[points["family"] == family, "reg"].unique())
-            if len(regs) > _MAX_REGS:
-                self._problems[f"{family}, best reg"] = (family, None)
-            else:
-                self._problems |= {f"{family}, reg={reg:g}": (family, reg) for reg in regs}
+        self._problems = {
+            label: (family, rank)
+            for family in self.families
+            for label, rank in self._problems_of(family).items()
+        }
         self.problems = list(self._problems)
+
+    @property
+    def targets(self) -> list[str]:
+        """Return the stationarities to measure costs at: first the runs' own tolerances."""
+        own = self.finals["tol"][self.finals["tol"] > 0].value_counts().sort_index(ascending=False)
+        levels = [*own.sort_values(ascending=False, kind="stable").index, 1e-6, 1e-4, 1e-2]
+        labels = (np.format_float_scientific(level, trim="-", exp_digits=1) for level in levels)
+        return list(dict.fromkeys(labels))
 
     def of_family(self, dataset: str, family: str) -> pd.DataFrame:
         return self._by_family.get((dataset, family), self.points.iloc[:0])
 
     def of_problem(self, dataset: str, problem: str) -> tuple[str, pd.DataFrame]:
         """Return the problem's full title and its points."""
-        family, reg = self._problems[problem]
+        family, rank = self._problems[problem]
         points = self.of_family(dataset, family)
-        if reg is None and not points.empty:
-            scores = last_points(points).groupby("reg")[["f1", "test_nll"]].median()
-            ranking = scores.sort_values(["f1", "test_nll"], ascending=[False, True])
-            reg = ranking.index[0]
-            problem = f"{problem} ({reg:.3g})"
-        return problem, points[points["reg"] == reg]
+        regs = sorted(points["reg"].unique())
+        if (rank or 0) >= len(regs):
+            return problem, points.iloc[:0]
+        if rank is not None:
+            return f"{family}, reg={regs[rank]:g}", points[points["reg"] == regs[rank]]
+        scores = last_points(points).groupby("reg")[["f1", "test_nll"]].median()
+        reg = scores.sort_values(["f1", "test_nll"], ascending=[False, True]).index[0]
+        return f"{problem} ({reg:.3g})", points[points["reg"] == reg]
+
+    def _problems_of(self, family: str) -> dict[str, int | None]:
+        """Name each rank of reg within a dataset. Datasets need not have the same values."""
+        grids = {tuple(sorted(self.of_family(d, family)["reg"].unique())) for d in self.datasets}
+        grids.discard(())
+        longest = max(map(len, grids))
+        if longest > _MAX_REGS:
+            return {f"{family}, best reg": None}
+        if len(grids) == 1:
+            return {f"{family}, reg={reg:g}": rank for rank, reg in enumerate(grids.pop())}
+        if longest == 1:
+            return {family: 0}
+        return {f"{family}, reg no. {rank + 1}": rank for rank in range(longest)}
 
     def curves(self, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
         """Return the points of each solver that is drawn, in the legend's order."""
@@ -120,35 +145,21 @@ def last_points(points: pd.DataFrame) -> pd.DataFrame:
     return points.drop_duplicates(_RUN, keep="last")
 
 
-def _unique(values: pd.Series) -> list[str]:
-    return [str(value) for value in values.unique()]
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort the runs by name and each along its curve. Of a run made twice, keep the later."""
+    run = ["dataset_name", "objective_name", "solver_name", "idx_rep"]
+    table = table.reset_index(drop=True)
+    if "run_date" in table:
+        dates = pd.Series(pd.factorize(table["run_date"], sort=True)[0])
+        table = table[dates == dates.groupby([table[key] for key in run]).transform("max")]
+    falls = table.get("sampling_strategy", pd.Series("", table.index)) == "Tolerance"
+    progress = table["stop_val"].where(~falls, -table["stop_val"])
+    return table.assign(progress=progress).sort_values(
+        [*run, "progress", "time"], ignore_index=True
+    )
 
 
-def _families(table: pd.DataFrame) -> pd.Series:
-    labels = table["p_obj_penalty"].astype(str)
-    if "p_obj_eps" in table:
-        eps = pd.to_numeric(table["p_obj_eps"], errors="coerce")
-        labels = labels.where(eps.isna(), labels + eps.map(" (eps={:g})".format))
-    if "p_obj_penalize_diagonal" in table:
-        free = table["p_obj_penalize_diagonal"].astype(str) != "True"
-        labels = labels.where(free, labels + " with diagonal")
-    return labels
-
-
-def _short_labels(table: pd.DataFrame, column: str, prefix: str) -> dict[str, str]:
-    """Keep in each name only the parameters that tell it from its namesakes."""
-    rows = table.drop_duplicates(column).set_index(column)
-    parameters = rows[[name for name in rows if name.startswith(prefix)]]
-    labels = {}
-    for base, alike in parameters.groupby(parameters.index.str.split("[").str[0]):
-        varying = [name for name in alike if alike[name].map(str).nunique() > 1]
-        for full, values in alike.iterrows():
-            shown = [f"{name.removeprefix(prefix)}={_show(values[name])}" for name in varying]
-            labels[full] = f"{base}[{', '.join(shown)}]" if shown else base
-    return labels
-
-
-def _show(value: object) -> str:
-    if isinstance(value, float):
-        return "None" if np.isnan(value) else f"{value:g}"
-    return str(value)
+def _family_rank(family: str) -> tuple[int, str]:
+    """The non-convex problems are the subject, so they come first."""
+    order = {"log": 0, "sqrt": 1, "mcp": 2, "scad": 3, "l1": 5}
+    return order.get(family.split()[0], 4), family

@@ -27,7 +27,7 @@ _SETTING = ["dataset", "method", "family", "inner_iter"]
 def study_table(results: Results) -> pd.DataFrame:
     """Return a row for each solver, penalty and repetition. Costs are means over reg."""
     finals = results.finals[results.finals["variant"] != ""]
-    keys = [*_SETTING, "solver", "idx_rep"]
+    keys = [*_SETTING, "inner_rtol", "solver", "idx_rep"]
 
     def at_best(column: str, ascending: bool) -> pd.DataFrame:
         ranked = finals.sort_values(column, ascending=ascending, kind="stable")
@@ -63,6 +63,7 @@ class Study(View):
     def figure(self, results: Results, *choice: Any) -> Figure:
         dataset, method, metric, against = choice
         table = study_table(results).query("dataset == @dataset and method == @method")
+        table = table[table["inner_rtol"] == 0]  # the others have no fixed count of iterations
         x, y = AXES[against], METRICS[metric]
         data = []
         for family, rows in table[table["family"] != "l1"].groupby("family"):

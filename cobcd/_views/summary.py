@@ -1,7 +1,7 @@
 """What each solver spent to reach a stationarity, and what it got."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,14 @@ from .results import Results, last_points
 from .view import Figure, View
 
 _FINALS = {"final stationarity": "stationarity", "Ψ": "value", "F1": "f1", "NMSE": "nmse"}
-_COLUMNS = ["problem", "solver", "ms", "iterations", "speed-up", "in iterations", *_FINALS]
+_GAINS = ["speed-up", "in iterations", "over inner_rtol", "in its iterations"]
+_COLUMNS = ["problem", "solver", "ms", "iterations", *_GAINS, *_FINALS]
 _NONE = "–"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    iterations: float
 
 
 class Summary(View):
@@ -20,7 +26,7 @@ class Summary(View):
     menus = ("dataset", "stationarity")
 
     def choices(self, results: Results) -> list[list[str]]:
-        return [results.datasets, ["1e-4", "1e-6", "1e-2"]]
+        return [results.datasets, results.targets]
 
     def figure(self, results: Results, *choice: Any) -> Figure:
         dataset, target = choice
@@ -29,51 +35,62 @@ class Summary(View):
             title, points = results.of_problem(dataset, problem)
             runs = dict(list(points.groupby("solver")))
             costs = {solver: _cost(own, float(target)) for solver, own in runs.items()}
-            for solver in results.solvers.index:
+            for solver in results.solvers.index if runs else []:
                 if solver in runs:
-                    baseline = costs.get(_baseline(results, solver))
-                    cells = _cost_cells(costs[solver], baseline) + _final_cells(runs[solver])
+                    cells = _cost_cells(costs[solver])
+                    for baselines in baselines_of(results, solver):
+                        rivals = [costs[name] for name in baselines if name in costs]
+                        cells += _gain_cells(costs[solver], min(rivals, default=None))
+                    cells += _final_cells(runs[solver])
                 else:
                     cells = ["skipped or failed"] + [_NONE] * (len(_COLUMNS) - 3)
                 rows.append([title, solver, *cells])
-        return {
-            "title": f"Cost of stationarity {target}; gain over classical reweighting\n{dataset}",
-            "columns": _COLUMNS,
-            "data": rows,
-        }
+        title = f"Cost of stationarity {target}; gain over full solves, and over inner_rtol"
+        finals = results.finals
+        if (finals.loc[finals["variant"] != "", "tol"] < float(target)).any():
+            title += " (overstated where the full solves had a tighter tol)"
+        return {"title": f"{title}\n{dataset}", "columns": _COLUMNS, "data": rows}
 
 
-def _cost(points: pd.DataFrame, target: float) -> tuple[float, float]:
-    """Return the median seconds and iterations to the target; inf where it was not reached."""
+def baselines_of(results: Results, solver: str) -> tuple[list[str], list[str]]:
+    """Return the solvers that differ only in solving each majorant: in full, and to inner_rtol."""
+    solvers, own = results.solvers, results.solvers.loc[solver]
+    if own["variant"] != "cobcd" or own["inner_iter"] >= FULL_SOLVE:
+        return [], []
+    alike = solvers[
+        (solvers["method"] == own["method"])
+        & (solvers["settings"] == own["settings"])
+        & (solvers["variant"] != "")
+        & (solvers["inner_iter"] >= FULL_SOLVE)
+    ]
+    is_inexact = alike["inner_rtol"] > 0
+    return list(alike.index[~is_inexact]), list(alike.index[is_inexact])
+
+
+def _cost(points: pd.DataFrame, target: float) -> Cost:
+    """Return the medians over repetitions; inf where the target was not reached."""
     costs = []
     for _, run in points.groupby("idx_rep"):
         reached = run.loc[run["stationarity"] <= target, ["time", "iterations"]]
-        costs.append(reached.to_numpy()[0] if len(reached) else (math.inf, math.inf))
-    seconds, iterations = np.median(costs, axis=0)
-    return seconds, iterations
+        costs.append(min(reached.to_numpy().tolist(), default=(math.inf, math.inf)))
+    return Cost(*np.median(costs, axis=0))
 
 
-def _baseline(results: Results, solver: str) -> str:
-    """Return the method's classical run: its `reweighted` solver, or its longest inner loop."""
-    solvers = results.solvers
-    method, variant = solvers.loc[solver, ["method", "variant"]]
-    others = solvers[(solvers["method"] == method) & (solvers["inner_iter"] >= FULL_SOLVE)]
-    usable = variant == "cobcd" and len(others) and others.index[-1] != solver
-    return others.index[-1] if usable else ""
-
-
-def _cost_cells(cost: tuple[float, float], baseline: tuple[float, float] | None) -> list[Any]:
+def _cost_cells(cost: Cost) -> list[Any]:
     seconds, iterations = cost
     if seconds == math.inf:
-        return ["not reached", _NONE, _NONE, _NONE]
-    gains = [_NONE, _NONE]
-    if baseline is not None and baseline[0] == math.inf:
-        gains[0] = "baseline not reached"
-    elif baseline is not None:
-        pairs = zip(baseline, cost, strict=True)
-        gains = [f"{theirs / ours:.1f}×" if ours > 0 else _NONE for theirs, ours in pairs]
+        return ["not reached", _NONE]
     milliseconds = round(1000 * seconds) if seconds >= 0.01 else round(1000 * seconds, 1)
-    return [milliseconds, _NONE if math.isnan(iterations) else round(iterations), *gains]
+    return [milliseconds, _NONE if math.isnan(iterations) else round(iterations)]
+
+
+def _gain_cells(cost: Cost, baseline: Cost | None) -> list[str]:
+    if baseline is None or cost.seconds == math.inf:
+        return [_NONE, _NONE]
+    if baseline.seconds == math.inf:
+        return ["baseline not reached", _NONE]
+    pairs = zip(baseline, cost, strict=True)
+    return [f"{theirs / ours:.1f}×" if ours > 0 else _NONE for theirs, ours in pairs]
 
 
 def _final_cells(points: pd.DataFrame) -> list[Any]:

@@ -31,6 +31,7 @@ _METHOD_COLOURS = {
     "sklearn": "#7F7F7F",
     "skggm": "#17BECF",
     "gglasso": "#9BAA1D",
+    "skglm": "#B15928",
     "pyhuge": "#E7298A",
 }
 _SPARE_COLOURS = ["#B2182B", "#1B7837", "#053061", "#8E0152", "#543005"]
@@ -57,7 +58,7 @@ class View(ABC):
 
 def solver_style(results: Results, solver: str) -> dict[str, Any]:
     """One colour a method. Classical reweighting is paler, crossed and, where possible, dashed."""
-    method, variant, inner_iter = results.solvers.loc[solver]
+    method, variant, inner_iter = results.solvers.loc[solver, ["method", "variant", "inner_iter"]]
     spare = _SPARE_COLOURS[zlib.crc32(method.encode()) % len(_SPARE_COLOURS)]
     colour = _METHOD_COLOURS.get(method, spare)
     alike = results.solvers.query("method == @method and variant == @variant").index.get_loc(solver)

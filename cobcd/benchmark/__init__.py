@@ -6,7 +6,7 @@ from ._fingerprint import Fingerprinted
 from ._optional import OptionalDependency
 from ._peer import PeerSolver
 from ._plot import ViewPlot
-from ._r_peer import RPeerSolver
+from ._r_peer import FortranPeerSolver, RPeerSolver
 from ._scorer import Scorer
 from ._solver import CobcdSolver
 from ._strength import suited_alpha
@@ -15,6 +15,7 @@ from ._task import shared_start
 __all__ = [
     "CobcdSolver",
     "Fingerprinted",
+    "FortranPeerSolver",
     "OptionalDependency",
     "PeerSolver",
     "RPeerSolver",

@@ -5,6 +5,7 @@ from typing import Any
 from benchopt.stopping_criterion import StoppingCriterion
 
 _PATIENCE = 5
+_LONGEST_LEAP = 1000
 
 
 class UntilStationary(StoppingCriterion):
@@ -13,22 +14,29 @@ class UntilStationary(StoppingCriterion):
     Unlike benchopt's default, it keeps a curve whose early iterates are indefinite.
     """
 
+    #: Fresh runs end once all together have taken this many times `max_time`.
+    _budget = 2
+
     def __init__(self, tol: float = 1e-6, **options: Any) -> None:
         super().__init__(tol=tol, **options)
         self.tol = tol
 
     def get_runner_instance(self, *args: Any, **kwargs: Any) -> StoppingCriterion:
         # benchopt writes a solver's strategy into the criterion, which all solvers share.
-        own = UntilStationary(self.tol, strategy=self.strategy)
+        own = type(self)(self.tol, strategy=self.strategy)
         return StoppingCriterion.get_runner_instance(own, *args, **kwargs)
 
+    @property
+    def target(self) -> float:
+        return self.tol
+
     def check_convergence(self, curve: list[dict[str, Any]]) -> tuple[bool, float]:
-        if curve[-1].get("objective_stationarity", float("inf")) <= self.tol:
+        if curve[-1].get("objective_stationarity", float("inf")) <= self.target:
             return True, 1.0
         # Only the callback strategy goes on from one point to the next; the others start anew.
         times = [point["time"] for point in (curve[-1:] if self.strategy == "callback" else curve)]
         max_time = getattr(self.solver, "max_time", None)
-        if max_time is not None and (times[-1] >= max_time or sum(times) >= 2 * max_time):
+        if max_time is not None and max(times[-1], sum(times) / self._budget) >= max_time:
             return True, 1.0
         if len(curve) <= _PATIENCE:
             return False, 0.0
@@ -39,3 +47,25 @@ class UntilStationary(StoppingCriterion):
             if min(values[-_PATIENCE:]) < earlier or is_indefinite:
                 return False, 0.0
         return True, 1.0
+
+
+class TighteningTolerance(UntilStationary):
+    """For peers: end at the solver's own `tol`, and reach it in few runs once they are slow."""
+
+    _budget = 4
+
+    @property
+    def target(self) -> float:
+        return getattr(self.solver, "tol", self.tol)
+
+    def should_stop(self, stop_val: float, curve: list[dict[str, Any]]) -> tuple[bool, str, float]:
+        stop, status, next_val = super().should_stop(stop_val, curve)
+        if stop or stop_val > 1:
+            return stop, status, next_val
+        if next_val >= stop_val:  # the same run again would end in the same way
+            return True, "done", next_val
+        max_time = getattr(self.solver, "max_time", None)
+        if max_time and curve[-1]["time"] > max_time / 10 and not self.solver.reweights:
+            gap = curve[-1].get("objective_stationarity", 0.0) / self.target
+            next_val = min(next_val, stop_val / min(gap, _LONGEST_LEAP))
+        return stop, status, next_val

@@ -1,5 +1,7 @@
 """The library's views as benchopt custom plots."""
 
+import re
+import zlib
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -11,6 +13,18 @@ from .._views.view import Figure
 
 # benchopt writes names into its page unescaped, and some of them into its table as markup.
 _LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "&": "＆", '"': "”", "*": "∗"})
+#: In bytes. File systems allow 255.
+_LONGEST_NAME = 230
+
+
+class _FigureKey(str):
+    """A figure's key, which benchopt formats into a file name and then cuts at its last dot."""
+
+    def __format__(self, _: str) -> str:
+        name = re.sub(r"[/\\:?|]", "_", self)
+        if len(encoded := name.encode()) > _LONGEST_NAME:
+            name = encoded[:_LONGEST_NAME].decode(errors="ignore")
+        return (name if name == self else f"{name}_{zlib.crc32(self.encode()):08x}") + ".pdf"
 
 
 class ViewPlot(BasePlot):
@@ -28,6 +42,10 @@ class ViewPlot(BasePlot):
 
     def _check_options(self) -> None:
         """benchopt wants the menus spelt out in the signature of `plot`; ours vary by view."""
+
+    def _get_all_plots(self, table: pd.DataFrame) -> tuple[dict[str, Any], dict[str, Any]]:
+        figures, menus = super()._get_all_plots(table)
+        return {_FigureKey(key): figure for key, figure in figures.items()}, menus
 
     def get_metadata(self, table: pd.DataFrame, **choice: str) -> Figure:
         figure = VIEWS[self.name].figure(_tidy(table), *choice.values())

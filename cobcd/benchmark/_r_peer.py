@@ -1,6 +1,8 @@
 """Peers written in R, called through rpy2."""
 
+import ctypes
 import os
+from abc import abstractmethod
 from functools import cache
 from typing import Any
 
@@ -27,6 +29,44 @@ class RPeerSolver(PeerSolver):
 
     def solve(self, S: Any, penalty: Any, tol: float) -> Array:
         return np.asarray(self.load()(S, penalty, thr=float(tol)).rx2("wi"))
+
+
+class FortranPeerSolver(RPeerSolver):
+    """Call the Fortran routine behind an R package directly, so that none of R is timed."""
+
+    @abstractmethod
+    def arguments(
+        self, S: Array, penalty: Array, tol: float, Theta: Array, W: Array, is_warm: int
+    ) -> tuple[int | float | Array, ...]:
+        """Return the routine's arguments. It must leave its result in `Theta`."""
+
+    def convert(self, M: Array) -> Array:
+        return M
+
+    def solve(self, S: Array, penalty: Array, tol: float) -> Array:
+        Theta = np.zeros_like(S)
+        self._call(self.arguments(S, penalty, float(tol), Theta, np.zeros_like(S), 0))
+        return Theta
+
+    def solve_from(self, S: Array, penalty: Array, tol: float, Theta: Array, W: Array) -> Array:
+        self._call(self.arguments(S, penalty, float(tol), Theta, W, 1))
+        return Theta
+
+    def _call(self, arguments: tuple[int | float | Array, ...]) -> None:
+        cells = [
+            np.array(value, np.int32) if isinstance(value, int) else np.asarray(value, np.float64)
+            for value in arguments
+        ]
+        _routine(self.r_package)(*(ctypes.c_void_p(cell.ctypes.data) for cell in cells))
+
+
+@cache
+def _routine(package: str) -> Any:
+    _main_function(package)
+    from rpy2 import robjects
+
+    path = robjects.r["getLoadedDLLs"]().rx2(package).rx2("path")[0]
+    return getattr(ctypes.CDLL(path), f"{package.lower()}_")
 
 
 @cache

@@ -19,7 +19,7 @@ class CobcdSolver(Fingerprinted, BaseSolver):
     """Run the library's `method`, with one callback an inner iteration.
 
     These are read from `parameters`: `inner_iter` (classical reweighting if it is absent),
-    `tol`, `max_time` in seconds, and `max_reweights`.
+    `inner_rtol`, `tol`, `max_time` in seconds of its own time, and `max_reweights`.
     """
 
     method: str
@@ -55,6 +55,7 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             inner_iter=getattr(self, "inner_iter", None),
             tol=getattr(self, "tol", 1e-6),
             max_reweights=getattr(self, "max_reweights", None),
+            inner_rtol=getattr(self, "inner_rtol", None),
             screen=self.screen,
         )
         deadline = Deadline(getattr(self, "max_time", None))
@@ -62,8 +63,9 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             self._run = Run(self._task.problem, self._task.start(), options, deadline)
             loop = self._run.loop
             while not loop.message:
-                if not callback():
-                    return
+                with deadline.paused():
+                    if not callback():
+                        return
                 loop.advance()
         # Log the last iterate under its true iteration count.
         callback.it = callback.next_stopval = loop.n_iter

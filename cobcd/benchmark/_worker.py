@@ -4,10 +4,19 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, ClassVar
+
+
+class CallFailedError(RuntimeError):
+    """The call raised, or the process died. The text completes "the peer ..."."""
+
+
+class CallTimeoutError(CallFailedError):
+    """The call was killed at its time limit."""
 
 
 class Worker:
@@ -34,20 +43,18 @@ class Worker:
                 os._exit(0)
         childs_end.close()
 
-    def call(self, argument: Any, limit: float | None) -> bool:
-        """Wait for the call, but not for its result. Return False if it crashed or timed out."""
+    def call(self, argument: Any, limit: float | None) -> None:
+        """Wait for the call, but not for its result."""
         if not self._pid:
             self._result = self._function(argument)
-            return True
+            return
         try:
             self._pipe.send((argument, limit or 0))
             error = self._pipe.recv()
         except (EOFError, ConnectionError):
-            self.close()
-            return False
+            raise self._cause_of_death() from None
         if error:
-            raise RuntimeError(error)
-        return True
+            raise CallFailedError(f"raised {error}")
 
     def result(self) -> Any:
         """Fetch the last call's result."""
@@ -59,13 +66,44 @@ class Worker:
     def close(self) -> None:
         if self.is_open and self._pid:
             os.kill(self._pid, signal.SIGKILL)
-            os.waitpid(self._pid, 0)
-            self._pipe.close()
+            self._reap()
         self.is_open = False
+
+    def _reap(self) -> int:
+        self.is_open = False
+        self._pipe.close()
+        return os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+
+    def _cause_of_death(self) -> CallFailedError:
+        code = self._reap()
+        if code == -signal.SIGALRM:
+            return CallTimeoutError("outlasted max_time")
+        cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+        return CallFailedError(f"crashed ({cause})")
+
+
+@contextmanager
+def shorter_limit(seconds: float) -> Iterator[None]:
+    """Inside a worker's call, kill it sooner if this block takes over `seconds`."""
+    left = signal.getitimer(signal.ITIMER_REAL)[0] if _serving else 0.0
+    if not _serving or 0 < left <= seconds:
+        yield
+        return
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        unused = signal.setitimer(signal.ITIMER_REAL, 0)[0]
+        signal.setitimer(signal.ITIMER_REAL, left and left - seconds + unused)
+
+
+_serving = False
 
 
 def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
-    for fatal in (signal.SIGALRM, signal.SIGINT):
+    global _serving
+    _serving = True
+    for fatal in (signal.SIGALRM, signal.SIGINT, signal.SIGSEGV):
         signal.signal(fatal, signal.SIG_DFL)  # so that they end the process even inside Fortran
     result = None
     while True:  # until the parent closes the pipe, which raises EOFError

@@ -1,0 +1,56 @@
+"""Short names for the objectives and the solvers of a results table."""
+
+import pandas as pd
+
+_PREFIX = "p_solver_"
+#: The parameters in which a CO-BCD run and its baselines may differ.
+_UNPAIRED = ("inner_iter", "inner_rtol", "max_time")
+
+
+def family_labels(table: pd.DataFrame) -> pd.Series:
+    """Name each row's objective, but for its `reg`."""
+    labels = table["p_obj_penalty"].astype(str)
+    if "p_obj_eps" in table:
+        eps = pd.to_numeric(table["p_obj_eps"], errors="coerce")
+        labels = labels.where(eps.isna(), labels + eps.map(" (eps={:g})".format))
+    if "p_obj_penalize_diagonal" in table:
+        free = table["p_obj_penalize_diagonal"].astype(str) != "True"
+        labels = labels.where(free, labels + " with diagonal")
+    if "p_obj_init" in table:
+        init = table["p_obj_init"].fillna("auto").astype(str)
+        labels = labels.where(init == "auto", labels + " from the " + init + " start")
+    return labels
+
+
+def solver_labels(table: pd.DataFrame) -> dict[str, str]:
+    """Keep in each name only the parameters that tell it from its namesakes."""
+    parameters, labels = _parameters(table), {}
+    for base, alike in parameters.groupby(parameters.index.str.split("[").str[0]):
+        varying = alike.loc[:, alike.nunique() > 1]
+        for full, values in varying.iterrows():
+            shown = ", ".join(f"{name}={value}" for name, value in values.items())
+            labels[full] = f"{base}[{shown}]" if shown else base
+    # Releases can differ in which parameters a solver has, and in nothing else.
+    counts = pd.Series(labels).value_counts()
+    return {full: full if counts[label] > 1 else label for full, label in labels.items()}
+
+
+def shared_settings(table: pd.DataFrame) -> dict[str, str]:
+    """Return for each solver a text that is equal among those that can be compared."""
+    parameters = _parameters(table).drop(columns=list(_UNPAIRED), errors="ignore")
+    return {
+        full: str([item for item in values.items() if item[1] not in ("None", "False")])
+        for full, values in parameters.iterrows()
+    }
+
+
+def _parameters(table: pd.DataFrame) -> pd.DataFrame:
+    rows = table.drop_duplicates("solver_name").set_index("solver_name")
+    parameters = rows[sorted(name for name in rows if name.startswith(_PREFIX))]
+    return parameters.map(_show).rename(columns=lambda name: name.removeprefix(_PREFIX))
+
+
+def _show(value: object) -> str:
+    if value is None or value != value:
+        return "None"
+    return f"{value:g}" if isinstance(value, float) else str(value)
