@@ -15,18 +15,16 @@ objective:
       penalty: mcp
       reg: [0.06, 0.036, 0.022, 0.013, 0.008]
 solver:
-  - gista-cobcd: &protocol
-      inner_iter: [1, 2, 10, 50, 100]
-      max_reweights: 20
-      tol: 0.0001
-      max_time: 100
-  - quic-cobcd: *protocol
+  - quic-cobcd: &protocol
+      inner_iter: [1, 2, 10, 100]
+      <<: &limits {max_reweights: 20, tol: 0.0001, max_time: 100}
   - pglasso-cobcd: *protocol
+  - gista-cobcd:
+      inner_iter: [1, 10, 50, 100]
+      <<: *limits
   - gista-reweighted: &inexact
       inner_rtol: 0.1
-      max_reweights: 20
-      tol: 0.0001
-      max_time: 100
+      <<: *limits
   - quic-reweighted: *inexact
   - pglasso-reweighted: *inexact
 seed: 0

@@ -13,20 +13,18 @@ objective:
       reg: [0.21, 0.16, 0.12, 0.09, 0.07]
   - GLasso:
       penalty: mcp
-      reg: [0.55, 0.45, 0.37, 0.3, 0.24]
+      reg: [0.55, 0.45, 0.36, 0.27, 0.2]
 solver:
-  - gista-cobcd: &protocol
-      inner_iter: [1, 2, 10, 50, 100]
-      max_reweights: 20
-      tol: 0.0001
-      max_time: 100
-  - quic-cobcd: *protocol
+  - quic-cobcd: &protocol
+      inner_iter: [1, 2, 10, 100]
+      <<: &limits {max_reweights: 20, tol: 0.0001, max_time: 100}
   - pglasso-cobcd: *protocol
+  - gista-cobcd:
+      inner_iter: [1, 10, 50, 100]
+      <<: *limits
   - gista-reweighted: &inexact
       inner_rtol: 0.1
-      max_reweights: 20
-      tol: 0.0001
-      max_time: 100
+      <<: *limits
   - quic-reweighted: *inexact
   - pglasso-reweighted: *inexact
 seed: 0

@@ -49,9 +49,7 @@ def savings_table(table: pd.DataFrame, datasets: list[str]) -> pd.DataFrame:
         counted = runs[runs["inner_rtol"] == 0]
         enough = {family: _enough(own) for family, own in counted.groupby("family")}
         f1 = counted.groupby(["inner_iter", "idx_rep"])["best_f1"].mean()
-        row |= {
-            f"F1 at 100 less F1 at {count}": plus_minus(f1[100] - f1[count]) for count in (1, 10)
-        }
+        row |= {f"F1 gained from {n} to 100": plus_minus(f1[100] - f1[n]) for n in (1, 10)}
         row["enough: " + " / ".join(enough)] = " / ".join(f"{n:g}" for n in enough.values())
         ours = counted[counted["inner_iter"] == counted["family"].map(enough)]
         rows.append(row | _gains(ours, runs[runs["inner_iter"] == 100]))
@@ -79,7 +77,7 @@ def _gains(ours: pd.DataFrame, baselines: pd.DataFrame) -> dict[str, str]:
     def log_costs(runs: pd.DataFrame) -> pd.DataFrame:
         return np.log(runs.set_index("idx_rep")[_COSTS]).groupby("idx_rep").mean()
 
-    cells = {}
+    cells: dict[str, str] = {}
     for name, rtol in _BASELINES.items():
         ratios = log_costs(baselines[baselines["inner_rtol"] == rtol]) - log_costs(ours)
         cells |= {f"over {name}: {cost}": gain(ratios[cost]) for cost in _COSTS}

@@ -27,9 +27,9 @@ _TIMEOUT_FACTOR = 10
 
 #: The dataset, and the objective's parameters.
 PROBLEMS = [
+    ("breast-cancer", "penalty=l1,reg=0.05"),
     ("sachs", "penalty=l1,reg=0.16"),
     ("sachs", "penalty=mcp,reg=0.11"),
-    ("breast-cancer", "penalty=l1,reg=0.05"),
     ("fmri", "penalty=log,reg=0.008"),
     ("simulated[sparsity=0.9]", "penalty=l1,reg=0.02"),
     ("simulated[sparsity=0.9]", "penalty=log,reg=0.0005"),

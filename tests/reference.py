@@ -93,3 +93,10 @@ def covariance(d, n, sparsity=0.85, seed=0):
 def edge_f1(Theta, truth):
     found, real = np.triu(Theta, 1) != 0, np.triu(truth, 1) != 0
     return 2 * (found & real).sum() / (found.sum() + real.sum())
+
+
+def chain(n, d, seed=0):
+    """Return samples of the precision with 1.25 on the diagonal and -0.5 beside it, and that."""
+    truth = 1.25 * np.eye(d) - 0.5 * (np.eye(d, k=1) + np.eye(d, k=-1))
+    noise = np.random.default_rng(seed).standard_normal((n, d))
+    return noise @ np.linalg.inv(np.linalg.cholesky(truth)), truth

@@ -7,6 +7,9 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
+from benchopt.benchmark import Benchmark
+from benchopt.utils.run_context import RunContext
 
 from cobcd._cli import main
 
@@ -52,3 +55,25 @@ def benchopt_run(folder, *arguments, plot=False, env=ENVIRONMENT):
 def finals(table):
     keys = ["dataset_name", "objective_name", "solver_name", "idx_rep"]
     return table.drop_duplicates(keys, keep="last").sort_values(keys, ignore_index=True)
+
+
+def load(name, repetition=0, **parameters):
+    kind = next(kind for kind in Benchmark(ROOT).get_datasets() if kind.name == name)
+    needed(kind.is_installed(), f"the data of {name}")
+    dataset = kind.get_instance(**parameters)
+    RunContext().set_run_context("", dataset, "", repetition=repetition, base_seed=0)
+    return dataset.get_data()
+
+
+def objective_on(data, **parameters):
+    objective = Benchmark(ROOT).get_benchmark_objective().get_instance(**parameters)
+    objective.set_data(**data)
+    return objective
+
+
+def needed(thing, what):
+    """Skip without it, but never in CI."""
+    if not thing and not os.environ.get("CI"):
+        pytest.skip(f"needs {what}")
+    assert thing, f"needs {what}"
+    return thing

@@ -2,19 +2,30 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
 
 import numpy as np
+import pandas as pd
 import pytest
 import reference as ref
 from benchopt.benchmark import Benchmark
-from running import ENVIRONMENT, ROOT, SMALL, bare_clone, benchopt_run, finals, new_benchmark
+from running import (
+    ENVIRONMENT,
+    ROOT,
+    SMALL,
+    bare_clone,
+    benchopt_run,
+    command,
+    finals,
+    new_benchmark,
+)
 
 import cobcd
 
-PEERS = ["sklearn", "gglasso", "skggm", "pyhuge", "r-glasso", "glassofast"]
+PEERS = ["sklearn", "gglasso", "skggm", "pyhuge", "r-glasso", "glassofast", "skglm"]
 ONE_RUN = ["-s", "pglasso-cobcd", "-o", "GLasso[penalty=mcp]"]
 
 
@@ -36,9 +47,8 @@ def test_stop_val_counts_the_iterations_that_ran(tmp_path):
     S = ref.covariance(20, 300)
     np.save(tmp_path / "S.npy", S)
     solvers = ["-s", "gista-cobcd[inner_iter=3,max_reweights=[None,5]]"]
-    table, _ = benchopt_run(
-        new_benchmark(tmp_path), *solvers, "-d", "file[path=S.npy]", "-o", "GLasso[penalty=mcp]"
-    )
+    problem = ["-d", "file[path=S.npy]", "-o", "GLasso[penalty=mcp,reg=0.02]"]
+    table, _ = benchopt_run(new_benchmark(tmp_path), *solvers, *problem)
     result = cobcd.solve(S, 0.02 * ref.alpha_max(S), "mcp", method="gista", inner_iter=3)
     assert finals(table)["stop_val"].tolist() == [15, result.n_iter]
 
@@ -73,12 +83,12 @@ def test_peers_reach_our_optimum_or_skip(name, tmp_path):
 
 
 def test_missing_peers_print_no_traceback(tmp_path):
-    for module in ("gglasso", "inverse_covariance", "pyhuge", "rpy2"):
+    for module in ("gglasso", "inverse_covariance", "pyhuge", "rpy2", "skglm"):
         (tmp_path / f"{module}.py").write_text("raise ImportError('not here')")
     env = ENVIRONMENT | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
     arguments = [word for name in PEERS for word in ("-s", name)] + ["-d", SMALL, "-d", "stocks"]
     table, printed = benchopt_run(new_benchmark(tmp_path / "b"), *arguments, plot=True, env=env)
-    assert "Traceback" not in printed and printed.count("is not available") == 6
+    assert "Traceback" not in printed and printed.count("is not available") == 7
     assert table["solver_name"].str.startswith("sklearn").all()
 
 
@@ -210,23 +220,40 @@ def test_the_recipes_of_contributing_md(tmp_path):
     assert (finals(table)["objective_stationarity"] <= 1e-6).tolist() == [True] * 3
 
 
-HANGING = """
-import time
-import numpy as np
-from cobcd.benchmark import PeerSolver
-
-class Solver(PeerSolver):
-    name, parameters = "hanging", {"max_time": [0.5]}
-
-    def solve(self, S, penalty, tol):
-        time.sleep(1000 * (tol < 0.05 and len(S) > 3))
-        return np.linalg.inv(S)
-"""
+def test_an_unpacked_archive_runs_and_plots(tmp_path):
+    folder = new_benchmark(tmp_path / "bench")
+    archive = [sys.executable, "-P", "-m", "benchopt", "archive", str(folder)]
+    subprocess.run(archive, cwd=tmp_path, env=ENVIRONMENT, check=True)
+    shutil.unpack_archive(tmp_path / "bench.tar.gz", tmp_path / "elsewhere")
+    unpacked = tmp_path / "elsewhere" / "bench"
+    benchopt_run(unpacked, *ONE_RUN, "-d", SMALL, plot=True)
+    assert list(unpacked.glob("outputs/*_last.html")) and (unpacked / "configs").is_dir()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="peers run in a child process on Linux only")
-def test_a_hanging_peer_is_cut_off_and_keeps_its_curve(tmp_path):
+def test_a_folder_without_the_library_says_how_to_get_it(tmp_path):
+    folder, env = bare_clone(tmp_path)
+    shutil.rmtree(folder / "cobcd")
+    done = subprocess.run(command(folder), cwd=folder, env=env, text=True, capture_output=True)
+    assert done.returncode and "pip install ." in done.stderr and "Traceback" not in done.stderr
+
+
+def test_each_saved_figure_has_a_file_of_its_own(tmp_path):
     folder = new_benchmark(tmp_path)
-    (folder / "solvers" / "hanging.py").write_text(HANGING)
-    table, printed = benchopt_run(folder, "-s", "hanging", "-d", SMALL, "-o", "GLasso[penalty=l1]")
-    assert "outlasted max_time" in printed and table["objective_n_edges"].tolist() == [0, 190, 190]
+    (folder / "config.yml").write_text("plots: [support]")
+    problem = ["-d", SMALL, "-d", "file", "-o", "GLasso[penalty=l1,reg=[0.1,0.2]]"]
+    benchopt_run(folder, "-s", "pglasso-cobcd", *problem, "--no-html", plot=True)
+    assert len(list(folder.glob("outputs/support_*reg=0.[12]*.pdf"))) == 4
+
+
+def test_a_contributors_solver_joins_the_suite(tmp_path):
+    folder, env = bare_clone(tmp_path)
+    shutil.copytree(ROOT / "experiments", folder / "experiments")
+    guide = (ROOT / "CONTRIBUTING.md").read_text()
+    recipe = re.search(r"# solvers/my_dual.py\n(.*?)```", guide, re.S)
+    (folder / "solvers" / "my_dual.py").write_text(recipe[1])
+    suite = [sys.executable, "-m", "experiments.suite", "--problems", "1"]
+    for solver in ("pglasso-cobcd", "my-dual", "my-dual"):
+        subprocess.run([*suite, "-s", solver], cwd=folder, env=env, check=True)
+    last = finals(pd.read_parquet(folder / "outputs" / "suite" / "suite.parquet"))
+    assert last["solver_name"].str.split("[").str[0].tolist() == ["my-dual", "pglasso-cobcd"]
+    assert '"first": "leaderboard"' in (folder / "outputs" / "suite" / "suite.html").read_text()

@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference as ref
-from benchopt.benchmark import Benchmark
-from benchopt.utils.run_context import RunContext
-from running import ROOT
+from running import load, objective_on
 from scipy.sparse.csgraph import connected_components
 from scipy.stats import multivariate_normal
 from sklearn.metrics import f1_score
@@ -14,19 +12,6 @@ from sklearn.metrics import f1_score
 import cobcd
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*set aside")
-
-
-def load(name, repetition=0, **parameters):
-    kind = next(kind for kind in Benchmark(ROOT).get_datasets() if kind.name == name)
-    dataset = kind.get_instance(**parameters)
-    RunContext().set_run_context("", dataset, "", repetition=repetition, base_seed=0)
-    return dataset.get_data()
-
-
-def objective_on(data, **parameters):
-    objective = Benchmark(ROOT).get_benchmark_objective().get_instance(**parameters)
-    objective.set_data(**data)
-    return objective
 
 
 @pytest.mark.parametrize("penalty", ref.REG)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, new_benchmark
+from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, needed, new_benchmark
 
 from cobcd._cli import main
 from cobcd._views import VIEWS
@@ -43,13 +43,6 @@ def outputs(tmp_path_factory):
     benchopt_run(folder, "--config", "run.yml", plot=True)
     main(["report", str(folder / "outputs" / "last.parquet")])
     return folder / "outputs"
-
-
-def needed(thing, what):
-    if not thing and not os.environ.get("CI"):
-        pytest.skip(f"needs {what}")
-    assert thing, f"needs {what}"
-    return thing
 
 
 @pytest.fixture
@@ -86,7 +79,8 @@ def test_the_report(outputs, page):
     page.select_option("[name=dataset]", index=0)
     for view, selector, count in [
         ("summary", "tbody tr", 16), ("path", ".scatterlayer .trace", 3), ("support", "img", 5),
-        ("study", ".scatterlayer .trace", 2),
+        ("study", ".scatterlayer .trace", 2), ("leaderboard", "tbody tr", 4),
+        ("profile", ".scatterlayer .trace", 4),
     ]:  # fmt: skip
         page.click(f"nav >> text={view}")
         assert page.locator(selector).count() == count, view
@@ -111,6 +105,8 @@ def test_benchopts_dashboard(outputs, page):
             page.click(f"span.view:text-is('{tab}')")
             if tab == "Speed-up":
                 page.wait_for_selector("td:has-text('skipped or failed')")
+            elif tab == "Leaderboard":
+                page.wait_for_selector("td:has-text('8 of 8')")
             elif tab == "Support":
                 assert page.locator("#image_container img").count() == 4 - dataset
             else:
@@ -164,7 +160,7 @@ def test_a_small_study(tmp_path):
     config = yaml.safe_load((ROOT / "configs" / "study.yml").read_text())
     config["dataset"] = [SMALL]
     for entry in config["objective"]:
-        entry["GLasso"]["reg"] = entry["GLasso"]["reg"][4:9:4]
+        entry["GLasso"]["reg"] = entry["GLasso"]["reg"][1:4:2]
     config["solver"] = [{"quic-cobcd": {"inner_iter": [1, 100], "max_reweights": 3}}]
     (tmp_path / "study.yml").write_text(yaml.safe_dump(config))
     arguments = [

@@ -42,7 +42,6 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         self._task = Task(S, alpha, X, penalty, eps, penalize_diagonal, init)
 
     def warm_up(self) -> None:
-        warm_up("auto")  # which computes the l1 start
         warm_up(self.method)
 
     def get_next(self, stop_val: int) -> int:
