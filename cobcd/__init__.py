@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ._blocks.minimize import MinimizeResult, minimize
 from ._blocks.smooth import LeastSquares, Logistic, Smooth
 from ._core.penalties import Penalty
-from ._glasso.path import path
-from ._glasso.run import Result
-from ._glasso.solve import solve
+from ._glasso import Result, path, solve
 
 if TYPE_CHECKING:
     from ._estimators.cross_validation import GraphicalLassoCV

@@ -17,7 +17,7 @@ from sklearn import covariance as sklearn_covariance
 import cobcd
 from benchmark_utils.graphs import paper_precision
 from benchmark_utils.samples import simulate
-from cobcd._glasso.run import METHODS
+from cobcd._glasso import METHODS
 
 from .scale import solve_in_new_process
 from .tables import DOCS, publish

@@ -12,8 +12,8 @@ from benchopt.benchmark import Benchmark
 from scipy.linalg import lapack
 
 import cobcd
-from cobcd._glasso.resources import blas_threads_for
-from cobcd._glasso.warm_up import warm_up
+from cobcd._glasso import warm_up
+from cobcd._linalg import blas_threads_for
 from cobcd.benchmark import PeerSolver, Scorer
 
 from .tables import ROOT

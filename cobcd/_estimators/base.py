@@ -12,10 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._core.checks import Array, check_choice
 from .._core.loop import warn_unconverged
 from .._core.penalties import PenaltyLike
-from .._glasso.default_start import Init
-from .._glasso.problem import Problem
-from .._glasso.run import Options, Result
-from .._glasso.validation import make_problem
+from .._glasso import DenseProblem, Init, Options, Result, make_problem
 from .edges import draw_support, edge_table, edge_weights, partial_correlations
 from .sample import Sample, make_sample, moments
 
@@ -69,7 +66,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         location, S = moments(X, self.assume_centered)
         return make_sample(location, S, self.standardize, self.ridge, self._names())
 
-    def _problem(self, sample: Sample, alpha: float = 1.0) -> Problem:
+    def _problem(self, sample: Sample, alpha: float = 1.0) -> DenseProblem:
         # scikit-learn's own `eps` guards its Cholesky factors, and may be 0.
         eps = None if self.penalty == "l1" else self.eps
         weights = edge_weights(self.weights, self.forbidden, self._names())

@@ -14,10 +14,8 @@ from tqdm.auto import tqdm
 
 from .._core.checks import Array, check_count
 from .._core.loop import Deadline
-from .._glasso.path import PathSolver, make_grid
-from .._glasso.resources import blas_threads_for
-from .._glasso.run import Result
-from .._glasso.solve import solve_problem
+from .._glasso import PathSolver, Result, make_grid, solve_problem
+from .._linalg import blas_threads_for
 from .base import BaseGraphicalLasso
 from .sample import moments
 from .selection import best_position, log_likelihood, warn_about_grid

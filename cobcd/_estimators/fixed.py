@@ -7,11 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
-from .._core.penalties import slope_at_zero
-from .._glasso.default_start import Init
-from .._glasso.problem import Problem
-from .._glasso.runaway import MAX_WARM_INFLATION
-from .._glasso.solve import solve_problem
+from .._glasso import DenseProblem, Init, is_safe_start, solve_problem
 from .base import BaseGraphicalLasso
 from .sample import Sample
 
@@ -79,12 +75,9 @@ class GraphicalLasso(BaseGraphicalLasso):
         self._keep(sample, result)
         return self
 
-    def _start(self, problem: Problem, sample: Sample) -> Init:
+    def _start(self, problem: DenseProblem, sample: Sample) -> Init:
         previous = getattr(self, "precision_", None)
         if not self.warm_start or previous is None or previous.shape != problem.S.shape:
             return self.init
-        start, variances = previous * np.outer(sample.scale, sample.scale), problem.S.diagonal()
-        # |S - W| stays below the product of the deviations: a larger weight is never overcome.
-        zeros_absorb = slope_at_zero(problem.penalty) > variances.min()
-        is_extreme = (start.diagonal() * variances).max() > MAX_WARM_INFLATION
-        return self.init if not problem.is_convex and (zeros_absorb or is_extreme) else start
+        start = previous * np.outer(sample.scale, sample.scale)
+        return start if is_safe_start(problem, start) else self.init

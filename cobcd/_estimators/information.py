@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from tqdm.auto import tqdm
 
 from .._core.checks import check_choice, check_count, check_number
-from .._glasso.path import PathSolver, make_grid
-from .._glasso.run import Result
+from .._glasso import PathSolver, Result, make_grid
 from .base import BaseGraphicalLasso
 from .selection import best_position, log_likelihood, warn_about_grid
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array, check_number
-from .._glasso.resources import blas_threads_for, check_memory
-from .._glasso.validation import check_covariance
+from .._glasso import check_covariance
+from .._linalg import blas_threads_for, check_memory
 
 
 @dataclass(frozen=True)

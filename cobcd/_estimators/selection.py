@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 
 from .._core.checks import Array
-from .._glasso.iterate import Iterate
-from .._glasso.run import Result
+from .._glasso import Result
+from .._linalg import Iterate
 
 
 def log_likelihood(S: Array, result: Result, iterate: Iterate) -> float:

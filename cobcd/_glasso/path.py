@@ -10,16 +10,14 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, as_floats, check_count, check_number
 from .._core.loop import Deadline, warn_unconverged
 from .._core.penalties import L1, PenaltyLike
-from .default_start import Init, Starts
-from .entries import dense_entries
-from .iterate import Iterate, factorise
-from .problem import Problem
-from .resources import blas_threads_for, check_memory
-from .run import METHODS, Options, Result, Run
-from .runaway import NoMinimumError
-from .start import diagonal_start
-from .thresholds import alpha_grid
-from .validation import make_problem
+from .._linalg import Iterate, blas_threads_for, check_memory, dense_entries, factorise
+from .methods import METHODS
+from .problem import DenseProblem, make_problem
+from .problem.closed_starts import diagonal_start
+from .problem.runaway import NoMinimumError
+from .problem.thresholds import alpha_grid
+from .run import Options, Result, Run
+from .starts import Init, Starts
 
 
 def path(
@@ -80,7 +78,7 @@ def path(
     return results
 
 
-def make_grid(problem: Problem, alphas: int | ArrayLike) -> Array:
+def make_grid(problem: DenseProblem, alphas: int | ArrayLike) -> Array:
     if isinstance(alphas, Integral):
         return alpha_grid(problem, check_count("alphas", alphas))
     grid = as_floats("alphas", alphas)
@@ -93,7 +91,7 @@ class PathSolver:
     """Remembers its l1 solutions, to start later alphas from them."""
 
     def __init__(
-        self, problem: Problem, init: Init, options: Options, max_time: float | None
+        self, problem: DenseProblem, init: Init, options: Options, max_time: float | None
     ) -> None:
         self._problem, self._options, self._max_time = problem, options, max_time
         self._starts = Starts(problem, init)
@@ -124,7 +122,7 @@ class PathSolver:
         iterate.forget_inverse()
         return result, iterate
 
-    def _warm_start(self, problem: Problem) -> Iterate | None:
+    def _warm_start(self, problem: DenseProblem) -> Iterate | None:
         alpha = problem.penalty.alpha
         usable = list(self._solutions)
         if not usable or problem.is_unpenalised:

@@ -1,32 +1,17 @@
 """One run of a named method on a checked problem."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._core.checks import Array, check_choice, check_number
 from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
-from .auto import Accelerated, Auto
-from .dual import Dual
-from .gista import GISTA
-from .gista_block import BlockGISTA
-from .iterate import Iterate
-from .method import Method
-from .pglasso import PGLasso
+from .._linalg import Iterate
+from .methods import METHODS, State
 from .problem import Problem
-from .quic import QUIC, DampedQUIC
-from .runaway import RUNS_OFF
+from .problem.runaway import RUNS_OFF
 from .screening import Screened
-
-METHODS: dict[str, type[Method]] = {
-    "auto": Auto,
-    "dual": Dual,
-    "gista": GISTA,
-    "gista-block": BlockGISTA,
-    "pglasso": PGLasso,
-    "quic": QUIC,
-    "quic-damped": DampedQUIC,
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,10 +70,9 @@ class Run:
     ) -> None:
         kind = METHODS[options.method]
         inner_iter = kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
-        if kind is Auto and inner_iter == 1 and not problem.is_convex:
-            kind = Accelerated
         self._alpha, self._tol = problem.penalty.alpha, options.tol
-        self.descent = Screened(kind, problem, start, options.tol, deadline, options.screen)
+        state: State[Any, Any] = State(problem, start, options.tol, deadline, inner_iter == 1)
+        self.descent = Screened(kind, state, options.screen)
         self.loop = Reweighting(
             self.descent,
             inner_iter=inner_iter,

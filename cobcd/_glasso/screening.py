@@ -7,18 +7,24 @@ inequality). Their weights can then only rise, so a split is exact and holds for
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._core.checks import Array
-from .._core.loop import Deadline, Halt
+from .._core.loop import Halt
 from .._kernels.vectors import Indices
-from .components import component_labels, group_components
-from .entries import Entries, diagonal_entries
-from .iterate import Iterate, factorise
-from .method import Method
-from .problem import Problem
-from .resources import available_threads, blas_threads_for
+from .._linalg import (
+    Entries,
+    Iterate,
+    available_threads,
+    blas_threads_for,
+    diagonal_entries,
+    factorise,
+    group_components,
+)
+from .methods import Method, State
+from .problem import Majorant, Problem
 
 #: Below this size a step is too short to hand to another thread.
 _PARALLEL_SIZE = 150
@@ -28,9 +34,9 @@ class _LoneVariables(Method):
     """A diagonal problem, whose majorant has a closed-form minimum."""
 
     def step(self) -> None:
-        variances = self.problem.S.diagonal() + self.majorant.Lambda.diagonal()
+        variances = self.state.majorant.diagonal()
         logdet = -float(np.log(variances).sum())
-        self.iterate = Iterate(diagonal_entries(1.0 / variances), logdet, np.diag(variances))
+        self.state.iterate = Iterate(diagonal_entries(1.0 / variances), logdet, np.diag(variances))
 
 
 @dataclass
@@ -45,22 +51,18 @@ class _Part:
     residual: float = np.inf
     halt: Halt | None = None
 
+    @property
+    def state(self) -> State[Problem, Majorant]:
+        return self.method.state
+
 
 class Screened:
     """A `Descent` made of independent parts. It starts with one, and splits when it can."""
 
-    def __init__(
-        self,
-        kind: type[Method],
-        problem: Problem,
-        start: Iterate,
-        tol: float,
-        deadline: Deadline,
-        screen: bool = True,
-    ) -> None:
-        self._kind, self._tol, self._deadline, self._screen = kind, tol, deadline, screen
-        self._d = problem.d
-        self._parts = [_Part(np.arange(problem.d), kind(problem, start, tol, deadline))]
+    def __init__(self, kind: type[Method], state: State[Any, Any], screen: bool = True) -> None:
+        self._kind, self._screen = kind, screen
+        self._d, self._tol, self._deadline = state.problem.d, state.tol, state.deadline
+        self._parts = [_Part(np.arange(self._d), kind(state))]
 
     def reweight(self) -> None:
         for part in self._parts:
@@ -70,7 +72,7 @@ class Screened:
                 # Screening reads all of S, so it is tried at reweightings 1, 2, 4, 8 and so on,
                 # and only once if the weights never change.
                 count = part.n_reweights
-                is_due = count == 1 if part.method.problem.is_convex else count.bit_count() == 1
+                is_due = count == 1 if part.state.problem.is_convex else count.bit_count() == 1
                 part.due_for_screening = self._screen and is_due
                 self._attempt(part, part.method.reweight)
 
@@ -89,13 +91,13 @@ class Screened:
 
     def iterate(self) -> Iterate:
         if len(self._parts) == 1:
-            return self._parts[0].method.iterate
-        blocks = [(part.variables, part.method.iterate.entries) for part in self._parts]
+            return self._parts[0].state.iterate
+        blocks = [(part.variables, part.state.iterate.entries) for part in self._parts]
         rows = np.concatenate([variables[block.rows] for variables, block in blocks])
         cols = np.concatenate([variables[block.cols] for variables, block in blocks])
         values = np.concatenate([block.values for _, block in blocks])
         entries = Entries(rows.astype(np.int32), cols.astype(np.int32), values)
-        logdet = sum(part.method.iterate.logdet for part in self._parts)
+        logdet = sum(part.state.iterate.logdet for part in self._parts)
         return Iterate(entries.select(np.argsort(rows, kind="stable")), logdet, None)
 
     def precision(self) -> Array:
@@ -105,20 +107,19 @@ class Screened:
         """Return the iterate's exact stationarity, and whether it is running off."""
         stationarity, drifting = 0.0, False
         for part in self._parts:
-            method = part.method
-            method.release()
+            part.method.release()
             if not part.converged:
-                method.touch()
-                drifting = drifting or method.watch.is_drifting(method.majorant, method.iterate)
-            stationarity = float(np.maximum(stationarity, method.exact_residual()))
+                part.state.touch()
+                drifting = drifting or part.state.is_drifting()
+            stationarity = float(np.maximum(stationarity, part.state.exact_residual()))
         return stationarity, drifting
 
     def covariance(self) -> Array:
         if len(self._parts) == 1:
-            return self._parts[0].method.iterate.W
+            return self._parts[0].state.iterate.W
         W = np.zeros((self._d, self._d))
         for part in self._parts:
-            W[np.ix_(part.variables, part.variables)] = part.method.iterate.W
+            W[np.ix_(part.variables, part.variables)] = part.state.iterate.W
         return W
 
     def _step(self, part: _Part) -> None:
@@ -166,7 +167,7 @@ class Screened:
         if part.solved or not part.due_for_screening:
             return [part]
         part.due_for_screening = False
-        labels = component_labels(part.method.problem.S, part.method.majorant.Lambda)
+        labels = part.state.majorant.components()
         if labels is None:
             return [part]
         groups = group_components(labels)
@@ -175,15 +176,15 @@ class Screened:
             return [part]
         pieces = []
         for group, entries in zip(
-            groups, _split_entries(part.method.iterate.entries, labels, groups), strict=True
+            groups, _split_entries(part.state.iterate.entries, labels, groups), strict=True
         ):
             start = factorise(entries)
             if start is None:  # only rounding can make a principal block indefinite
                 return [part]
             kind = _LoneVariables if lone[group[0]] else self._kind
-            method = kind(part.method.problem.restricted(group), start, self._tol, self._deadline)
-            method.touch()
-            pieces.append(_Part(part.variables[group], method, part.n_reweights))
+            state = part.state.on(part.state.problem.restricted(group), start)
+            state.touch()
+            pieces.append(_Part(part.variables[group], kind(state), part.n_reweights))
         return pieces
 
 

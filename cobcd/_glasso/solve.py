@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from .._core.loop import Deadline, warn_unconverged
 from .._core.penalties import PenaltyLike
-from .default_start import Init, Starts
-from .problem import Problem
-from .resources import blas_threads_for, check_memory
-from .run import METHODS, Options, Result, Run
-from .validation import make_problem
+from .._linalg import blas_threads_for, check_memory
+from .methods import METHODS
+from .problem import DenseProblem, make_problem
+from .run import Options, Result, Run
+from .starts import Init, Starts
 
 
 def solve(
@@ -92,7 +92,7 @@ def solve(
 
 
 def solve_problem(
-    problem: Problem,
+    problem: DenseProblem,
     init: Init,
     options: Options,
     deadline: Deadline,

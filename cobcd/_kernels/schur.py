@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
-from .jit import helper, kernel
+from .jit import kernel
 from .vectors import add_padded, add_scaled, combine_rows, fill, padded
 from .working_set import WorkingSet, gather_block
 
@@ -26,15 +26,22 @@ class Pending(NamedTuple):
     scales: Array
 
 
-@helper
-def next_term(pending: Pending, n_columns_done: int) -> int:
-    """With room for one column's terms only, they never wait."""
-    return 2 * n_columns_done % len(pending.scales)
+class Sweep(NamedTuple):
+    """A majorant, and the Θ whose columns are being replaced."""
+
+    S: Array
+    Lambda: Array
+    unit: Array
+    Theta: Array
 
 
 @kernel
-def open_column(work: WorkingSet, pending: Pending, m: int, Theta: Array, j: int, s: float) -> int:
-    """Make term m turn the inverse into Q, and load the column's support; return its size."""
+def open_column(
+    work: WorkingSet, pending: Pending, sweep: Sweep, j: int, n_done: int
+) -> tuple[int, int]:
+    """Add the term m that turns the inverse into Q, and load the column's k members: (m, k)."""
+    m = 2 * n_done % len(pending.scales)  # with room for one column's terms only, none waits
+    Theta, s = sweep.Theta, sweep.S[j, j] + sweep.Lambda[j, j]
     w = pending.vectors[m]
     fill(w, 0.0)
     add_scaled(w, (1.0,), (pending.W[j],))
@@ -45,7 +52,7 @@ def open_column(work: WorkingSet, pending: Pending, m: int, Theta: Array, j: int
     for i in range(len(Theta)):
         work.members[k], work.beta[k] = i, -s * Theta[j, i]
         k += (Theta[j, i] != 0.0) & (i != j)
-    return k
+    return m, k
 
 
 @kernel
@@ -78,10 +85,9 @@ def multiply_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -
 
 
 @kernel
-def close_column(
-    work: WorkingSet, k: int, pending: Pending, m: int, Theta: Array, j: int, s: float
-) -> None:
+def close_column(work: WorkingSet, k: int, pending: Pending, m: int, sweep: Sweep, j: int) -> None:
     """Write the column of Θ, and make term m + 1 turn Q into the new inverse."""
+    Theta, s = sweep.Theta, sweep.S[j, j] + sweep.Lambda[j, j]
     row = Theta[j]
     # Zeros of the row write to the diagonal instead: no branch, and no needless cache miss.
     for i in range(len(Theta)):

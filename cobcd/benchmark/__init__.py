@@ -1,5 +1,6 @@
 """What the benchmark's files need from the library. They import nothing else of it."""
 
+from .._glasso import suited_alpha
 from .._views.packed_support import pack_support
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
@@ -9,7 +10,6 @@ from ._plot import ViewPlot
 from ._r_peer import FortranPeerSolver, RPeerSolver
 from ._scorer import Scorer
 from ._solver import CobcdSolver
-from ._strength import suited_alpha
 from ._task import shared_start
 
 __all__ = [

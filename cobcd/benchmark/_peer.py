@@ -9,8 +9,8 @@ from benchopt import BaseSolver
 
 from .._core.checks import Array
 from .._core.loop import Deadline, Reweighting
-from .._glasso.resources import blas_threads_for, share_threads_with_new_libraries
-from .._glasso.warm_up import warm_up
+from .._glasso import State, warm_up
+from .._linalg import blas_threads_for, share_threads_with_new_libraries
 from ._criterion import TighteningTolerance
 from ._fingerprint import Fingerprinted
 from ._optional import OptionalDependency
@@ -45,6 +45,8 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
     #: Whether the problem in hand is non-convex. `set_objective` sets it.
     reweights = False
 
+    _checked: tuple[dict[str, Any], Task] | None = None
+
     sampling_strategy = "tolerance"
     stopping_criterion = TighteningTolerance()
 
@@ -61,7 +63,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         return M
 
     def skip(self, **objective: Any) -> tuple[bool, str | None]:
-        problem = Task(**objective).problem
+        problem = self._task_of(objective).problem
         if problem.penalize_diagonal not in self.diagonal_modes:
             return True, f"{self.name} needs penalize_diagonal={self.diagonal_modes[0]}"
         if not problem.is_convex and not self.takes_weights:
@@ -71,13 +73,14 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         return False, None
 
     def set_objective(self, **objective: Any) -> None:
-        self._task = Task(**objective)
+        self._task = self._task_of(objective)
         problem = self._task.problem
         self.reweights = not problem.is_convex
         self._max_time: float | None = getattr(self, "max_time", None)
         self._worker: Worker | None = None
         self._watch = WarmWatch(self._max_time)
-        self._Theta, self._has_result = self._task.start().entries.to_dense(), False
+        self._Theta: Array | None = None
+        self._has_result = False
         self._S = self.convert(np.array(problem.S))
         self._penalty = problem.penalty.alpha
         if self.takes_weights:
@@ -111,7 +114,16 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         """Return the Θ of the last run that ended, or else the start."""
         if self._has_result and self._worker is not None:
             self._Theta, self._has_result = self._worker.result(), False
+        if self._Theta is None:
+            self._Theta = self._task.start().entries.to_dense()
         return {"Theta": self._Theta}
+
+    def _task_of(self, objective: dict[str, Any]) -> Task:
+        """benchopt hands the same objects to `skip` and to `set_objective`: check them once."""
+        last = self._checked
+        if last is None or list(map(id, last[0].values())) != list(map(id, objective.values())):
+            last = self._checked = objective, Task(**objective)
+        return last[1]
 
     def _open_worker(self) -> None:
         self._worker = Worker(self._serve)
@@ -159,8 +171,8 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
             return self._watch.attempt(lambda: self.solve_from(self._S, penalty, tol, Theta, W))
 
         self._watch.start_run()
-        run = (self._task.problem, self._task.start(), tol, deadline)
+        state: State[Any, Any] = State(self._task.problem, self._task.start(), tol, deadline)
         is_warm = getattr(self, "warm", False)
-        step = WarmStep(*run, cold, warm, self.warm_share) if is_warm else ColdStep(*run, cold)
+        step = WarmStep(state, cold, warm, self.warm_share) if is_warm else ColdStep(state, cold)
         Reweighting(step, inner_iter=1, tol=tol, max_iter=_MAX_REWEIGHTS, deadline=deadline).run()
-        return step.iterate.entries.to_dense()
+        return state.iterate.entries.to_dense()

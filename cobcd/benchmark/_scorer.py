@@ -7,11 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import Array, as_floats
 from .._core.penalties import PenaltyLike
-from .._glasso.dense_factor import factor_dense
-from .._glasso.entries import dense_entries
-from .._glasso.iterate import Iterate, factorise
-from .._glasso.resources import blas_threads_for
-from .._glasso.validation import make_problem
+from .._glasso import make_problem
+from .._linalg import Iterate, blas_threads_for, dense_entries, factor_dense, factorise
 
 
 class Scorer:

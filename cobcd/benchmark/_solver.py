@@ -8,9 +8,8 @@ from benchopt.stopping_criterion import NoCriterion
 from .._core.checks import Array
 from .._core.loop import Deadline, describe_stop
 from .._core.penalties import PenaltyLike
-from .._glasso.resources import blas_threads_for
-from .._glasso.run import Options, Run
-from .._glasso.warm_up import warm_up
+from .._glasso import Options, Run, warm_up
+from .._linalg import blas_threads_for
 from ._fingerprint import Fingerprinted
 from ._task import Task
 

@@ -5,10 +5,8 @@ from typing import Any
 from .._core.checks import Array
 from .._core.loop import Deadline
 from .._core.penalties import PenaltyLike
-from .._glasso.default_start import Starts
-from .._glasso.iterate import Iterate
-from .._glasso.resources import blas_threads_for
-from .._glasso.validation import make_problem
+from .._glasso import Starts, make_problem
+from .._linalg import Iterate, blas_threads_for
 
 
 class Task:

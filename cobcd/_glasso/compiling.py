@@ -1,0 +1,31 @@
+"""Compile, or load from disk, every kernel that a method can reach."""
+
+from functools import cache
+
+import numpy as np
+
+from .methods.quic.face_solver import solve_on_face
+from .methods.quic.sandwich import Sandwich
+from .methods.shared.free_set import find_free_set
+from .problem import make_problem
+from .problem.closed_starts import diagonal_start
+from .solve import solve
+
+
+@cache
+def warm_up(method: str) -> None:
+    if method != "auto":
+        warm_up("auto")  # which computes the l1 start
+    # A chain that is long enough for the sparse factorisation, and whose support shrinks.
+    d = 256
+    S = np.eye(d) + 0.3 * (np.eye(d, k=1) + np.eye(d, k=-1))
+    for penalty, init in (("l1", "auto"), ("mcp", "dense")):
+        solve(S, 0.2, penalty, method=method, init=init, tol=1e-3)
+    if method in ("auto", "dual", "quic", "quic-damped"):
+        # Easy problems reach neither the dual's fall-back nor the Newton model's.
+        solve(S, 0.2, method="quic", tol=1e-3)
+        problem = make_problem(S, 0.2)
+        start = diagonal_start(problem)
+        free = find_free_set(problem.S, problem.weights_at_zero(), start)
+        free.inner(free.theta, Sandwich(free, d)(start.W, free.theta))
+        solve_on_face(start.W, start.W, start.entries)

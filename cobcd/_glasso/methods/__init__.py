@@ -1,0 +1,22 @@
+"""The descent steps. Each file or folder here is one method, but `shared`, which several use."""
+
+from .auto import Auto
+from .dual import Dual
+from .gista import GISTA
+from .gista_block import BlockGISTA
+from .pglasso import PGLasso
+from .quic import QUIC, DampedQUIC
+from .shared.method import Method
+from .shared.state import State
+
+__all__ = ["METHODS", "Method", "State"]
+
+METHODS: dict[str, type[Method]] = {
+    "auto": Auto,
+    "dual": Dual,
+    "gista": GISTA,
+    "gista-block": BlockGISTA,
+    "pglasso": PGLasso,
+    "quic": QUIC,
+    "quic-damped": DampedQUIC,
+}

@@ -1,0 +1,63 @@
+"""P-GLasso (Mazumder and Hastie 2012): the paper's CO-GS, with each column of Θ as a block.
+
+With s = S_jj + Λ_jj and Q = Θ₁₁⁻¹ = W₁₁ - w₁₂w₁₂ᵀ/w₂₂, the best column has θ₁₂ = -β/s, where β
+minimises βᵀQβ/2 - s₁₂ᵀβ + Σ Λ_i|β_i|, and Θ_jj = 1/s + θ₁₂ᵀQθ₁₂. W follows by a rank-two update.
+A step is one sweep over the columns.
+"""
+
+from functools import partial
+
+from cobcd._kernels.jit import kernel
+from cobcd._kernels.lasso import solve_block
+from cobcd._kernels.schur import (
+    Pending,
+    Sweep,
+    close_column,
+    gather_pending,
+    multiply_pending,
+    open_column,
+)
+from cobcd._kernels.working_set import WorkingSet, admit, drop_zeros, fits, gather_column
+
+from .shared.columns import ColumnSweeps
+from .shared.method import Method
+from .shared.state import DenseState
+
+#: A column is solved to this share of the majorant's residual.
+_FORCING = 0.05
+_MAX_INTAKES = 30
+
+
+class PGLasso(Method):
+    max_iter = 50_000
+
+    def __init__(self, state: DenseState) -> None:
+        super().__init__(state)
+        self._columns = ColumnSweeps(state)
+
+    def step(self) -> None:
+        tol = _FORCING * min(self.state.exact_residual(), 0.1)
+        self._columns.sweep(partial(_minimise_columns, tol))
+
+
+@kernel
+def _minimise_columns(
+    tol: float, sweep: Sweep, pending: Pending, work: WorkingSet, first: int, end: int
+) -> int:
+    S, Lambda, unit, _ = sweep
+    for j in range(first, end):
+        m, k = open_column(work, pending, sweep, j, j - first)
+        size = admit(work, k, j, pending.vectors[m], S[j], Lambda[j], unit, -tol)
+        for _ in range(_MAX_INTAKES):
+            if not fits(work, size):
+                return j
+            gather_pending(work, size, pending, m + 1)
+            gather_column(work, size, j, S[j], Lambda[j], unit)
+            solve_block(work, size, tol)
+            k = drop_zeros(work, size)
+            multiply_pending(work, k, pending, m + 1)
+            size = admit(work, k, j, work.product, S[j], Lambda[j], unit, 2 * tol)
+            if size == k:
+                break
+        close_column(work, k, pending, m, sweep, j)
+    return end

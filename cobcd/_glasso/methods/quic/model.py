@@ -1,0 +1,191 @@
+"""QUIC's subproblem: min <G, D> + tr(WDWD)/2 + Σ Λ|Θ + D| over the free set.
+
+A few sweeps on its dual usually solve it. Where they stall, coordinate descent finds the support.
+Its rate depends on cond(W)², so when it is slow, conjugate gradients finish on that support,
+preconditioned by Θ ⊗ Θ, or else a direct solve.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cobcd._core.checks import Array
+from cobcd._core.loop import Deadline
+from cobcd._kernels.jit import kernel
+from cobcd._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
+from cobcd._linalg import Iterate
+
+from ..shared.free_set import FreeSet
+from .face_solver import direct_size, solve_on_face
+from .sandwich import Sandwich
+from .sweeps import NewtonSweeps
+
+_MAX_SWEEPS = 12
+#: A column is solved to this share of the accuracy that the sweeps are after.
+_FORCING = 0.03
+#: The model's minimum gains at least half of its first-order change. A direction needs this share.
+_LEAST_GAIN = 0.3
+_MAX_ROUNDS = 30
+_MAX_FACES = 8
+_MAX_CG_STEPS = 100
+#: The work of one direction, in conjugate gradient steps. Past it the direction is less accurate.
+_BUDGET = 400
+#: Coordinate descent goes on alone while a pass shrinks the residual by this factor.
+_GOOD_RATE = 0.7
+
+
+class NewtonModel:
+    def __init__(self, free: FreeSet, iterate: Iterate, unit: Array, deadline: Deadline) -> None:
+        self._free, self._iterate, self._deadline = free, iterate, deadline
+        self._unit, self._units = unit, unit[free.rows] * unit[free.cols]
+        self._sandwich = Sandwich(free, len(unit))
+        self._budget, self._cg_failed = _BUDGET, False
+
+    def minimise(self, accuracy: float) -> Array:
+        """Return the entries of Θ + D, with the model's residual below `accuracy` if it can."""
+        if self._iterate.is_diagonal:  # the model is then separable, and one pass solves it
+            return self._by_coordinates(self._free.theta.copy(), accuracy)
+        x, is_accurate = self._by_sweeps(accuracy)
+        return x if is_accurate else self._by_coordinates(x, accuracy)
+
+    def _by_sweeps(self, accuracy: float) -> tuple[Array, bool]:
+        """Return the best point that was checked, and whether it is accurate enough."""
+        free = self._free
+        sweeps = NewtonSweeps(free, self._iterate.W, self._unit)
+        best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
+        for _ in range(_MAX_SWEEPS):
+            change = sweeps.sweep(_FORCING * goal, self._deadline)
+            if change > 2 * goal:
+                continue
+            x = sweeps.target()
+            value, gradient = self._value_and_gradient(x)
+            residual = free.largest_residual(x, gradient, self._units)
+            if residual <= accuracy and value <= _LEAST_GAIN * min(free.first_order_change(x), 0):
+                return x, True
+            if value < lowest:
+                best, lowest = x, value
+            goal = min(goal, change) * min(0.5, accuracy / max(residual, accuracy))
+        return best, False
+
+    def _by_coordinates(self, x: Array, accuracy: float) -> Array:
+        free, W, products, previous = self._free, self._iterate.W, self._sandwich, np.inf
+        products.multiply(W, x - free.theta)
+        for _ in range(_MAX_ROUNDS):
+            self._deadline.check()
+            residual = _coordinate_pass(
+                free, products.starts, self._units, W, products.U, products.scratch[0], x
+            )
+            if residual <= accuracy or self._budget <= 0:
+                break
+            if residual > _GOOD_RATE * previous:
+                x = self._descend_on_support(x, accuracy)
+                products.multiply(W, x - free.theta)
+                residual = 0.0
+            previous = residual
+        return x
+
+    @cached_property
+    def _Theta(self) -> Array:
+        return self._iterate.entries.to_dense()
+
+    def _value_and_gradient(self, x: Array) -> tuple[float, Array]:
+        free = self._free
+        D = x - free.theta
+        curved = self._sandwich(self._iterate.W, D)
+        return free.first_order_change(x) + 0.5 * free.inner(D, curved), free.gradient + curved
+
+    def _descend_on_support(self, start: Array, accuracy: float) -> Array:
+        """Minimise with the signs of `start`, dropping the entries that would change theirs."""
+        free, signs = self._free, np.sign(start)
+        to_beat, gradient = self._value_and_gradient(start)
+        x, moves = start, []
+        for _ in range(_MAX_FACES):
+            face = (x != 0) | (free.weight == 0) | (free.copies == 1)
+            move = self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
+            moves.append(move)
+            x = self._projected(x + move, signs)
+            value, gradient = self._value_and_gradient(x)
+            if value <= to_beat:
+                return x
+            if self._budget <= 0:
+                break
+        for halvings in range(1, 12):
+            x = self._projected(start + 0.5**halvings * moves[0], signs)
+            if self._value_and_gradient(x)[0] <= to_beat:
+                return x
+        return start
+
+    def _projected(self, x: Array, signs: Array) -> Array:
+        return np.where((x * signs < 0) & (self._free.weight > 0), 0.0, x)
+
+    def _solve_on_face(self, target: Array, face: NDArray[np.bool_], tol: float) -> Array:
+        """Solve (W X W)_face = target_face for an X that is zero off the face."""
+        d = len(self._iterate.W)
+        size = direct_size(d, int(face.sum()))
+        # Give conjugate gradients about the time that a direct solve would take.
+        direct_cost = (
+            _MAX_CG_STEPS if size is None else 10 + int(size**2 * (size + 1500) / 50 / d**3)
+        )
+        move = np.zeros(len(face))
+        if size is None or not self._cg_failed:
+            move, reached = self._conjugate_gradients(
+                target, face, tol, min(direct_cost, _MAX_CG_STEPS)
+            )
+            if reached or size is None:
+                return move
+        self._cg_failed = True
+        self._budget -= min(direct_cost, _MAX_CG_STEPS) // 2
+        exact = solve_on_face(self._iterate.W, self._Theta, self._free.entries(target).select(face))
+        if exact is not None:
+            move[face] = exact
+        return move
+
+    def _conjugate_gradients(
+        self, target: Array, face: NDArray[np.bool_], tol: float, max_steps: int
+    ) -> tuple[Array, bool]:
+        free = self._free
+        move, direction, residual = np.zeros(len(face)), np.zeros(len(face)), target * face
+        previous = 1.0
+        for _ in range(max_steps):
+            self._deadline.check()
+            self._budget -= 1
+            preconditioned = self._sandwich(self._Theta, residual) * face
+            size = free.inner(residual, preconditioned)
+            direction = preconditioned + size / previous * direction
+            curved = self._sandwich(self._iterate.W, direction) * face
+            curvature = free.inner(direction, curved)
+            if not (curvature > 0 and size > 0):
+                break
+            move += size / curvature * direction
+            residual -= size / curvature * curved
+            previous = size
+            if np.abs(residual * self._units).max() <= 0.5 * tol:
+                return move, True
+        return move, False
+
+
+@kernel
+def _coordinate_pass(
+    free: FreeSet, starts: np.ndarray, units: Array, W: Array, U: Array, column: Array, x: Array
+) -> float:
+    """Minimise over each free entry in turn, keeping U = DW; return the largest residual met."""
+    worst = 0.0
+    for i in range(len(W)):
+        # (WDW)_ij = W_j · U[:, i]: one strided read serves the whole row.
+        for m in range(len(W)):
+            column[m] = U[m, i]
+        for e in range(starts[i], starts[i + 1]):
+            j = free.cols[e]
+            slope = free.gradient[e] + dot(W[j], column)
+            curvature = W[i, i] * W[j, j] + (0.0 if i == j else W[i, j] ** 2)
+            worst = max(worst, l1_residual(x[e], slope, free.weight[e]) * units[e])
+            new = soft_threshold(x[e] - slope / curvature, free.weight[e] / curvature)
+            move, x[e] = new - x[e], new
+            if move != 0.0:
+                add_scaled(U[i], (move,), (W[j],))
+                column[i] += move * W[i, j]
+                if i != j:
+                    add_scaled(U[j], (move,), (W[i],))
+                    column[j] += move * W[i, i]
+    return worst

@@ -1,0 +1,70 @@
+"""The two ways from a Newton direction to a step."""
+
+from collections.abc import Iterator
+
+from cobcd._core.checks import Array
+from cobcd._core.loop import Halt
+from cobcd._linalg import factorise
+
+from ..shared.free_set import FreeSet, find_free_set
+from ..shared.method import NO_DESCENT, Method
+from ..shared.state import DenseState
+from .model import NewtonModel
+
+_FORCING = 0.35
+_ARMIJO = 1e-3
+_MAX_HALVINGS = 40
+
+
+class QUIC(Method):
+    """The classical step: one Newton direction, then a line search along it."""
+
+    max_iter = 2_000
+
+    state: DenseState
+
+    def step(self) -> None:
+        free = find_free_set(self.state.problem.S, self.state.majorant.Lambda, self.state.iterate)
+        ceiling = self.state.majorant.ceiling(self.state.iterate)
+        for x in self._candidates(free):
+            trial = factorise(free.entries(x).without_zeros())
+            promised = min(free.first_order_change(x), 0.0)
+            if (
+                trial is not None
+                and self.state.majorant.value(trial) <= ceiling + _ARMIJO * promised
+            ):
+                self.state.iterate, self.state.weight_change = trial, 0.0
+                return
+            self.state.deadline.check()
+        raise Halt(NO_DESCENT)
+
+    def _candidates(self, free: FreeSet) -> Iterator[Array]:
+        target = self._minimise_model(free, 1.0)
+        yield target
+        for halvings in range(1, _MAX_HALVINGS):
+            yield free.theta + 0.5**halvings * (target - free.theta)
+
+    def _minimise_model(self, free: FreeSet, damping: float) -> Array:
+        # Dividing the Hessian by the damping is multiplying the other terms by it.
+        scaled = free._replace(gradient=damping * free.gradient, weight=damping * free.weight)
+        model = NewtonModel(
+            scaled, self.state.iterate, self.state.problem.unit, self.state.deadline
+        )
+        residual = min(self.state.exact_residual(), 1.0)
+        # A forcing term that shrinks with the residual keeps the convergence superlinear. That
+        # gains nothing below the tolerance, or below what the weights have just moved.
+        floor = _FORCING * min(max(self.state.tol, self.state.weight_change), residual)
+        accuracy = max(residual * min(_FORCING, residual**0.5), floor)
+        return model.minimise(damping * accuracy)
+
+
+class DampedQUIC(QUIC):
+    """The step that the paper's proof covers: the damping sits inside the subproblem."""
+
+    _damping = 1.0
+
+    def _candidates(self, free: FreeSet) -> Iterator[Array]:
+        self._damping = min(1.0, 2 * self._damping)
+        for _ in range(_MAX_HALVINGS):
+            yield self._minimise_model(free, self._damping)
+            self._damping /= 2

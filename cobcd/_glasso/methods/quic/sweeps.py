@@ -1,0 +1,217 @@
+"""Solve QUIC's subproblem through its dual, a column at a time.
+
+Write X = Θ + D and Δ = -WDW. The optimum has Δ - G ∈ Λ ∂|X| on the free set, and column j of
+X = Θ - ΘΔΘ reads Wx = e_j - Δθ. Put β₀ = -θ₁₂/Θ_jj, β = -x₁₂/Θ_jj, r = Δ₁₁β₀, σ = 1/Θ_jj and
+c = 2W_jj - σ, and eliminate x_j:
+
+    δ₁₂ = Aβ + q,   A = W₁₁ - 2w₁₂w₁₂ᵀ/c,   q = r - w₁₂(σ + rᵀβ₀ - Δ_jj)/c.
+
+So the best δ₁₂ comes from a lasso in β with matrix A. These sweeps are block coordinate ascent
+on a concave quadratic. Unlike coordinate descent on D, they hardly slow down when W has a few
+large eigenvalues, as real data do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cobcd._core.checks import Array
+from cobcd._core.loop import Deadline
+from cobcd._kernels.jit import helper, kernel
+from cobcd._kernels.lasso import solve_block
+from cobcd._kernels.vectors import (
+    PANEL,
+    Indices,
+    add_padded,
+    add_scaled,
+    combine_rows,
+    fill,
+    mirror_panel,
+    padded,
+    replace_row,
+)
+from cobcd._kernels.working_set import (
+    WorkingSet,
+    admit,
+    drop_zeros,
+    fits,
+    gather_block,
+    gather_column,
+    grown,
+    make_working_set,
+)
+
+from ..shared.free_set import FreeSet
+
+#: The deadline and Ctrl-C are heeded after this many columns.
+_CHUNK = 8 * PANEL
+_MAX_INTAKES = 30
+_NO_ROOM = -1
+
+
+class Columns(NamedTuple):
+    """For each column, its free entries off the diagonal: their rows and their places."""
+
+    starts: np.ndarray
+    rows: Indices
+    places: Indices
+    diagonal: Indices  # the place of each diagonal entry
+
+
+class NewtonSweeps:
+    def __init__(self, free: FreeSet, W: Array, unit: Array) -> None:
+        d, n_off = len(W), 2 * (len(free.theta) - len(W))
+        self._free, self._W, self._unit = free, W, unit
+        rows, places = np.empty((2, n_off), np.int32)
+        self._columns = Columns(np.zeros(d + 1, np.intp), rows, places, np.empty(d, np.int32))
+        self._Delta, self._vectors = np.zeros((d, d)), np.empty((3, d))
+        self._work = make_working_set(d)
+        self._x = free.theta.copy()
+        _set_up(free, self._columns, self._Delta)
+
+    def sweep(self, tol: float, deadline: Deadline) -> float:
+        """Update every column, each to `tol`; return the largest change of Δ, free of units."""
+        d, first, change = len(self._W), 0, 0.0
+        while first < d:  # each turn updates columns or doubles the buffers
+            deadline.check()
+            end = min(first + _CHUNK, d)
+            first, moved = _sweep_columns(
+                self._free, self._columns, self._W, self._unit, self._Delta, self._x,
+                self._vectors, self._work, first, end, tol,
+            )  # fmt: skip
+            change = float(np.maximum(change, moved))
+            if first < end:
+                self._work = grown(self._work)
+        return change
+
+    def target(self) -> Array:
+        """Return the entries of X. Each comes from the later of its two columns."""
+        _set_diagonal(self._free, self._columns, self._W, self._Delta, self._x)
+        return self._x.copy()
+
+
+@kernel
+def _set_up(free: FreeSet, columns: Columns, Delta: Array) -> None:
+    """Sort the entries by column, and set Δ's diagonal, which never changes."""
+    starts = columns.starts
+    for e in range(len(free.theta)):
+        i, j = free.rows[e], free.cols[e]
+        if i == j:
+            columns.diagonal[i], Delta[i, i] = e, free.gradient[e] + free.weight[e]
+        else:
+            starts[i] += 1
+            starts[j] += 1
+    for i in range(len(Delta)):
+        starts[i + 1] += starts[i]
+    for e in range(len(free.theta) - 1, -1, -1):
+        i, j = free.rows[e], free.cols[e]
+        if i != j:
+            for column, row in ((i, j), (j, i)):
+                starts[column] -= 1
+                columns.rows[starts[column]], columns.places[starts[column]] = row, e
+
+
+@helper
+def _load(work: WorkingSet, columns: Columns, values: Array, j: int, sigma: float) -> int:
+    """Make the column's non-zeros the working set, as regression coefficients."""
+    k = 0
+    for p in range(columns.starts[j], columns.starts[j + 1]):
+        value = values[columns.places[p]]
+        work.members[k], work.beta[k] = columns.rows[p], -sigma * value
+        k += value != 0.0
+    return k
+
+
+@helper
+def _overlap(work: WorkingSet, k: int, vector: Array) -> float:
+    total = 0.0
+    for a in range(k):
+        total += work.beta[a] * vector[work.members[a]]
+    return total
+
+
+@kernel
+def _solve_column(
+    s: Array, weights: Array, unit: Array, W: Array, scale: float, work: WorkingSet, size: int,
+    j: int, tol: float,
+) -> int:  # fmt: skip
+    """Solve the lasso with A = W - scale · wwᵀ; leave Aβ in `work.product`."""
+    w, gathered, k = W[j], work.scratch[0], 0
+    for _ in range(_MAX_INTAKES):
+        if not fits(work, size):
+            return _NO_ROOM
+        gather_block(work, size, W)
+        stride = padded(size)
+        fill(gathered[:stride], 0.0)
+        for a in range(size):
+            gathered[a] = w[work.members[a]]
+        for a in range(size):
+            add_padded(work.block[a * stride :], (-scale * gathered[a],), (gathered,), stride)
+        gather_column(work, size, j, s, weights, unit)
+        solve_block(work, size, tol)
+        k = drop_zeros(work, size)
+        combine_rows(work.product, W, work.members, work.beta, k)
+        add_scaled(work.product, (-scale * _overlap(work, k, w),), (w,))
+        size = admit(work, k, j, work.product, s, weights, unit, 2 * tol)
+        if size == k:
+            break
+    return k
+
+
+@kernel
+def _sweep_columns(
+    free: FreeSet, columns: Columns, W: Array, unit: Array, Delta: Array, x: Array,
+    vectors: Array, work: WorkingSet, start: int, end: int, tol: float,
+) -> tuple[int, float]:  # fmt: skip
+    q, s, weights = vectors[0], vectors[1], vectors[2]
+    change, first, reached = 0.0, start, start
+    for j in range(start, end):
+        sigma = 1.0 / free.theta[columns.diagonal[j]]
+        c = 2.0 * W[j, j] - sigma
+        k = _load(work, columns, free.theta, j, sigma)
+        for a in range(k):
+            mirror_panel(Delta, work.members[a], first, j)
+        mirror_panel(Delta, j, first, j)
+        combine_rows(q, Delta, work.members, work.beta, k)
+        add_scaled(q, ((Delta[j, j] - sigma - _overlap(work, k, q)) / c,), (W[j],))
+
+        fill(s, 0.0)
+        fill(weights, np.inf)  # outside the free set
+        for p in range(columns.starts[j], columns.starts[j + 1]):
+            i, e = columns.rows[p], columns.places[p]
+            s[i], weights[i] = free.gradient[e] - q[i], free.weight[e]
+            work.product[i] = Delta[j, i] - q[i]  # a guess of Aβ, for the first intake
+        size = _load(work, columns, x, j, sigma)
+        size = admit(work, size, j, work.product, s, weights, unit, -0.5 * tol)
+        k = _solve_column(s, weights, unit, W, 2.0 / c, work, size, j, tol)
+        if k == _NO_ROOM:
+            break
+
+        fill(s, 0.0)
+        for a in range(k):
+            s[work.members[a]] = -work.beta[a] / sigma
+        for p in range(columns.starts[j], columns.starts[j + 1]):
+            x[columns.places[p]] = s[columns.rows[p]]
+        add_scaled(q, (1.0,), (work.product,))
+        q[j], reached = Delta[j, j], j + 1
+        change = max(change, replace_row(Delta[j], q, unit) * unit[j])
+        for p in range(first, j):
+            Delta[p, j] = Delta[j, p]
+        if reached - first == PANEL:
+            for i in range(len(W)):
+                mirror_panel(Delta, i, first, reached)
+            first = reached
+    for i in range(len(W)):
+        mirror_panel(Delta, i, first, reached)
+    return reached, change
+
+
+@kernel
+def _set_diagonal(free: FreeSet, columns: Columns, W: Array, Delta: Array, x: Array) -> None:
+    """Make (WX + ΔΘ)_jj = 1, which cancels the columns' mismatch where it would cost the most."""
+    for j in range(len(W)):
+        total = 1.0 - Delta[j, j] * free.theta[columns.diagonal[j]]
+        for p in range(columns.starts[j], columns.starts[j + 1]):
+            i, e = columns.rows[p], columns.places[p]
+            total -= W[j, i] * x[e] + Delta[j, i] * free.theta[e]
+        x[columns.diagonal[j]] = total / W[j, j]

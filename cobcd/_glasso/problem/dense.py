@@ -1,0 +1,189 @@
+"""A problem whose S, weights and Λ are d × d arrays."""
+
+import numpy as np
+
+from cobcd._core.checks import Array
+from cobcd._core.penalties import Penalty, slope_at_zero
+from cobcd._kernels.jit import helper, kernel
+from cobcd._kernels.vectors import Indices, from_bits, l1_residual, to_bits
+from cobcd._linalg import Entries, Iterate, component_labels, is_definite, is_semidefinite
+
+from .base import Majorant, Problem
+
+
+def read_only(M: Array) -> Array:
+    """Return a view that protects the user's array, and gives kernels a single signature."""
+    view = M.view()
+    view.flags.writeable = False
+    return view
+
+
+_ALL_ONES = read_only(np.empty((0, 0)))
+
+
+class DenseProblem(Problem):
+    """Checked data. `weights` scales the penalty entry by entry; None stands for ones."""
+
+    def __init__(
+        self, S: Array, penalty: Penalty, penalize_diagonal: bool, weights: Array | None = None
+    ) -> None:
+        super().__init__(S.diagonal().copy(), penalty, penalize_diagonal)
+        self.S = read_only(S)
+        self.weights = weights
+        self._factors = _ALL_ONES if weights is None else read_only(weights)
+
+    @property
+    def is_unpenalised(self) -> bool:
+        """Tell whether the minimum, if there is one, is S⁻¹."""
+        forbids = self.weights is not None and bool(np.isinf(self.weights.max()))
+        return self.penalty.alpha == 0 and not forbids
+
+    def with_penalty(self, penalty: Penalty) -> "DenseProblem":
+        return DenseProblem(self.S, penalty, self.penalize_diagonal, self.weights)
+
+    def restricted(self, variables: np.ndarray) -> "DenseProblem":
+        block = np.ix_(variables, variables)
+        weights = None if self.weights is None else self.weights[block]
+        return DenseProblem(self.S[block], self.penalty, self.penalize_diagonal, weights)
+
+    def value(self, iterate: Iterate) -> float:
+        entries = iterate.entries
+        costs = np.asarray(self.penalty.value(np.abs(entries.values)), dtype=np.float64)
+        total = _data_and_penalty(self.S, entries, costs, self._factors, self.penalize_diagonal)
+        return total - iterate.logdet
+
+    def majorant(self) -> "DenseMajorant":
+        return DenseMajorant(self)
+
+    def is_definite(self) -> bool:
+        return is_definite(self.S)
+
+    def is_semidefinite(self) -> bool:
+        return is_semidefinite(self.S)
+
+    def has_free_edges(self) -> bool:
+        return self.weights is not None and bool(np.triu(self.weights == 0, 1).any())
+
+    def weights_at_zero(self) -> Array:
+        """Return Λ at Θ = 0."""
+        slope = slope_at_zero(self.penalty)
+        if self.weights is None:
+            Lambda = np.full((self.d, self.d), slope)
+        elif slope > 0:
+            Lambda = slope * self.weights
+        else:
+            Lambda = np.where(np.isinf(self.weights), np.inf, 0.0)
+        if not self.penalize_diagonal:
+            np.fill_diagonal(Lambda, 0.0)
+        return Lambda
+
+    def write_weights(self, slopes: Entries, Lambda: Array) -> float:
+        """Write weights * slopes into Λ; return the largest change, free of units."""
+        return _write_weights(slopes, self._factors, self.penalize_diagonal, self.unit, Lambda)
+
+
+class DenseMajorant(Majorant):
+    """Moving Λ costs only the size of the support."""
+
+    def __init__(self, problem: DenseProblem) -> None:
+        self._problem = problem
+        self._slope_at_zero = slope_at_zero(problem.penalty)
+        self._touched: Entries | None = None
+        self._last_summed: tuple[Entries, tuple[float, float]] | None = None
+        self.Lambda = problem.weights_at_zero()
+
+    def touch(self, point: Entries) -> float:
+        problem, previous = self._problem, self._touched
+        if problem.is_convex or point is previous:
+            return 0.0
+        slopes = np.asarray(problem.penalty.derivative(np.abs(point.values)), dtype=np.float64)
+        if not np.isfinite(slopes.sum()):
+            raise ValueError(
+                f"The derivative of {type(problem.penalty).__name__} is not finite at Θ."
+            )
+        change = problem.write_weights(point.with_values(slopes), self.Lambda)
+        if previous is not None and previous.cols is not point.cols:
+            left = previous.select(previous.places_in(point) < 0)
+            left.values.fill(self._slope_at_zero)
+            problem.write_weights(left, self.Lambda)
+        self._touched, self._last_summed = point, None
+        return change
+
+    def linear_part(self, entries: Entries) -> tuple[float, float]:
+        if self._last_summed is None or self._last_summed[0] is not entries:
+            self._last_summed = entries, _linear_part(self._problem.S, self.Lambda, entries)
+        return self._last_summed[1]
+
+    def diagonal(self) -> Array:
+        return self._problem.variances + self.Lambda.diagonal()
+
+    def components(self) -> Indices | None:
+        return component_labels(self._problem.S, self.Lambda)
+
+    def residual(self, iterate: Iterate) -> float:
+        problem = self._problem
+        return _stationarity(problem.S, iterate.W, self.Lambda, problem.unit, iterate.entries)
+
+
+@helper
+def _factor(factors: Array, penalize_diagonal: bool, i: int, j: int) -> float:
+    if i == j and not penalize_diagonal:
+        return 0.0
+    return factors[i, j] if len(factors) else 1.0
+
+
+@kernel
+def _data_and_penalty(
+    S: Array, entries: Entries, costs: Array, factors: Array, penalize_diagonal: bool
+) -> float:
+    total = row_total = 0.0  # summing by rows keeps the rounding error small
+    for e in range(len(costs)):
+        i, j = entries.rows[e], entries.cols[e]
+        term = S[i, j] * entries.values[e] + _factor(factors, penalize_diagonal, i, j) * costs[e]
+        row_total += term
+        if i == j:
+            total += 2.0 * row_total - term
+            row_total = 0.0
+    return total
+
+
+@kernel
+def _linear_part(S: Array, Lambda: Array, entries: Entries) -> tuple[float, float]:
+    total = row_total = magnitude = 0.0
+    for e in range(len(entries.values)):
+        i, j, value = entries.rows[e], entries.cols[e], entries.values[e]
+        term = S[i, j] * value + Lambda[i, j] * abs(value)
+        row_total += term
+        magnitude += abs(term)
+        if i == j:
+            total += 2.0 * row_total - term
+            row_total = 0.0
+    return total, magnitude
+
+
+@kernel
+def _write_weights(
+    slopes: Entries, factors: Array, penalize_diagonal: bool, unit: Array, Lambda: Array
+) -> float:
+    change = 0.0
+    for e in range(len(slopes.values)):
+        i, j = slopes.rows[e], slopes.cols[e]
+        weight = _factor(factors, penalize_diagonal, i, j) * slopes.values[e]
+        change = max(change, abs(weight - Lambda[i, j]) * unit[i] * unit[j])
+        Lambda[i, j] = Lambda[j, i] = weight
+    return change
+
+
+@kernel
+def _stationarity(S: Array, W: Array, Lambda: Array, unit: Array, entries: Entries) -> float:
+    worst = 0
+    # On the support |G| - Λ is at most the true residual, so this pass need not skip it.
+    for i in range(len(S)):
+        for j in range(i):
+            excess = (abs(S[i, j] - W[i, j]) - Lambda[i, j]) * unit[i] * unit[j]
+            worst = max(worst, to_bits(excess))
+    for e in range(len(entries.values)):
+        i, j = entries.rows[e], entries.cols[e]
+        residual = l1_residual(entries.values[e], S[i, j] - W[i, j], Lambda[i, j])
+        worst = max(worst, to_bits(residual * unit[i] * unit[j]))
+    return from_bits(worst)

@@ -1,0 +1,77 @@
+"""Notice when Ψ has no minimum where the iterates are heading.
+
+At a critical point, scaling Θ gains nothing, so <S, Θ> + Σ Λ|Θ| = d. While Θ grows along null
+directions of S that sum stays short of d, although the stationarity tends to zero.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from cobcd._core.loop import Halt
+from cobcd._linalg import Iterate
+
+from .base import Majorant, Problem
+
+#: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
+_LARGE, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
+_SHORTFALL = 0.05
+
+RIDGE_ADVICE = (
+    "Raise alpha, or add a ridge to S (S + ridge * I, which is `ridge` in the estimators)"
+)
+RUNS_OFF = (
+    f"S is singular and Θ keeps growing: Ψ runs off, with no minimum in reach. {RIDGE_ADVICE}"
+)
+
+
+class NoMinimumError(ValueError):
+    """The objective is provably unbounded below at this alpha."""
+
+
+def inflation(problem: Problem, iterate: Iterate) -> float:
+    """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
+    rows, cols, values = iterate.entries
+    return float((values[rows == cols] * problem.variances).max())
+
+
+class RunawayWatch:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def check(self, majorant: Majorant, iterate: Iterate) -> None:
+        """Raise if Ψ is provably unbounded below, or if Θ has grown past any use."""
+        if majorant.linear_part(iterate.entries)[0] < 0 and not self._is_semidefinite:
+            # The majorant, and Ψ below it, fall without bound along the ray through Θ.
+            raise NoMinimumError(
+                "S is indefinite, and the penalty is too weak to make up for it: the objective "
+                f"has no minimum. {RIDGE_ADVICE}, or replace S by the nearest positive "
+                "semidefinite matrix."
+            )
+        size = inflation(self._problem, iterate)
+        if (size > _HUGE and self.is_drifting(majorant, iterate)) or (
+            size > _MEANINGLESS and self._may_be_unbounded
+        ):
+            raise Halt(RUNS_OFF)
+
+    def is_drifting(self, majorant: Majorant, iterate: Iterate) -> bool:
+        """Tell whether Θ would gain from growing, in a problem that may have no minimum."""
+        shortfall = self._problem.d - majorant.linear_part(iterate.entries)[0]
+        return (
+            shortfall > _SHORTFALL
+            and inflation(self._problem, iterate) > _LARGE
+            and self._may_be_unbounded
+        )
+
+    @cached_property
+    def _is_semidefinite(self) -> bool:
+        return self._problem.is_semidefinite()
+
+    @cached_property
+    def _may_be_unbounded(self) -> bool:
+        problem = self._problem
+        # A penalty that outgrows d · log u, as l1 and sqrt do, always leaves a minimum.
+        far = np.array([1e150])
+        if far[0] * problem.penalty.derivative(far)[0] > problem.d and not problem.has_free_edges():
+            return False
+        return not problem.is_definite()

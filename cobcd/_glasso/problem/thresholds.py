@@ -1,0 +1,99 @@
+"""Put any penalty's alpha on the scale of covariances, through the problem on two variables.
+
+With variances of product h and covariance s, an edge θ = w/(h - w²) is stationary where
+w + φ'(θ) = s. So the weakest covariance that can hold an edge is the minimum of the left side.
+For l1 that is alpha; for log it is about 2√(alpha · h).
+"""
+
+import numpy as np
+
+from cobcd._core.checks import Array
+from cobcd._core.penalties import L1, Penalty, slope_at_zero
+
+from .dense import DenseProblem
+
+#: Values of w/√h, up to the largest correlation of the dense start.
+_CORRELATIONS = np.concatenate([[0.0], np.geomspace(1e-6, 0.95, 200)])
+_WEAKEST = 0.01
+#: A lenient threshold goes no lower, in units of correlation: with very few samples, the extra
+#: edges would leave no minimum.
+_LENIENT_FLOOR = 0.15
+
+
+def edge_threshold(penalty: Penalty, h: float, weight: float = 1.0) -> float:
+    """Return the weakest covariance that holds an edge."""
+    w = np.sqrt(h) * _CORRELATIONS
+    return float((w + weight * penalty.derivative(w / (h - w**2))).min())
+
+
+def typical_threshold(problem: DenseProblem) -> float:
+    """Return the weakest correlation that holds an edge between variables of median variance."""
+    h = _typical_h(problem)
+    return edge_threshold(problem.penalty, h) / h**0.5
+
+
+def zeros_absorb(problem: DenseProblem) -> bool:
+    """Tell whether an entry at zero needs a far larger covariance to join than to stay."""
+    penalty, slope = problem.penalty, slope_at_zero(problem.penalty)
+    return slope > penalty.alpha and slope > 2 * edge_threshold(penalty, _typical_h(problem))
+
+
+def matching_l1(problem: DenseProblem, lenient: bool = False) -> DenseProblem:
+    """Return the l1 problem that drops edges at the same covariance, or at half if `lenient`."""
+    if not zeros_absorb(problem):
+        return problem.with_penalty(L1(edge_threshold(problem.penalty, _typical_h(problem))))
+
+    def threshold(deviations: float) -> float:
+        level = edge_threshold(problem.penalty, deviations**2)
+        return max(0.5 * level, min(level, _LENIENT_FLOOR * deviations)) if lenient else level
+
+    # The threshold grows as a power of the weight between 1/2 and 1: take the one that admits more.
+    weights = problem.weights
+    weights = None if weights is None else np.minimum(weights, np.sqrt(weights))
+    variances = problem.S.diagonal()
+    alpha = threshold(float(np.median(variances)))
+    if variances.max() > 1.1 * variances.min():
+        # It also grows with the pair's variances, nearly as a power.
+        knots = np.geomspace(variances.min(), variances.max(), 12)
+        levels = np.log([threshold(knot) / alpha for knot in knots])
+        halves = 0.5 * np.log(variances)
+        factors = np.exp(np.interp(halves[:, None] + halves, np.log(knots), levels))
+        weights = factors if weights is None else weights * factors
+    return DenseProblem(problem.S, L1(alpha), problem.penalize_diagonal, weights)
+
+
+def _typical_h(problem: DenseProblem) -> float:
+    return float(np.median(problem.S.diagonal())) ** 2
+
+
+def alpha_grid(problem: DenseProblem, count: int) -> Array:
+    """Return decreasing alphas, from no edge to edges a hundred times weaker than the strongest."""
+    weights = np.ones_like(problem.S) if problem.weights is None else problem.weights
+    strengths = np.triu(np.abs(problem.S) / np.where(weights > 0, weights, np.inf), 1)
+    if not strengths.any():  # no edge depends on alpha
+        return np.geomspace(1.0, _WEAKEST, count)
+    # l1 keeps the largest covariance longest, and log the largest correlation.
+    ends = []
+    for score in (strengths, strengths * np.outer(problem.unit, problem.unit)):
+        i, j = np.unravel_index(np.argmax(score), score.shape)
+        pair = problem.S[i, i] * problem.S[j, j], weights[i, j]
+        covariances = abs(problem.S[i, j]) * np.array([1.0, _WEAKEST])
+        ends.append([_alpha_for(problem.penalty, s, *pair) for s in covariances])
+    top, bottom = max(ends)
+    return np.geomspace(top, bottom, count)
+
+
+def _alpha_for(penalty: Penalty, covariance: float, h: float, weight: float) -> float:
+    """Return the alpha from which `covariance` holds no edge, for a penalty of this shape."""
+    if isinstance(penalty, L1):
+        return covariance / weight
+    # The margin stands for the other variables, which can help an edge to survive.
+    covariance = min(1.1 * covariance, _CORRELATIONS[-1] * np.sqrt(h))
+    low, high = 1e-30, 1e30
+    for _ in range(30):
+        middle = float(np.sqrt(low * high))
+        if edge_threshold(type(penalty)(middle, penalty.eps), h, weight) < covariance:
+            low = middle
+        else:
+            high = middle
+    return high

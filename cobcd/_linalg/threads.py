@@ -1,0 +1,56 @@
+"""How many threads BLAS may use."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+#: Below this size a second BLAS thread costs more than it gives.
+_THREADED_SIZE = 400
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def available_threads() -> int:
+    """Return the threads that BLAS may use, which follows OMP_NUM_THREADS and joblib's limits."""
+    return max((library["num_threads"] for library in _blas().info()), default=1)
+
+
+def share_threads_with_new_libraries() -> None:
+    """Bring any BLAS that was loaded since the last look under the same limits as ours."""
+    n_threads = available_threads()
+    _blas.cache_clear()
+    _blas().limit(limits=n_threads)
+
+
+class _SharedLimit:
+    """The limit is global to the process, so the last solve to leave lifts it."""
+
+    lock = threading.Lock()
+    holders = 0
+    limit: Any = None
+
+
+@contextmanager
+def blas_threads_for(d: int = 0) -> Iterator[None]:
+    """Keep BLAS to one thread, unless matrices of size d gain from more."""
+    if d >= _THREADED_SIZE:
+        yield
+        return
+    with _SharedLimit.lock:
+        if not _SharedLimit.holders:
+            _SharedLimit.limit = _blas().limit(limits=1)
+        _SharedLimit.holders += 1
+    try:
+        yield
+    finally:
+        with _SharedLimit.lock:
+            _SharedLimit.holders -= 1
+            if not _SharedLimit.holders:
+                _SharedLimit.limit.restore_original_limits()

@@ -1,0 +1,69 @@
+"""What was written against a release, or stored with it, still works."""
+
+import json
+import pkgutil
+import shutil
+
+import pytest
+import yaml
+from benchopt.benchmark import Benchmark
+from public_names import arguments
+from running import ROOT, SMALL, benchopt_run, finals, new_benchmark
+
+from cobcd._views import VIEWS
+from cobcd._views.results import Results, read_results
+
+DATA = ROOT / "tests" / "data"
+
+
+def released_folder(folder):
+    shutil.unpack_archive(DATA / "benchmark-0.1.zip", folder)
+    return folder
+
+
+def test_every_name_takes_the_arguments_that_it_took():
+    for name, released in json.loads((DATA / "api-0.1.json").read_text()).items():
+        today = arguments(pkgutil.resolve_name(name))
+        positional = [argument for argument in released if argument[1].startswith("POSITIONAL")]
+        assert today[: len(positional)] == positional, name
+        assert all(argument in today for argument in released), name
+        added = [argument for argument in today if argument not in released]
+        assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+def test_the_benchmarks_names_and_configs_still_exist(tmp_path):
+    def parameters(benchmark):
+        kinds = [*benchmark.get_solvers(), *benchmark.get_datasets()]
+        kinds.append(benchmark.get_benchmark_objective())
+        return {(kind.name, name) for kind in kinds for name in kind.parameters}
+
+    released, today = parameters(Benchmark(released_folder(tmp_path))), Benchmark(ROOT)
+    assert len(released) > 50 and released <= parameters(today)
+    for file in tmp_path.glob("configs/*.yml"):
+        config = yaml.safe_load(file.read_text())
+        assert today.check_solver_patterns(config.get("solver")), file
+        assert today.check_dataset_patterns(config.get("dataset")), file
+        assert today.check_objective_filters(config.get("objective")), file
+
+
+def test_a_released_folder_runs_on_todays_library(tmp_path):
+    problems = ["-d", SMALL, "-o", "GLasso[penalty=[l1,mcp],reg=0.1]"]
+    table, printed = benchopt_run(released_folder(tmp_path), *problems, plot=True)
+    last = finals(table)
+    assert "Traceback" not in printed and list(tmp_path.glob("outputs/*_last.html"))
+    assert last["solver_name"].nunique() >= 10 and (last["objective_stationarity"] <= 1e-4).all()
+    metrics = read_results(DATA / "results-0.1.parquet").filter(regex="^(objective|p_obj)_")
+    today, _ = benchopt_run(new_benchmark(tmp_path / "today"), "-s", "pglasso-cobcd", *problems)
+    assert set(metrics) <= set(today) & set(table)
+
+
+def test_init_can_be_run_again_in_a_released_folder(tmp_path):
+    folder = new_benchmark(released_folder(tmp_path))
+    table, printed = benchopt_run(folder, "-s", "pglasso-cobcd", "-d", "file", plot=True)
+    assert "Traceback" not in printed and len(finals(table)) == 4
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_released_results_still_open(view):
+    results = Results(read_results(DATA / "results-0.1.parquet"))
+    assert next(VIEWS[view].figures(results))[1]["data"]
