@@ -28,7 +28,10 @@ def bare_clone(folder):
     """Return a benchmark with its own library, which sitecustomize keeps from being shadowed."""
     shutil.copytree(ROOT / "cobcd", new_benchmark(folder) / "cobcd")
     (folder / "site").mkdir()
-    hide = f"import sys\nsys.path[:] = [p for p in sys.path if p != {str(ROOT)!r}]\n"
+    hide = (
+        "import os, sys\n"
+        "sys.path[:] = [p for p in sys.path if not os.path.isfile(p + '/cobcd/__init__.py')]\n"
+    )
     (folder / "site" / "sitecustomize.py").write_text(hide)
     return folder, os.environ | {"PYTHONPATH": str(folder / "site")}
 

@@ -13,7 +13,11 @@ from .._core.checks import Array, check_choice
 from .._core.loop import warn_unconverged
 from .._core.penalties import PenaltyLike
 from .._glasso import DenseProblem, Init, Options, Result, make_problem
+from .._linalg import blas_threads_for
+from .advice import advise, check_units, looks_like_a_covariance
+from .constraints import find_constraints
 from .edges import draw_support, edge_table, edge_weights, partial_correlations
+from .labels import labels_of, without_odd_labels
 from .sample import Sample, make_sample, moments
 
 
@@ -48,19 +52,50 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         check_is_fitted(self, "precision_")
         return draw_support(self.precision_, self._names(), ax)
 
-    def _names(self) -> list[Any]:
-        return list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
+    def score(self, X_test: ArrayLike, y: Any = None) -> float:
+        """Return the mean Gaussian log-likelihood of the samples."""
+        return super().score(without_odd_labels(X_test), y)
 
-    def _read(self, X: ArrayLike, covariance: str | None = None) -> tuple[Array, Sample]:
-        """Return the checked data and its covariance."""
-        is_given = covariance is not None and check_choice(
-            "covariance", covariance, ["precomputed"]
+    def mahalanobis(self, X: ArrayLike) -> Array:
+        """Return the squared Mahalanobis distance of each sample."""
+        return super().mahalanobis(without_odd_labels(X))
+
+    def _names(self) -> list[Any]:
+        labels = getattr(self, "_labels", None)
+        return labels or list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
+
+    def _read(
+        self, X: ArrayLike, covariance: str | None = None, n_samples: float | None = None
+    ) -> tuple[Array | None, Sample]:
+        """Return the checked samples, or None if X is a covariance, and the matrix to solve."""
+        is_given = covariance is not None
+        if is_given:
+            check_choice("covariance", covariance, ["precomputed"])
+        data = validate_data(
+            self, without_odd_labels(X), dtype=np.float64, ensure_min_samples=1 if is_given else 2
         )
-        data = validate_data(self, X, dtype=np.float64, ensure_min_samples=1 if is_given else 2)
-        if not is_given:
+        self._labels = labels_of(X)
+        if not (is_given or _is_a_covariance_after_all(data, n_samples)):
             return data, self._sample(data)
         location = np.zeros(data.shape[1])
-        return data, make_sample(location, data, self.standardize, self.ridge, self._names())
+        return None, make_sample(location, data, self.standardize, self.ridge, self._names())
+
+    def _diagnose(
+        self, data: Array | None, sample: Sample, problem: DenseProblem, n: float | None = None
+    ) -> Array | None:
+        """Warn of data that mislead this penalty; return the normals of their constraints."""
+        if not self.standardize and self.eps is None:
+            check_units(problem.variances, problem.penalty)
+        if data is not None:  # a repeated row, as in a bootstrap, adds no rank
+            n = len({row.tobytes() for row in data[: 4 * problem.d + 100]})
+        S = sample.S * np.outer(sample.scale, sample.scale)
+        with blas_threads_for(problem.d):
+            constraints = find_constraints(S, n, self._names())
+        if constraints is None:
+            return None
+        if not self.ridge:
+            advise(constraints.message)
+        return constraints.normals
 
     def _sample(self, X: Array) -> Sample:
         location, S = moments(X, self.assume_centered)
@@ -89,3 +124,21 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         self.converged_ = result.converged
         if not result.converged:
             warn_unconverged(result.message)
+
+
+def _is_a_covariance_after_all(X: Array, n_samples: float | None) -> bool:
+    """Warn if what was passed as samples seems not to be; `n_samples` settles the matter."""
+    is_symmetric = looks_like_a_covariance(X)
+    contradicts = n_samples is not None and n_samples != len(X)
+    if n_samples is not None and (is_symmetric or (contradicts and X.shape[0] == X.shape[1])):
+        advise('X is taken for a covariance, as n_samples is given. Pass covariance="precomputed".')
+        return True
+    if is_symmetric:
+        advise(
+            "X is square and symmetric, but is being fitted as samples. If it is a covariance or "
+            'correlation matrix, pass covariance="precomputed" to GraphicalLasso, or with '
+            "n_samples to GraphicalLassoIC."
+        )
+    elif contradicts:
+        advise(f'n_samples is ignored without covariance="precomputed": X has {len(X)} rows.')
+    return False

@@ -1,6 +1,5 @@
 """Choose alpha by held-out likelihood."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -14,11 +13,12 @@ from tqdm.auto import tqdm
 
 from .._core.checks import Array, check_count
 from .._core.loop import Deadline
-from .._glasso import PathSolver, Result, make_grid, solve_problem
+from .._glasso import PathSolver, make_grid, solve_problem
 from .._linalg import blas_threads_for
+from .advice import advise
 from .base import BaseGraphicalLasso
 from .sample import moments
-from .selection import best_position, log_likelihood, warn_about_grid
+from .selection import best_position, log_likelihood, report_choice, weakest_correlation
 
 #: A fold's score needs no more; the final fit is solved to `tol`.
 _FOLD_TOL = 3e-4
@@ -29,15 +29,17 @@ class _Fold:
     solver: PathSolver
     S_test: Array  # in the solver's units
     log_scale: float
-    failures: list[Result]
+    normals: Array | None
+    failures: dict[float, str]
 
     def scores(self, alphas: Array, tick: Callable[[], object]) -> dict[float, float]:
-        scores = {}
+        scores = dict.fromkeys(alphas.tolist(), np.nan)
         for result, iterate in self.solver.solve(alphas):
-            scores[result.alpha] = log_likelihood(self.S_test, result, iterate) - self.log_scale
-            if not result.converged:
-                scores[result.alpha] = np.nan
-                self.failures[:] = [result]
+            if result.converged:
+                fit = log_likelihood(self.S_test, result, iterate, self.normals)
+                scores[result.alpha] = fit - self.log_scale
+            else:
+                self.failures[result.alpha] = result.message
             tick()
         return scores
 
@@ -83,13 +85,21 @@ class GraphicalLassoCV(BaseGraphicalLasso):
     mode: str = "cd"
     enet_tol: float = 1e-4
 
+    # With metadata routing on, ask for the groups, as scikit-learn's class does for its splitter.
+    __metadata_request__fit = {"groups": True}
+
     def fit(self, X: ArrayLike, y: Any = None, groups: ArrayLike | None = None) -> Self:
         """Fit samples of shape (n, d). `groups` goes to the splitter."""
         data, sample = self._read(X)
+        assert data is not None
+        problem = self._problem(sample)
+        normals = self._diagnose(data, sample, problem)
+        # l1's grid is scikit-learn's.
+        weakest = 0.0 if problem.is_convex else weakest_correlation(*data.shape)
         with blas_threads_for(data.shape[1] if self.n_jobs in (None, 1) else 0):
-            grid = make_grid(self._problem(sample), self.alphas)
-            folds = self._folds(data, y, groups)
-            alphas, table = self._search(folds, grid)
+            folds = self._folds(data, y, groups, normals)
+            grid = make_grid(problem, self.alphas, weakest)
+            alphas, table = self._search(folds, grid, walks=not problem.is_convex)
         means = table.mean(axis=1)
         self.cv_results_ = {
             "alphas": alphas,
@@ -97,17 +107,26 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             "mean_test_score": means,
             "std_test_score": table.std(axis=1),
         }
-        failures = [result for fold in folds for result in fold.failures]
+        failures = {alpha: why for fold in folds for alpha, why in fold.failures.items()}
         best = best_position(means, failures)
-        warn_about_grid(alphas, means, best, failures)
         self.alpha_ = float(alphas[best])
         problem = self._problem(sample, self.alpha_)
-        self._keep(
-            sample, solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
+        result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
+        is_default_grid = isinstance(self.alphas, Integral)
+        if is_default_grid and not np.isnan(means[: best + 2]).any():
+            failures = {}  # the search went too far, and came back
+        is_empty = np.count_nonzero(result.precision) == problem.d > 1
+        remedy = "More samples or fewer variables can help."
+        has_tried_more = is_default_grid or best < len(alphas) - 1
+        report_choice(
+            alphas, means, best, failures, remedy if is_empty and has_tried_more else None
         )
+        self._keep(sample, result)
         return self
 
-    def _folds(self, X: Array, y: Any, groups: ArrayLike | None) -> list[_Fold]:
+    def _folds(
+        self, X: Array, y: Any, groups: ArrayLike | None, normals: Array | None
+    ) -> list[_Fold]:
         options = self._options()
         options = replace(options, tol=max(options.tol, _FOLD_TOL))
         folds, problems = [], []
@@ -121,17 +140,19 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             held_out = X[test] - sample.location
             _, S_test = moments(held_out / sample.scale, self.assume_centered or len(held_out) == 1)
             solver = PathSolver(self._problem(sample), self.init, options, self.max_time)
-            folds.append(_Fold(solver, S_test, float(np.log(sample.scale).sum()), []))
+            log_scale = float(np.log(sample.scale).sum())
+            folds.append(_Fold(solver, S_test, log_scale, sample.normals_of(normals), {}))
         if not folds:
             raise ValueError(" ".join(["No fold can be used.", *problems[:1]]))
         if problems:
-            warnings.warn(
-                f"{len(problems)} folds were left out. In one: {problems[0]}", stacklevel=3
-            )
+            advise(f"{len(problems)} folds were left out. In one: {problems[0]}")
         return folds
 
-    def _search(self, folds: list[_Fold], grid: Array) -> tuple[Array, Array]:
-        """Return the decreasing alphas that were tried, and their scores on each fold."""
+    def _search(self, folds: list[_Fold], grid: Array, walks: bool) -> tuple[Array, Array]:
+        """Return the decreasing alphas that were tried, and their scores on each fold.
+
+        A search that `walks` takes even its first default grid one alpha at a time.
+        """
         n_grids, size = 1, len(grid)
         if isinstance(self.alphas, Integral):
             check_count("alphas", self.alphas, minimum=2)
@@ -144,14 +165,15 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             for _ in range(n_grids):
                 # Below the alphas tried, solutions are dense and slow. Go down one at a time,
                 # and no further than the first that scores worse.
-                goes_below = bool(rows) and grid.max() < min(rows)
+                goes_below = grid.max() < min(rows) if rows else walks and n_grids > 1
                 for batch in np.split(grid, len(grid)) if goes_below else [grid]:
                     scores = parallel(delayed(fold.scores)(batch, bar.update) for fold in folds)
                     rows |= {alpha: [fold[alpha] for fold in scores] for alpha in batch.tolist()}
                     alphas = np.array(sorted(rows, reverse=True))
                     table = np.array([rows[alpha] for alpha in alphas])
                     best = int(np.argmax(np.nan_to_num(table.mean(axis=1), nan=-np.inf)))
-                    if best < len(alphas) - 1:
+                    means = table.mean(axis=1)
+                    if best < len(alphas) - 1 and not np.isclose(means[-1], means[best], 1e-9):
                         break
                 if n_grids == 1 or np.isnan(table[best]).any():
                     break

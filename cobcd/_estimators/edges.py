@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array, as_floats
+from .labels import aligned, position_of
 
 
 def edge_weights(weights: Any, forbidden: Any, names: list[Any]) -> Array | None:
@@ -15,45 +16,40 @@ def edge_weights(weights: Any, forbidden: Any, names: list[Any]) -> Array | None
         return None
     matrix = np.ones((d, d))
     if weights is not None:
-        matrix = np.array(as_floats("weights", _in_order("weights", weights, names)))
+        matrix = np.array(as_floats("weights", aligned("weights", weights, names)))
         if matrix.shape != (d, d):
             raise ValueError(f"weights must have shape {(d, d)}, got {matrix.shape}.")
     if forbidden is None:
         return matrix
-    mask = np.asarray(_in_order("forbidden", forbidden, names))
-    if mask.shape == (d, d) and (mask.dtype == bool or d != 2):
-        if not np.isin(mask, (0, 1)).all():
-            raise ValueError("As a matrix, forbidden must hold only True and False.")
-        matrix[(mask + mask.T != 0) & ~np.eye(d, dtype=bool)] = np.inf
+    if (mask := _as_mask(forbidden, names)) is not None:
+        matrix[(mask | mask.T) & ~np.eye(d, dtype=bool)] = np.inf
         return matrix
     for pair in forbidden:
-        if np.ndim(pair) != 1 or len(pair) != 2 or pair[0] == pair[1]:
+        is_pair = isinstance(pair, tuple | list | np.ndarray | pd.Series) and len(pair) == 2
+        ends = {position_of(column, names) for column in pair} if is_pair else set()
+        if len(ends) != 2:
             raise ValueError(
                 f"forbidden must be a boolean ({d}, {d}) matrix or a list of pairs of different "
                 f"columns, but holds {pair!r}."
             )
-        i, j = (_position(column, names) for column in pair)
+        i, j = ends
         matrix[i, j] = matrix[j, i] = np.inf
     return matrix
 
 
-def _in_order(what: str, matrix: Any, names: list[Any]) -> Any:
-    """Align a labelled matrix with the data's named columns."""
-    if not (isinstance(matrix, pd.DataFrame) and isinstance(names[0], str)):
-        return matrix
-    if isinstance(matrix.columns, pd.RangeIndex):
-        return matrix
-    if set(matrix.columns) != set(names) or set(matrix.index) != set(names):
-        raise ValueError(f"The rows and columns of {what} must be labelled as the data's columns.")
-    return matrix.loc[names, names]
-
-
-def _position(column: Any, names: list[Any]) -> int:
-    if column in names:
-        return names.index(column)
-    if isinstance(column, int | np.integer) and 0 <= column < len(names):
-        return int(column)
-    raise ValueError(f"forbidden names the column {column!r}, which the data does not have.")
+def _as_mask(forbidden: Any, names: list[Any]) -> np.ndarray | None:
+    """Return `forbidden` as a boolean matrix, or None if it is not a matrix."""
+    try:
+        mask = np.asarray(aligned("forbidden", forbidden, names))
+    except ValueError:
+        if isinstance(forbidden, pd.DataFrame):
+            raise
+        return None  # pairs of labels of several shapes
+    if mask.shape != (len(names),) * 2 or (mask.dtype != bool and len(names) == 2):
+        return None
+    if not np.isin(mask, (0, 1)).all():
+        raise ValueError("As a matrix, forbidden must hold only True and False.")
+    return mask != 0
 
 
 def partial_correlations(Theta: Array) -> Array:
@@ -65,10 +61,11 @@ def partial_correlations(Theta: Array) -> Array:
 
 def edge_table(Theta: Array, names: list[Any]) -> pd.DataFrame:
     rows, cols = np.nonzero(np.triu(Theta, 1))
+    labels = pd.Index(names, tupleize_cols=False)
     table = pd.DataFrame(
         {
-            "source": np.asarray(names)[rows],
-            "target": np.asarray(names)[cols],
+            "source": labels[rows],
+            "target": labels[cols],
             "partial_correlation": partial_correlations(Theta)[rows, cols],
             "precision": Theta[rows, cols],
         }

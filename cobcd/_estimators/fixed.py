@@ -23,7 +23,7 @@ class GraphicalLasso(BaseGraphicalLasso):
     covariance : "precomputed", optional
         If given, `fit` takes a covariance matrix in place of samples.
     forbidden : list of pairs or boolean array of shape (d, d), optional
-        Edges that must be absent, by column name or position.
+        Edges that must be absent, by column label; by position if no label is a number.
     ridge : float
         Added to the diagonal of the covariance, or of the correlation with `standardize`.
     standardize : bool
@@ -67,8 +67,10 @@ class GraphicalLasso(BaseGraphicalLasso):
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         deadline = Deadline(self.max_time)
-        _, sample = self._read(X, self.covariance)
+        data, sample = self._read(X, self.covariance)
         problem = self._problem(sample, self.alpha)
+        if not problem.is_convex:  # l1 has a minimum whatever the data
+            self._diagnose(data, sample, problem)
         result = solve_problem(problem, self._start(problem, sample), self._options(), deadline)
         if self.verbose:
             print(f"[GraphicalLasso] {result.n_iter} iterations: {result.message}")

@@ -1,17 +1,38 @@
 """Choose alpha by an information criterion."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from numbers import Integral
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from tqdm.auto import tqdm
 
-from .._core.checks import check_choice, check_count, check_number
-from .._glasso import PathSolver, Result, make_grid
+from .._core.checks import Array, check_choice, check_number
+from .._core.loop import Deadline
+from .._glasso import DenseProblem, PathSolver, Result, make_grid, refit
+from .._linalg import Iterate
 from .base import BaseGraphicalLasso
-from .selection import best_position, log_likelihood, warn_about_grid
+from .selection import (
+    best_position,
+    count_edges,
+    log_likelihood,
+    most_edges,
+    report_choice,
+    weakest_correlation,
+)
+
+#: A walk ends once the criterion has risen this many times in a row, at a mean degree above 4.
+_PATIENCE = 5
+_TOO_DENSE = "The graph has too many edges to be judged on so few samples."
+
+
+class _Row(NamedTuple):
+    criterion: float = math.nan
+    log_likelihood: float = math.nan
+    n_edges: float = math.nan
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -28,8 +49,11 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         BIC is EBIC with γ = 0.
     gamma : float
         EBIC's γ.
-    n_samples : int, optional
+    n_samples : float, optional
         The n behind a precomputed covariance.
+    refit : bool
+        Score each graph by its unpenalised fit, and return that fit. Shrinkage then no longer
+        counts against an edge, which matters with l1, mcp and scad when samples are few.
     verbose : bool
         Show a progress bar.
 
@@ -40,7 +64,8 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     alpha_ : float
     ic_results_ : dict of arrays
         "alphas" (decreasing), "criterion", "log_likelihood" and "n_edges", which are NaN
-        where the solver failed.
+        where the solver failed. With fewer than 3d samples, a default grid ends once the graph
+        is too dense to be judged or the criterion keeps rising.
 
     Examples
     --------
@@ -54,42 +79,75 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     criterion: str = "ebic"
     gamma: float = 0.5
     covariance: str | None = None
-    n_samples: int | None = None
+    n_samples: float | None = None
+    refit: bool = False
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         is_extended = check_choice("criterion", self.criterion, ["ebic", "bic"]) == "ebic"
         gamma = check_number("gamma", self.gamma) * is_extended
-        data, sample = self._read(X, self.covariance)
-        n = len(data) if self.covariance is None else check_count("n_samples", self.n_samples, 2)
+        data, sample = self._read(X, self.covariance, self.n_samples)
+        n = check_number("n_samples", self.n_samples, above=1) if data is None else len(data)
         problem = self._problem(sample)
-        alphas = np.unique(make_grid(problem, self.alphas))[::-1]
-        edge_cost = math.log(n) + 4 * gamma * math.log(problem.d)
+        normals = sample.normals_of(self._diagnose(data, sample, problem, n))
+        d, is_default_grid = problem.d, isinstance(self.alphas, Integral)
+        grid = np.unique(make_grid(problem, self.alphas, weakest_correlation(n, d)))[::-1]
+        edge_cost = math.log(n) + 4 * gamma * math.log(d)
+        may_end_early = is_default_grid and (normals is not None or weakest_correlation(n, d) > 0)
+        # Shrinkage keeps l1's criterion sound on dense graphs too.
+        edge_limit = math.inf if problem.is_convex and not self.refit else most_edges(n, d)
 
-        rows: dict[float, tuple[float, float, float]] = {}
-        failures: list[Result] = []
-        leader, lowest = None, (math.inf, 0.0)
-        solved = PathSolver(problem, self.init, self._options(), self.max_time).solve(alphas)
-        for result, iterate in tqdm(solved, total=len(alphas), disable=not self.verbose):
-            if not result.converged:
-                failures = [result]
+        rows: dict[float, _Row] = {}
+        failures: dict[float, str] = {}
+        leader: Result | None = None
+        for result, iterate in self._fits(problem, grid, edge_limit):
+            n_edges = count_edges(iterate)
+            if not result.converged or n_edges > edge_limit:
+                if may_end_early and leader is not None and _is_past_the_optimum(rows):
+                    break
+                rows[result.alpha] = _Row()
+                failures[result.alpha] = result.message if not result.converged else _TOO_DENSE
+                if may_end_early and leader is not None:
+                    break
                 continue
-            fit = n * (log_likelihood(sample.S, result, iterate) - np.log(sample.scale).sum())
-            n_edges = len(iterate.entries.values) - problem.d
-            rows[result.alpha] = (edge_cost * n_edges - 2 * fit, fit, n_edges)
-            if (rank := (rows[result.alpha][0], -result.alpha)) < lowest:
-                leader, lowest = result, rank
+            mean_fit = log_likelihood(sample.S, result, iterate, normals)
+            fit = n * (mean_fit - np.log(sample.scale).sum())
+            rows[result.alpha] = row = _Row(edge_cost * n_edges - 2 * fit, fit, n_edges)
+            if leader is None or row.criterion < rows[leader.alpha].criterion:
+                leader = result
+            if may_end_early and n_edges > 2 * d and _is_past_the_optimum(rows, _PATIENCE):
+                break
 
-        criteria, fits, edges = np.array([rows.get(alpha, (np.nan,) * 3) for alpha in alphas]).T
-        self.ic_results_ = {
-            "alphas": alphas,
-            "criterion": criteria,
-            "log_likelihood": fits,
-            "n_edges": edges,
-        }
+        alphas, columns = np.array(list(rows)), np.array(list(rows.values())).T
+        self.ic_results_ = {"alphas": alphas, **dict(zip(_Row._fields, columns, strict=True))}
+        criteria, _, edges = columns
         best = best_position(-criteria, failures)
-        warn_about_grid(alphas, -criteria, best, failures)
+        is_empty = edges[best] == 0 and np.nanmax(edges) > 0
+        report_choice(alphas, -criteria, best, failures, self._remedy(gamma) if is_empty else None)
         assert leader is not None
         self.alpha_ = leader.alpha
         self._keep(sample, leader)
         return self
+
+    def _fits(
+        self, problem: DenseProblem, alphas: Array, edge_limit: float
+    ) -> Iterator[tuple[Result, Iterate]]:
+        """Yield the fit to score at each alpha, from sparse to dense."""
+        options = self._options()
+        solved = PathSolver(problem, self.init, options, self.max_time).solve(alphas)
+        for result, iterate in tqdm(solved, total=len(alphas), disable=not self.verbose):
+            if self.refit and result.converged and count_edges(iterate) <= edge_limit:
+                yield refit(problem, result, options, Deadline(self.max_time))
+            else:
+                yield result, iterate
+
+    def _remedy(self, gamma: float) -> str:
+        remedies = ['criterion="bic"'] * (gamma > 0) + ["more samples or fewer variables"]
+        if not self.refit:
+            remedies.insert(0, "refit=True")
+        return f"What can help: {'; '.join(remedies)}."
+
+
+def _is_past_the_optimum(rows: dict[float, _Row], n_rises: int = 1) -> bool:
+    criteria = np.array([row.criterion for row in rows.values()])
+    return len(criteria) > n_rises and bool((np.diff(criteria[-n_rises - 1 :]) > 0).all())

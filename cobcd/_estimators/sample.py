@@ -19,6 +19,10 @@ class Sample:
     location: Array
     ridge: float
 
+    def normals_of(self, normals: Array | None) -> Array | None:
+        """Return an orthonormal basis, in the solver's units, of normals in the data's."""
+        return None if normals is None else np.linalg.qr(normals * self.scale[:, None])[0]
+
     def ridged(self) -> Array:
         return self.S + self.ridge * np.eye(len(self.S)) if self.ridge else self.S
 

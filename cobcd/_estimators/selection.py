@@ -1,42 +1,80 @@
-"""What the two selectors of alpha share."""
+"""What the selectors of alpha share."""
 
 import math
-import warnings
 
 import numpy as np
 
 from .._core.checks import Array
 from .._glasso import Result
 from .._linalg import Iterate
+from .advice import advise
+
+#: With fewer samples than this a variable, a graph can have too many edges to be judged.
+_AMPLE = 3
 
 
-def log_likelihood(S: Array, result: Result, iterate: Iterate) -> float:
-    """Return the mean Gaussian log-likelihood of samples with covariance S."""
-    fit = float((S * result.precision).sum())
-    return 0.5 * (iterate.logdet - fit - len(S) * math.log(2 * math.pi))
+def log_likelihood(S: Array, result: Result, iterate: Iterate, normals: Array | None) -> float:
+    """Return the mean Gaussian log-likelihood of samples with covariance S.
+
+    Samples that obey constraints are scored by the model's marginal on their subspace, whose
+    precision is Θ - ΘN(NᵀΘN)⁻¹NᵀΘ for the orthonormal `normals` N.
+    """
+    fit, logdet, dimension = float((S * result.precision).sum()), iterate.logdet, len(S)
+    if normals is not None:
+        pulled = result.precision @ normals
+        across = normals.T @ pulled
+        fit -= float(np.linalg.solve(across, pulled.T @ S @ pulled).trace())
+        logdet -= float(np.linalg.slogdet(across)[1])
+        dimension -= len(across)
+    return 0.5 * (logdet - fit - dimension * math.log(2 * math.pi))
 
 
-def best_position(scores: Array, failures: list[Result]) -> int:
-    """Return where the largest score is. A score is NaN where the solver failed."""
+def most_edges(n: float, d: int) -> float:
+    """Return how many edges n samples can carry: each variable may have n/3 neighbours.
+
+    Much beyond that, regressions become exact and any criterion favours the densest graph.
+    """
+    return max(n * d / (2 * _AMPLE), 1)
+
+
+def weakest_correlation(n: float, d: int) -> float:
+    """Return where a grid ends with few samples: well below the correlations of pure noise."""
+    return 0.6 * math.sqrt(math.log(d) / n) if n < _AMPLE * d else 0.0
+
+
+def count_edges(iterate: Iterate) -> int:
+    return len(iterate.entries.values) - iterate.entries.d
+
+
+def best_position(scores: Array, failures: dict[float, str]) -> int:
+    """Return where the largest score is. A score is NaN where its alpha is among the failures."""
     if np.isnan(scores).all():
-        first = failures[0]
-        raise ValueError(f"No alpha could be fitted. At alpha={first.alpha:.3g}: {first.message}")
+        raise ValueError(f"No alpha could be fitted. {_first(failures)}")
     return int(np.nanargmax(scores))
 
 
-def warn_about_grid(alphas: Array, scores: Array, best: int, failures: list[Result]) -> None:
-    """Warn of alphas that failed, and of a choice with no scored alpha on one of its sides."""
+def report_choice(
+    alphas: Array, scores: Array, best: int, failures: dict[float, str], if_empty: str | None
+) -> None:
+    """Warn of alphas that failed, and of an empty graph or a choice at an end of the grid."""
     if failures:
-        warnings.warn(
+        advise(
             f"{np.isnan(scores).sum()} of {len(alphas)} alphas failed and were left out. "
-            f"At alpha={failures[0].alpha:.3g}: {failures[0].message}",
-            stacklevel=3,
+            + _first(failures)
         )
     scored = alphas[~np.isnan(scores)]
-    if len(alphas) > 1 and alphas[best] in (scored.min(), scored.max()):
-        side = "smallest" if alphas[best] == scored.min() else "largest"
-        warnings.warn(
-            f"The best alpha, {alphas[best]:.3g}, is the {side} that was scored: it lies at the "
-            "edge of the grid. Pass `alphas` to look beyond it.",
-            stacklevel=3,
+    if if_empty:
+        advise(
+            "The chosen graph is empty: either the variables are independent, or the samples are "
+            f"too few to show otherwise. {if_empty}"
         )
+    elif len(alphas) > 1 and alphas[best] in (scored.min(), scored.max()):
+        side = "smallest" if alphas[best] == scored.min() else "largest"
+        advise(
+            f"The best alpha, {alphas[best]:.3g}, is the {side} that was scored: it lies at the "
+            "edge of the grid. Pass `alphas` to look beyond it."
+        )
+
+
+def _first(failures: dict[float, str]) -> str:
+    return f"At alpha={max(failures):.3g}: {failures[max(failures)]}"

@@ -5,7 +5,7 @@ from .methods import METHODS, Method, State
 from .path import PathSolver, make_grid, path
 from .problem import DenseProblem, check_covariance, make_problem
 from .run import Options, Result, Run
-from .solve import solve, solve_problem
+from .solve import refit, solve, solve_problem
 from .starts import Init, Starts, is_safe_start
 from .strength import suited_alpha
 
@@ -26,6 +26,7 @@ __all__ = [
     # Solve it: at once, along a path, or a step at a time.
     "Options",
     "solve_problem",
+    "refit",
     "PathSolver",
     "Run",
     "warm_up",

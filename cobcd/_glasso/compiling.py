@@ -14,8 +14,6 @@ from .solve import solve
 
 @cache
 def warm_up(method: str) -> None:
-    if method != "auto":
-        warm_up("auto")  # which computes the l1 start
     # A chain that is long enough for the sparse factorisation, and whose support shrinks.
     d = 256
     S = np.eye(d) + 0.3 * (np.eye(d, k=1) + np.eye(d, k=-1))

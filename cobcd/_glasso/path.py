@@ -78,9 +78,10 @@ def path(
     return results
 
 
-def make_grid(problem: DenseProblem, alphas: int | ArrayLike) -> Array:
+def make_grid(problem: DenseProblem, alphas: int | ArrayLike, weakest: float = 0.0) -> Array:
+    """Check the alphas, or make so many, down to the one that drops a `weakest` correlation."""
     if isinstance(alphas, Integral):
-        return alpha_grid(problem, check_count("alphas", alphas))
+        return alpha_grid(problem, check_count("alphas", alphas), weakest)
     grid = as_floats("alphas", alphas)
     if grid.ndim != 1 or not grid.size:
         raise ValueError(f"alphas must be a count or a non-empty list of numbers, got {alphas!r}.")

@@ -10,7 +10,7 @@ from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
 from .._linalg import Iterate
 from .methods import METHODS, State
 from .problem import Problem
-from .problem.runaway import RUNS_OFF
+from .problem.runaway import RUNS_OFF, describe_runaway
 from .screening import Screened
 
 
@@ -70,7 +70,7 @@ class Run:
     ) -> None:
         kind = METHODS[options.method]
         inner_iter = kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
-        self._alpha, self._tol = problem.penalty.alpha, options.tol
+        self._problem, self._tol = problem, options.tol
         state: State[Any, Any] = State(problem, start, options.tol, deadline, inner_iter == 1)
         self.descent = Screened(kind, state, options.screen)
         self.loop = Reweighting(
@@ -88,18 +88,21 @@ class Run:
         loop = self.loop
         stationarity, drifting = self.descent.certify()
         converged = bool(stationarity <= self._tol and not drifting)
-        reason = loop.message
-        if drifting and reason != RUNS_OFF:
-            reason = f"{reason}. Besides, {RUNS_OFF}"
+        message = "converged" if converged else describe_stop(loop.message, stationarity, self._tol)
+        if drifting or (loop.message == RUNS_OFF and not converged):
+            # The stationarity tends to zero on the way, so it would only mislead.
+            message = describe_runaway(self._problem, self.descent.iterate())
+            if loop.message != RUNS_OFF and not loop.message.startswith("it stalled"):
+                message = f"Stopped because {loop.message}. {message}"
         return Result(
             precision=self.descent.precision(),
             covariance=self.descent.covariance(),
-            alpha=self._alpha,
+            alpha=self._problem.penalty.alpha,
             value=self.descent.value(),
             stationarity=stationarity,
             converged=converged,
             n_iter=loop.n_iter,
             n_reweights=loop.n_reweights,
             history=np.array(loop.history),
-            message="converged" if converged else describe_stop(reason, stationarity, self._tol),
+            message=message,
         )

@@ -1,15 +1,19 @@
 """`cobcd.solve`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array
 from .._core.loop import Deadline, warn_unconverged
-from .._core.penalties import PenaltyLike
-from .._linalg import blas_threads_for, check_memory
+from .._core.penalties import L1, PenaltyLike
+from .._linalg import Iterate, blas_threads_for, check_memory
 from .methods import METHODS
 from .problem import DenseProblem, make_problem
+from .problem.closed_starts import diagonal_start
+from .problem.runaway import NoMinimumError
 from .run import Options, Result, Run
 from .starts import Init, Starts
 
@@ -104,3 +108,18 @@ def solve_problem(
         run = Run(problem, Starts(problem, init)(problem, deadline), options, deadline)
         run.loop.run(None if callback is None else lambda: callback(run.descent.precision()))
         return run.result()
+
+
+def refit(
+    problem: DenseProblem, fit: Result, options: Options, deadline: Deadline
+) -> tuple[Result, Iterate]:
+    """Maximise the likelihood on the graph of `fit`, with no penalty. Its alpha is kept."""
+    weights = np.where(fit.precision != 0, 1.0, np.inf)
+    free = DenseProblem(problem.S, L1(0.0), False, weights)
+    try:
+        with blas_threads_for(problem.d):
+            run = Run(free, Starts(free, fit.precision)(free, deadline), options, deadline)
+            run.loop.run()
+            return replace(run.result(), alpha=fit.alpha), run.descent.iterate()
+    except NoMinimumError as error:
+        return replace(fit, converged=False, message=str(error)), diagonal_start(problem)

@@ -90,7 +90,8 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
 
     def pre_run_hook(self, stop_val: float) -> None:
         if self._worker is None or not self._worker.is_open:
-            warm_up("auto")
+            warm_up("gista")
+            self._task.start()  # compiles what the start needs; each run computes it again
             if self.compiles:
                 self._solve_a_toy()
             self._open_worker()

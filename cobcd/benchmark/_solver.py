@@ -43,6 +43,9 @@ class CobcdSolver(Fingerprinted, BaseSolver):
     def warm_up(self) -> None:
         warm_up(self.method)
 
+    def pre_run_hook(self, callback: Any) -> None:
+        self._task.start()  # compiles what the start needs; the run computes it again
+
     def get_next(self, stop_val: int) -> int:
         # benchopt's 100 points then span 200,000 iterations.
         return max(stop_val + 1, round(1.12 * stop_val))

@@ -129,11 +129,12 @@ def test_warm_up_leaves_nothing_to_compile(method):
 
         warnings.simplefilter("ignore")
         warm_up({method!r})
+        init = "auto" if {method!r} == "auto" else "dense"  # the l1 start is auto's work
         before = compiled()
         split = [shuffled_blocks([300, 9, 1]), shuffled_blocks([70, 70])]
         for S in split + [awkward(k, 0) for k in KINDS]:
             for penalty in ("l1", "log", "mcp"):
-                cobcd.solve(S, ref.REG[penalty], penalty, method={method!r}, max_iter=12)
+                cobcd.solve(S, ref.REG[penalty], penalty, method={method!r}, max_iter=12, init=init)
         assert before and compiled() == before, compiled() - before
     """
     subprocess.run(
@@ -232,7 +233,8 @@ def test_an_unpacked_archive_runs_and_plots(tmp_path):
 def test_a_folder_without_the_library_says_how_to_get_it(tmp_path):
     folder, env = bare_clone(tmp_path)
     shutil.rmtree(folder / "cobcd")
-    done = subprocess.run(command(folder), cwd=folder, env=env, text=True, capture_output=True)
+    run = command(folder, *ONE_RUN, "-d", SMALL)
+    done = subprocess.run(run, cwd=folder, env=env, text=True, capture_output=True)
     assert done.returncode and "pip install ." in done.stderr and "Traceback" not in done.stderr
 
 

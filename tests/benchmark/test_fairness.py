@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import cobcd
 from cobcd.benchmark import PeerSolver
 
-S = ref.covariance(20, 300)
+S = np.cov(ref.chain(300, 20)[0].T)
 MCP = {"S": S, "alpha": 0.05, "penalty": "mcp"}
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="peers fork on Linux only")
 

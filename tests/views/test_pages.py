@@ -99,7 +99,7 @@ def test_benchopts_dashboard(outputs, page):
     page.goto(next(outputs.glob("*_last.html")).as_uri())
     assert curves(page) == 3
     for dataset in (0, 1):
-        for kind in VIEWS:
+        for kind in (kind for kind, view in VIEWS.items() if "dataset" in view.menus):
             page.locator(f"#change_{kind}_dataset").last.select_option(index=dataset, force=True)
         for tab in yaml.safe_load((ROOT / "config.yml").read_text())["plot_configs"]:
             page.click(f"span.view:text-is('{tab}')")

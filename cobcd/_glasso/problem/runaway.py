@@ -16,6 +16,8 @@ from .base import Majorant, Problem
 #: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
 _LARGE, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
 _SHORTFALL = 0.05
+#: A runaway is laid on the variables within this factor of the worst, if they are few.
+_CULPRIT, _MOST_NAMED = 100, 6
 
 RIDGE_ADVICE = (
     "Raise alpha, or add a ridge to S (S + ridge * I, which is `ridge` in the estimators)"
@@ -33,6 +35,16 @@ def inflation(problem: Problem, iterate: Iterate) -> float:
     """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
     rows, cols, values = iterate.entries
     return float((values[rows == cols] * problem.variances).max())
+
+
+def describe_runaway(problem: Problem, iterate: Iterate) -> str:
+    rows, cols, values = iterate.entries
+    sizes = values[rows == cols] * problem.variances
+    culprits = np.flatnonzero(_CULPRIT * sizes > sizes.max()).tolist()
+    if len(culprits) > _MOST_NAMED or len(culprits) == problem.d:
+        return f"{RUNS_OFF}."
+    cause = f"The columns at positions {culprits} are linearly dependent: drop one"
+    return f"{cause}. As it is, {RUNS_OFF}."
 
 
 class RunawayWatch:

@@ -66,8 +66,11 @@ def _typical_h(problem: DenseProblem) -> float:
     return float(np.median(problem.S.diagonal())) ** 2
 
 
-def alpha_grid(problem: DenseProblem, count: int) -> Array:
-    """Return decreasing alphas, from no edge to edges a hundred times weaker than the strongest."""
+def alpha_grid(problem: DenseProblem, count: int, weakest: float = 0.0) -> Array:
+    """Return decreasing alphas, from no edge to edges a hundred times weaker than the strongest.
+
+    They end sooner at the alpha that drops a `weakest` correlation, but span a factor of two.
+    """
     weights = np.ones_like(problem.S) if problem.weights is None else problem.weights
     strengths = np.triu(np.abs(problem.S) / np.where(weights > 0, weights, np.inf), 1)
     if not strengths.any():  # no edge depends on alpha
@@ -77,7 +80,9 @@ def alpha_grid(problem: DenseProblem, count: int) -> Array:
     for score in (strengths, strengths * np.outer(problem.unit, problem.unit)):
         i, j = np.unravel_index(np.argmax(score), score.shape)
         pair = problem.S[i, i] * problem.S[j, j], weights[i, j]
-        covariances = abs(problem.S[i, j]) * np.array([1.0, _WEAKEST])
+        strongest = abs(problem.S[i, j])
+        floor = weakest * weights[i, j] * _typical_h(problem) ** 0.5
+        covariances = strongest, float(np.clip(floor, _WEAKEST * strongest, 0.5 * strongest))
         ends.append([_alpha_for(problem.penalty, s, *pair) for s in covariances])
     top, bottom = max(ends)
     return np.geomspace(top, bottom, count)

@@ -1,0 +1,43 @@
+"""Inputs that can be fitted, but hardly as their user means."""
+
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.penalties import MCP, SCAD, Penalty
+
+#: MCP and SCAD bend at |Θ| ≈ αε, which suits variances within this factor of 1.
+_USUAL_VARIANCE = 5
+_USUAL_SPREAD = 100
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+def advise(message: str) -> None:
+    """Warn at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def looks_like_a_covariance(X: Array) -> bool:
+    if X.shape[0] != X.shape[1] or len(X) < 2 or X.diagonal().min() <= 0:
+        return False
+    deviations = np.sqrt(X.diagonal())
+    return bool((np.abs(X - X.T) <= 0.011 * np.outer(deviations, deviations)).all())
+
+
+def check_units(variances: Array, penalty: Penalty) -> None:
+    typical = float(np.median(variances))
+    is_usual = 1 / _USUAL_VARIANCE <= typical <= _USUAL_VARIANCE
+    if isinstance(penalty, MCP | SCAD) and (
+        not is_usual or variances.max() > _USUAL_SPREAD * variances.min()
+    ):
+        advise(
+            f"The variances lie between {variances.min():.3g} and {variances.max():.3g}, but "
+            f"{type(penalty).__name__} is shaped for variances near 1. It acts as l1 on large "
+            "ones, and as a hard threshold on small ones. Set standardize=True."
+        )

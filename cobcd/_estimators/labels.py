@@ -1,0 +1,67 @@
+"""The labels of the data's columns, which may be of any type."""
+
+from numbers import Number
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_MOST_NAMED = 6
+
+
+def labels_of(X: Any) -> list[Any] | None:
+    """Return a table's column labels, or None if it has only positions."""
+    columns = getattr(X, "columns", None)
+    if columns is None:
+        return None
+    labels = columns.tolist() if isinstance(columns, pd.Index) else list(columns)
+    return None if labels == list(range(len(labels))) else labels
+
+
+def without_odd_labels(X: Any) -> Any:
+    """scikit-learn keeps labels that are all strings, and refuses a mixture."""
+    if isinstance(X, pd.DataFrame) and not all(isinstance(label, str) for label in X.columns):
+        return X.set_axis(range(X.shape[1]), axis=1)
+    return X
+
+
+def position_of(column: Any, labels: list[Any]) -> int:
+    """Find a column by its label. An integer is a position only if no label is a number."""
+    column = tuple(column) if isinstance(column, list | np.ndarray) else column
+    matches = [i for i, label in enumerate(labels) if _is_same(label, column)]
+    if len(matches) > 1:
+        raise ValueError(f"forbidden names the column {column!r}, which the data has twice.")
+    if matches:
+        return matches[0]
+    is_position = isinstance(column, int | np.integer) and 0 <= column < len(labels)
+    if is_position and not any(isinstance(label, Number) for label in labels):
+        return int(column)
+    raise ValueError(f"forbidden names the column {column!r}, which the data does not have.")
+
+
+def aligned(what: str, matrix: Any, labels: list[Any]) -> Any:
+    """Put a labelled matrix in the order of the data's columns."""
+    if not isinstance(matrix, pd.DataFrame):
+        return matrix
+    wanted, rows, columns = set(labels), matrix.index.tolist(), matrix.columns.tolist()
+    if rows == columns == labels:
+        return matrix
+    if set(rows) == set(columns) == wanted and len(wanted) == len(labels):
+        return matrix.iloc[[*map(rows.index, labels)], [*map(columns.index, labels)]]
+    is_unrelated = not isinstance(labels[0], str) and wanted.isdisjoint(columns)
+    if labels_of(matrix) is None or labels == list(range(len(labels))) or is_unrelated:
+        return matrix
+    raise ValueError(f"The rows and columns of {what} must be labelled as the data's columns.")
+
+
+def listed(positions: np.ndarray, labels: list[Any]) -> str:
+    """Name some columns in a sentence."""
+    names = [repr(labels[i]) for i in positions[:_MOST_NAMED]]
+    if len(positions) > _MOST_NAMED:
+        names.append(f"{len(positions) - _MOST_NAMED} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _is_same(label: Any, column: Any) -> bool:
+    # NumPy's numbers would compare themselves with each item of a tuple.
+    return isinstance(label, tuple) == isinstance(column, tuple) and (label == column) in (True,)
