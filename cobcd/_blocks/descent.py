@@ -34,6 +34,7 @@ class BlockDescent(ABC):
         self._penalty, self._factors, self._partition = penalty, factors, partition
         self._schedule, self._deadline = schedule, deadline
         self._n_passes = 0
+        self._measured: tuple[Array, Selection, Array] | None = None
         self._f = self._smooth_value(x)
         if not math.isfinite(self._f):
             raise ValueError(f"The smooth term must be finite at x0, but its value is {self._f}.")
@@ -63,7 +64,13 @@ class BlockDescent(ABC):
 
     def measure(self, blocks: Selection) -> tuple[Array, float]:
         """Return the gradient and the majorant's stationarity, on these blocks."""
-        gradient = self._gradient(self.x, blocks)
+        if (
+            self._measured is None
+            or self._measured[0] is not self.x
+            or self._measured[1] is not blocks
+        ):
+            self._measured = self.x, blocks, self._gradient(self.x, blocks)
+        gradient = self._measured[2]
         values, weights = self.x[blocks.coordinates], self.weights[blocks.terms]
         return gradient, float(blocks.groups.residuals(values, gradient, weights).max())
 

@@ -13,9 +13,10 @@ from .._core.penalties import PenaltyLike, make_penalty
 from .descent import BlockDescent
 from .forward_backward import ForwardBackward, MetricLike
 from .gauss_seidel import GaussSeidel
+from .least_squares import LeastSquaresPasses
 from .newton import Newton
 from .partition import Partition, Schedule, make_schedule
-from .smooth import Smooth
+from .smooth import LeastSquares, Smooth
 
 _ALGORITHMS: dict[str, type[BlockDescent]] = {
     "fb": ForwardBackward,
@@ -110,13 +111,18 @@ def minimize(
     if x.ndim != 1 or not x.size:
         raise ValueError(f"x0 must be a non-empty vector, got shape {x.shape}.")
     partition = Partition(len(x), blocks, norm)
+    is_default = kind is ForwardBackward and metric is None and blocks_per_step == 1
+    is_cyclic = isinstance(schedule, str) and schedule == "cyclic"
+    has_a_term_a_block = partition.n_terms == partition.n_blocks
+    if is_default and is_cyclic and has_a_term_a_block and type(smooth) is LeastSquares:
+        kind = LeastSquaresPasses
     descent = kind(
         smooth,
         x,
         make_penalty(penalty, alpha, eps),
         _check_weights(weights, partition.n_terms),
         partition,
-        make_schedule(schedule, len(partition.blocks), blocks_per_step, random_state),
+        make_schedule(schedule, partition.n_blocks, blocks_per_step, random_state),
         deadline,
         **({} if metric is None else {"metric": metric}),
     )

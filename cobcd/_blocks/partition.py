@@ -29,21 +29,28 @@ class Partition:
         self._by_group = check_choice("norm", norm, ["abs", "group"]) == "group"
         if blocks is None or isinstance(blocks, Integral) or not isinstance(blocks, Iterable):
             length = 1 if blocks is None else check_count("blocks", blocks)
-            self.blocks = np.split(np.arange(size), range(length, size, length))
+            self._coordinates = np.arange(size)
+            self._starts = np.append(np.arange(0, size, length), size)
         else:
-            self.blocks = [_indices("A block", block, size) for block in blocks]
-        counts = np.bincount(np.concatenate([np.zeros(0, int), *self.blocks]), minlength=size)
+            listed = [_indices("A block", block, size) for block in blocks]
+            self._coordinates = np.concatenate([np.zeros(0, int), *listed])
+            self._starts = np.cumsum([0, *map(len, listed)])
+        counts = np.bincount(self._coordinates, minlength=size)
         if (counts != 1).any():
             i = int(np.argmax(counts != 1))
             raise ValueError(
                 f"blocks must partition x, but coordinate {i} is in {counts[i]} blocks."
             )
-        self._sizes = np.array([len(block) for block in self.blocks])
-        self.n_terms = len(self.blocks) if self._by_group else size
-        self.everything = self.select(np.arange(len(self.blocks)))
+        self._sizes = np.diff(self._starts)
+        self.n_blocks = len(self._sizes)
+        self.n_terms = self.n_blocks if self._by_group else size
+        self.everything = self._selection(np.arange(self.n_blocks), self._coordinates)
 
     def select(self, numbers: np.ndarray) -> Selection:
-        coordinates = np.concatenate([self.blocks[number] for number in numbers])
+        blocks = [self._coordinates[self._starts[b] : self._starts[b + 1]] for b in numbers]
+        return self._selection(numbers, np.concatenate(blocks))
+
+    def _selection(self, numbers: np.ndarray, coordinates: np.ndarray) -> Selection:
         if self._by_group:
             return Selection(coordinates, Groups(self._sizes[numbers]), numbers)
         return Selection(coordinates, Groups(np.ones(len(coordinates), int)), coordinates)

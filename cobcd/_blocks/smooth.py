@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from .._core.checks import Array, as_floats, check_finite
+from .._core.checks import Array, as_floats, check_finite, read_only
 
 
 class Smooth(ABC):
@@ -36,7 +36,7 @@ class _LinearModel(Smooth):
     _max_curvature: float
 
     def __init__(self, A: ArrayLike, y: ArrayLike) -> None:
-        self._A = np.asfortranarray(check_finite("A", as_floats("A", A)))
+        self._A = check_finite("A", as_floats("A", A, order="F"))
         self._y = check_finite("y", as_floats("y", y))
         if self._A.ndim != 2 or self._y.shape != self._A.shape[:1] or not self._A.size:
             raise ValueError(
@@ -46,6 +46,11 @@ class _LinearModel(Smooth):
 
     def curvature_bound(self, x: Array, block: np.ndarray) -> Array:
         return self._gram(block, self._max_curvature)
+
+    def _correlate(self, slopes: Array, block: np.ndarray) -> Array:
+        if 4 * len(block) > self._A.shape[1]:  # cheaper than copying those columns
+            return (slopes @ self._A)[block] / len(slopes)
+        return slopes @ self._A[:, block] / len(slopes)
 
     def _gram(self, block: np.ndarray, curvatures: float | Array) -> Array:
         columns = self._A[:, block]
@@ -72,13 +77,23 @@ class LeastSquares(_LinearModel):
     _max_curvature = 1.0
 
     def value(self, x: Array) -> float:
-        return 0.5 * float(np.mean((self._predict(x) - self._y) ** 2))
+        errors = self.errors(x)
+        return 0.5 * float(errors @ errors) / len(errors)
 
     def gradient(self, x: Array, block: np.ndarray) -> Array:
-        return (self._predict(x) - self._y) @ self._A[:, block] / len(self._y)
+        return self._correlate(self.errors(x), block)
 
     def hessian(self, x: Array, block: np.ndarray) -> Array:
         return self._gram(block, 1.0)
+
+    def errors(self, x: Array) -> Array:
+        """Return Ax - y."""
+        return self._predict(x) - self._y
+
+    @property
+    def columns(self) -> Array:
+        """The columns of A, as contiguous rows."""
+        return read_only(self._A.T)
 
 
 class Logistic(_LinearModel):
@@ -97,7 +112,7 @@ class Logistic(_LinearModel):
         return float(np.mean(np.logaddexp(0.0, -self._y * self._predict(x))))
 
     def gradient(self, x: Array, block: np.ndarray) -> Array:
-        return (-self._y * expit(-self._y * self._predict(x))) @ self._A[:, block] / len(self._y)
+        return self._correlate(-self._y * expit(-self._y * self._predict(x)), block)
 
     def hessian(self, x: Array, block: np.ndarray) -> Array:
         probabilities = expit(self._predict(x))

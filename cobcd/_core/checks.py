@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -34,8 +35,8 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     raise ValueError(f"Unknown {name} {value!r}. Choose among {', '.join(map(repr, choices))}.")
 
 
-def as_floats(name: str, values: ArrayLike) -> Array:
-    """Return `values` as a C-ordered float64 array, copied only if it must be."""
+def as_floats(name: str, values: ArrayLike, order: Literal["C", "F"] = "C") -> Array:
+    """Return `values` as a contiguous float64 array, copied only if it must be."""
     if hasattr(values, "toarray"):
         values = values.toarray()
     try:
@@ -43,7 +44,7 @@ def as_floats(name: str, values: ArrayLike) -> Array:
             raise TypeError("it has masked entries")
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
-        return np.asarray(values, dtype=np.float64, order="C")
+        return np.asarray(values, dtype=np.float64, order=order)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}.") from None
 
@@ -56,3 +57,10 @@ def check_finite(name: str, values: Array) -> Array:
         kind = "NaN" if np.isnan(values[tuple(where)]) else "an infinity"
         raise ValueError(f"{name} must be finite, but holds {kind} at {where}.")
     return values
+
+
+def read_only(M: Array) -> Array:
+    """Return a view that protects the user's array, and gives kernels a single signature."""
+    view = M.view()
+    view.flags.writeable = False
+    return view

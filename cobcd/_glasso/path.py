@@ -1,6 +1,7 @@
 """`cobcd.path`: solutions for many values of alpha."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from numbers import Integral
 
@@ -18,6 +19,8 @@ from .problem.runaway import NoMinimumError
 from .problem.thresholds import alpha_grid
 from .run import Options, Result, Run
 from .starts import Init, Starts
+
+_KEPT_INVERSE_SIZE = 100
 
 
 def path(
@@ -119,7 +122,9 @@ class PathSolver:
             result = replace(run.result(), converged=False, message=str(error))
         iterate = run.descent.iterate()
         if result.converged and self._is_l1:
-            self._solutions[alpha] = iterate
+            # Small solutions keep their inverse, which the next start needs.
+            inverse = result.covariance.copy() if problem.d <= _KEPT_INVERSE_SIZE else None
+            self._solutions[alpha] = Iterate(iterate.entries, iterate.logdet, inverse)
         iterate.forget_inverse()
         return result, iterate
 
@@ -131,8 +136,7 @@ class PathSolver:
         below = max((known for known in usable if known <= alpha), default=None)
         above = min((known for known in usable if known > alpha), default=None)
         if below is None or above is None:
-            nearest = self._solutions[min(usable) if below is None else below]
-            return Iterate(nearest.entries, nearest.logdet, None)
+            return copy(self._solutions[min(usable) if below is None else below])
         # The l1 path is continuous, and a mean of definite matrices is definite.
         share = (alpha - below) / (above - below)
         low, high = (self._solutions[known].entries.to_dense() for known in (below, above))

@@ -28,6 +28,8 @@ from .problem import Majorant, Problem
 
 #: Below this size a step is too short to hand to another thread.
 _PARALLEL_SIZE = 150
+#: Up to this size, a split costs more than it saves.
+_SMALL_SIZE = 64
 
 
 class _LoneVariables(Method):
@@ -73,7 +75,8 @@ class Screened:
                 # and only once if the weights never change.
                 count = part.n_reweights
                 is_due = count == 1 if part.state.problem.is_convex else count.bit_count() == 1
-                part.due_for_screening = self._screen and is_due
+                is_small = len(part.variables) <= _SMALL_SIZE
+                part.due_for_screening = self._screen and is_due and not is_small
                 self._attempt(part, part.method.reweight)
 
     def step(self) -> None:

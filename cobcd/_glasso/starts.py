@@ -25,7 +25,7 @@ _LEAST_EIGENVALUE = 0.018
 _MAX_CONDITION = 1500
 #: The dense start's own bound. From a more extreme start, large entries never shrink again.
 _MAX_WARM_INFLATION = 20
-_L1_OPTIONS = Options(tol=1e-4)
+_L1_OPTIONS = Options(tol=3e-3)
 #: Peak memory of a run from the dense start, in d × d arrays.
 _DENSE_ARRAYS = 8
 
@@ -75,11 +75,11 @@ class Starts:
     def _from_l1(self, problem: DenseProblem, deadline: Deadline, lenient: bool) -> Iterate:
         convex = matching_l1(problem, lenient)
         warm = self._last_l1 or diagonal_start(convex)
-        run = Run(convex, Iterate(warm.entries, warm.logdet, None), _L1_OPTIONS, deadline)
+        run = Run(convex, warm.without_inverse(), _L1_OPTIONS, deadline)
         run.loop.run()
         start = run.descent.iterate()
         if run.loop.converged:
-            self._last_l1 = Iterate(start.entries, start.logdet, None)
+            self._last_l1 = start.without_inverse()
         elif deadline.has_passed and zeros_absorb(problem):
             return _dense(problem)  # a start that was cut short would pass for a critical point
         return start

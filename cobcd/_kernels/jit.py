@@ -12,6 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit  # its stubs lack some options
 _OPTIONS = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     # These vectorise sums, and keep inf and NaN meaningful.
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
@@ -39,3 +40,8 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile `function` into the kernels that call it."""
     return _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inner(function: Function) -> Function:
+    """Compile `function` for kernels to call. Without an entry from Python that is quicker."""
+    return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)

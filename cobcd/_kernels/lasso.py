@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._core.checks import Array
-from .jit import helper, kernel
-from .vectors import add_padded, add_scaled, dot, fill, padded, soft_threshold
+from .jit import helper, inner
+from .vectors import add_padded, add_scaled, dot, fill, index, padded, soft_threshold
 from .working_set import WorkingSet
 
 _MAX_ROUNDS = 20
 
 
-@kernel
+@inner
 def _descend(work: WorkingSet, k: int, tol: float, max_passes: int) -> bool:
     """Run coordinate descent until no move corrects a residual above `tol`."""
     stride, beta, gradient = padded(k), work.beta, work.gradient
@@ -38,7 +38,7 @@ def _descend(work: WorkingSet, k: int, tol: float, max_passes: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def _factor_support(work: WorkingSet, k: int) -> bool:
     """RᵀR = the block, with the identity in the rows and columns of zero coefficients."""
     R, stride = work.factor, padded(k)
@@ -58,7 +58,7 @@ def _factor_support(work: WorkingSet, k: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _remove_from_factor(R: Array, k: int, gone: int, spill: Array) -> None:
     """Give `gone` the identity's row and column; rotations fold its row into those below."""
     for a in range(k):
@@ -81,7 +81,7 @@ def _solve_factored(R: Array, k: int, x: Array) -> None:
         x[a] = (x[a] - dot(R[a][a + 1 : k], x[a + 1 : k])) / R[a, a]
 
 
-@kernel
+@inner
 def _minimise_on_support(work: WorkingSet, k: int) -> None:
     """Take Newton steps with the signs fixed; a coefficient that reaches zero stays there."""
     stride, beta, direction = padded(k), work.beta, work.scratch[0]
@@ -91,7 +91,7 @@ def _minimise_on_support(work: WorkingSet, k: int) -> None:
             if beta[a] != 0.0:
                 direction[a] = -work.gradient[a] - np.sign(beta[a]) * work.weight[a]
         _solve_factored(work.factor, k, direction)
-        length, blocking = 1.0, -1
+        length, blocking = 1.0, index(-1)
         for a in range(k):
             crosses = beta[a] * (beta[a] + length * direction[a]) < 0.0
             if crosses and work.weight[a] > 0.0:
@@ -105,7 +105,7 @@ def _minimise_on_support(work: WorkingSet, k: int) -> None:
         _remove_from_factor(work.factor, k, blocking, work.scratch[1])
 
 
-@kernel
+@inner
 def solve_block(work: WorkingSet, k: int, tol: float) -> bool:
     """Solve the gathered lasso to `tol`. Return False if the block is not positive definite."""
     passes = 10 + k // 6  # about the cost of a factorisation

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
-from .jit import kernel
+from .jit import inner
 from .vectors import add_padded, add_scaled, combine_rows, fill, padded
 from .working_set import WorkingSet, gather_block
 
@@ -35,7 +35,7 @@ class Sweep(NamedTuple):
     Theta: Array
 
 
-@kernel
+@inner
 def open_column(
     work: WorkingSet, pending: Pending, sweep: Sweep, j: int, n_done: int
 ) -> tuple[int, int]:
@@ -55,7 +55,7 @@ def open_column(
     return m, k
 
 
-@kernel
+@inner
 def gather_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -> None:
     """Gather the members' block of the current matrix."""
     gather_block(work, k, pending.W)
@@ -73,7 +73,7 @@ def gather_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -> 
             add_padded(work.block[a * stride :], (down * x[a], up * y[a]), (x, y), stride)
 
 
-@kernel
+@inner
 def multiply_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -> None:
     """Set `work.product` to the current matrix times β."""
     combine_rows(work.product, pending.W, work.members, work.beta, k)
@@ -84,7 +84,7 @@ def multiply_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -
         add_scaled(work.product, (pending.scales[term] * overlap,), (vector,))
 
 
-@kernel
+@inner
 def close_column(work: WorkingSet, k: int, pending: Pending, m: int, sweep: Sweep, j: int) -> None:
     """Write the column of Θ, and make term m + 1 turn Q into the new inverse."""
     Theta, s = sweep.Theta, sweep.S[j, j] + sweep.Lambda[j, j]

@@ -1,6 +1,7 @@
 """Operations on short vectors and on rows."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from .._core.checks import Array
-from .jit import helper, kernel
+from .jit import helper, inner, kernel
 
 Indices = NDArray[np.int32]
 
 Floats = tuple[float, ...]
 Rows = tuple[Array, ...]
+
+#: Makes a plain integer of a constant or an int32, for which numba would compile a callee anew.
+index: Callable[[Any], int] = np.intp  # type: ignore[assignment]
 
 LANES = 8
 #: Transposed reads go through square tiles of this side, which stay in the cache.
@@ -125,10 +129,27 @@ def from_bits(bits: int) -> Any:
 
 
 @helper
-def mirror_panel(M: Array, i: int, first: int, end: int) -> None:
-    """Bring row i of a symmetric matrix up to date with its new rows first to end - 1."""
-    for p in range(first, end):
-        M[np.uintp(i), np.uintp(p)] = M[np.uintp(p), np.uintp(i)]
+def mirror_recent(M: Array, i: int, recent: Indices, count: int) -> None:
+    """Bring row i of a symmetric matrix up to date with the rows that were recently replaced."""
+    for r in range(count):
+        M[np.uintp(i), np.uint32(recent[r])] = M[np.uint32(recent[r]), np.uintp(i)]
+
+
+@helper
+def flush_recent(M: Array, recent: Indices, count: int) -> int:
+    """Mirror the recent rows into their columns; return the new count, 0."""
+    for i in range(len(M) if count else 0):
+        mirror_recent(M, i, recent, count)
+    return 0
+
+
+@helper
+def add_recent(M: Array, j: int, recent: Indices, count: int) -> int:
+    """Note that row j was replaced; return the new count of recent rows."""
+    for r in range(count):
+        M[recent[r], j] = M[j, recent[r]]
+    recent[count] = j
+    return count + 1 if count + 1 < len(recent) else flush_recent(M, recent, count + 1)
 
 
 @helper
@@ -142,7 +163,7 @@ def replace_row(row: Array, new: Array, unit: Array) -> float:
     return from_bits(largest)
 
 
-@kernel
+@inner
 def combine_rows(out: Array, M: Array, index: Indices, c: Array, count: int) -> None:
     """out = Σ_a c[a] * M[index[a]], four rows at a time to spare stores."""
     fill(out, 0.0)

@@ -9,8 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
-from .jit import helper, kernel
-from .vectors import LANES, Indices, add_padded, aligned_zeros, fill, from_bits, padded, to_bits
+from .jit import helper, inner
+from .vectors import (
+    LANES,
+    PANEL,
+    Indices,
+    add_padded,
+    aligned_zeros,
+    fill,
+    from_bits,
+    padded,
+    to_bits,
+)
 
 #: A set takes in this many entries at once, or as many as it has.
 _MIN_INTAKE = 32
@@ -30,6 +40,7 @@ class WorkingSet(NamedTuple):
 
     product: Array  # Aβ, of length d
     excess: Array  # by how much each entry breaks its optimality condition
+    recent: Indices  # the rows that await mirroring
 
 
 def make_working_set(d: int, capacity: int = 256) -> WorkingSet:
@@ -48,6 +59,7 @@ def make_working_set(d: int, capacity: int = 256) -> WorkingSet:
         factor=np.empty((side, side)),
         product=vectors[7, :d],
         excess=vectors[8, :d],
+        recent=np.empty(PANEL, np.int32),
     )
 
 
@@ -88,7 +100,7 @@ def _level_leaving(values: Array, level: float, room: int) -> float:
     return level
 
 
-@kernel
+@inner
 def admit(
     work: WorkingSet, k: int, j: int, w: Array, s: Array, weights: Array, unit: Array, level: float
 ) -> int:
@@ -117,7 +129,7 @@ def admit(
     return k
 
 
-@kernel
+@inner
 def gather_block(work: WorkingSet, k: int, A: Array) -> None:
     """Copy the members' rows and columns of A into the block."""
     stride, members = padded(k), work.members
@@ -129,7 +141,7 @@ def gather_block(work: WorkingSet, k: int, A: Array) -> None:
             target[np.uintp(b)] = 0.0
 
 
-@kernel
+@inner
 def gather_column(work: WorkingSet, k: int, j: int, s: Array, weights: Array, unit: Array) -> None:
     """Set the members' weights, units and gradient Aβ - s. The block must be in place."""
     stride = padded(k)
@@ -154,7 +166,7 @@ def add_block_product(out: Array, work: WorkingSet, k: int, x: Array) -> None:
         add_padded(out, (x[a],), (block[a * stride :],), stride)
 
 
-@kernel
+@inner
 def drop_zeros(work: WorkingSet, k: int) -> int:
     """Keep the members with a non-zero coefficient, in increasing order; return their number."""
     members, beta = work.members, work.beta

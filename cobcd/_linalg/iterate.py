@@ -33,6 +33,9 @@ class Iterate:
     def is_diagonal(self) -> bool:
         return len(self.entries.values) == self.entries.d
 
+    def without_inverse(self) -> "Iterate":
+        return Iterate(self.entries, self.logdet, None)
+
     def forget_inverse(self) -> None:
         """Free a d × d array. It is recomputed if it is needed after all."""
         self._inverse = None

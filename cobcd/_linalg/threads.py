@@ -19,7 +19,7 @@ def _blas() -> ThreadpoolController:
 
 def available_threads() -> int:
     """Return the threads that BLAS may use, which follows OMP_NUM_THREADS and joblib's limits."""
-    return max((library["num_threads"] for library in _blas().info()), default=1)
+    return max((library.num_threads for library in _blas().lib_controllers), default=1)
 
 
 def share_threads_with_new_libraries() -> None:
@@ -34,7 +34,7 @@ class _SharedLimit:
 
     lock = threading.Lock()
     holders = 0
-    limit: Any = None
+    before: list[tuple[Any, int]] = []
 
 
 @contextmanager
@@ -45,7 +45,11 @@ def blas_threads_for(d: int = 0) -> Iterator[None]:
         return
     with _SharedLimit.lock:
         if not _SharedLimit.holders:
-            _SharedLimit.limit = _blas().limit(limits=1)
+            # threadpoolctl's own context gathers more about each library than a small solve costs.
+            pools = [(library, library.num_threads) for library in _blas().lib_controllers]
+            _SharedLimit.before = [pool for pool in pools if pool[1] > 1]
+            for library, _ in _SharedLimit.before:
+                library.set_num_threads(1)
         _SharedLimit.holders += 1
     try:
         yield
@@ -53,4 +57,5 @@ def blas_threads_for(d: int = 0) -> Iterator[None]:
         with _SharedLimit.lock:
             _SharedLimit.holders -= 1
             if not _SharedLimit.holders:
-                _SharedLimit.limit.restore_original_limits()
+                for library, n_threads in _SharedLimit.before:
+                    library.set_num_threads(n_threads)

@@ -6,7 +6,7 @@ metric diag(Q)/t, with t halved until that metric majorises Q along the move. So
 k × k product, where plain G-ISTA pays a factorisation.
 """
 
-from cobcd._kernels.jit import helper, kernel
+from cobcd._kernels.jit import helper, inner, kernel
 from cobcd._kernels.schur import (
     Pending,
     Sweep,
@@ -61,7 +61,7 @@ def _try_step(work: WorkingSet, k: int, t: float) -> tuple[float, float]:
     return length, curvature
 
 
-@kernel
+@inner
 def _prox_steps(work: WorkingSet, k: int) -> None:
     """Take steps in the metric diag(Q)/t, with t halved until the metric majorises Q along Δ."""
     t = 1.0

@@ -2,21 +2,13 @@
 
 import numpy as np
 
-from cobcd._core.checks import Array
+from cobcd._core.checks import Array, read_only
 from cobcd._core.penalties import Penalty, slope_at_zero
 from cobcd._kernels.jit import helper, kernel
 from cobcd._kernels.vectors import Indices, from_bits, l1_residual, to_bits
 from cobcd._linalg import Entries, Iterate, component_labels, is_definite, is_semidefinite
 
 from .base import Majorant, Problem
-
-
-def read_only(M: Array) -> Array:
-    """Return a view that protects the user's array, and gives kernels a single signature."""
-    view = M.view()
-    view.flags.writeable = False
-    return view
-
 
 _ALL_ONES = read_only(np.empty((0, 0)))
 

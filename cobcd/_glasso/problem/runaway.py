@@ -8,8 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from cobcd._core.checks import Array
 from cobcd._core.loop import Halt
-from cobcd._linalg import Iterate
+from cobcd._kernels.jit import kernel
+from cobcd._linalg import Entries, Iterate
 
 from .base import Majorant, Problem
 
@@ -33,8 +35,16 @@ class NoMinimumError(ValueError):
 
 def inflation(problem: Problem, iterate: Iterate) -> float:
     """Return the largest Θ_jj S_jj: 1/(1 - R²) for the regression of j on the others."""
-    rows, cols, values = iterate.entries
-    return float((values[rows == cols] * problem.variances).max())
+    return _inflation(iterate.entries, problem.variances)
+
+
+@kernel
+def _inflation(entries: Entries, variances: Array) -> float:
+    largest = 0.0
+    for e in range(len(entries.values)):
+        if entries.rows[e] == entries.cols[e]:
+            largest = max(largest, entries.values[e] * variances[entries.rows[e]])
+    return largest
 
 
 def describe_runaway(problem: Problem, iterate: Iterate) -> str:

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cobcd._core.checks import Array, as_floats, check_finite
+from cobcd._core.checks import Array, as_floats, check_finite, read_only
 from cobcd._core.penalties import PenaltyLike, make_penalty
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.vectors import TILE, from_bits, to_bits
 from cobcd._linalg import check_memory
 
-from .dense import DenseProblem, read_only
+from .dense import DenseProblem
 
 #: Asymmetry up to this, in units of correlation, is taken for rounding (float32's included).
 _ASYMMETRY = 1e-6

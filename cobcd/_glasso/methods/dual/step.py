@@ -7,7 +7,7 @@ import numpy as np
 from cobcd._core.checks import Array
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.vectors import from_bits, to_bits
-from cobcd._linalg import Iterate, factorise
+from cobcd._linalg import Entries, Iterate, factorise
 
 from ...problem.runaway import inflation
 from ..shared.state import DenseState
@@ -37,6 +37,10 @@ class DualStep:
         self._estimate = ResidualEstimate(is_far=state.iterate.is_diagonal)
         self._stall = StallWatch()
 
+    @property
+    def is_under_way(self) -> bool:
+        return self._sweeps is not None
+
     def residual(self) -> float:
         """Return the estimate until that passes: an inverse can cost more than a sweep."""
         estimate = self._estimate.value
@@ -59,6 +63,14 @@ class DualStep:
     def release(self) -> None:
         self._sweeps = None
         self._estimate.forget()
+
+    def sweep_unchecked(self) -> Entries | None:
+        """Sweep, and return that Θ without a factorisation; None if W is lost or has settled."""
+        if not self._sweep():
+            return None
+        assert self._sweeps is not None
+        has_settled = self._change <= self._estimate.change_for(self.state.tol)
+        return None if has_settled else self._sweeps.precision()
 
     def lower_objective(self, ceiling: float) -> bool:
         """Sweep a few times, until Ψ is below `ceiling`; tell whether that worked."""
@@ -98,10 +110,12 @@ class DualStep:
         goal = math.inf
         if self.state.problem.is_convex:
             goal = max(self._estimate.change_for(self.state.tol), _CONVEX_GAIN * self._change)
-        for remaining in reversed(range(_MAX_SWEEPS)):
+        due = 1
+        for count in range(1, _MAX_SWEEPS + 1):
             if not self._sweep(Lambda):
                 return False
-            if self._change <= goal or remaining % _SWEEPS_PER_TRIAL == 0:
+            if (self._change <= goal and count >= due) or count % _SWEEPS_PER_TRIAL == 0:
+                due = count + 1 + count // 2  # a trial costs a factorisation
                 trial = self._candidate()
                 if trial is not None and self.state.majorant.value(trial) <= ceiling:
                     self._accept(trial)

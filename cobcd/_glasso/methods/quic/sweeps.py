@@ -17,16 +17,19 @@ import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
-from cobcd._kernels.jit import helper, kernel
+from cobcd._kernels.jit import helper, inner, kernel
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.vectors import (
     PANEL,
     Indices,
     add_padded,
+    add_recent,
     add_scaled,
     combine_rows,
     fill,
-    mirror_panel,
+    flush_recent,
+    index,
+    mirror_recent,
     padded,
     replace_row,
 )
@@ -130,7 +133,7 @@ def _overlap(work: WorkingSet, k: int, vector: Array) -> float:
     return total
 
 
-@kernel
+@inner
 def _solve_column(
     s: Array, weights: Array, unit: Array, W: Array, scale: float, work: WorkingSet, size: int,
     j: int, tol: float,
@@ -164,14 +167,14 @@ def _sweep_columns(
     vectors: Array, work: WorkingSet, start: int, end: int, tol: float,
 ) -> tuple[int, float]:  # fmt: skip
     q, s, weights = vectors[0], vectors[1], vectors[2]
-    change, first, reached = 0.0, start, start
+    change, n_recent, reached = 0.0, index(0), start
     for j in range(start, end):
         sigma = 1.0 / free.theta[columns.diagonal[j]]
         c = 2.0 * W[j, j] - sigma
         k = _load(work, columns, free.theta, j, sigma)
         for a in range(k):
-            mirror_panel(Delta, work.members[a], first, j)
-        mirror_panel(Delta, j, first, j)
+            mirror_recent(Delta, work.members[a], work.recent, n_recent)
+        mirror_recent(Delta, j, work.recent, n_recent)
         combine_rows(q, Delta, work.members, work.beta, k)
         add_scaled(q, ((Delta[j, j] - sigma - _overlap(work, k, q)) / c,), (W[j],))
 
@@ -195,14 +198,8 @@ def _sweep_columns(
         add_scaled(q, (1.0,), (work.product,))
         q[j], reached = Delta[j, j], j + 1
         change = max(change, replace_row(Delta[j], q, unit) * unit[j])
-        for p in range(first, j):
-            Delta[p, j] = Delta[j, p]
-        if reached - first == PANEL:
-            for i in range(len(W)):
-                mirror_panel(Delta, i, first, reached)
-            first = reached
-    for i in range(len(W)):
-        mirror_panel(Delta, i, first, reached)
+        n_recent = add_recent(Delta, j, work.recent, n_recent)
+    flush_recent(Delta, work.recent, n_recent)
     return reached, change
 
 
