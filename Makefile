@@ -6,7 +6,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 comma := ,
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint wheel-test study suite speed
+.PHONY: run test lint wheel-test study suite speed selectors
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml $(ARGS)
 
@@ -28,6 +28,9 @@ study: $(INSTALLED)
 
 suite: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.suite $(ARGS)
+
+selectors: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.selector_study $(ARGS)
 
 speed: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.speed $(ARGS)

@@ -1,12 +1,14 @@
 """Time our solvers and every installed peer, and write the tables of docs/performance.md."""
 
 import argparse
+import math
 import os
 import platform
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,76 +20,80 @@ import cobcd
 from benchmark_utils.graphs import paper_precision
 from benchmark_utils.samples import simulate
 from cobcd._glasso import METHODS
+from cobcd.benchmark import suited_alpha
 
-from .scale import solve_in_new_process
+from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, publish
-from .timing import Timing, fastest, figure, peers, time_inverse, time_ours, time_peer
-from .workloads import CONVEX, NON_CONVEX, Workload, available
+from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
+from .workloads import CONVEX, NON_CONVEX, REAL, Workload, available, is_available, samples
 
 PAGE = "performance.md"
 OURS = ["auto", "dual", "quic", "pglasso", "gista-block", "gista"]
-#: The non-convex baseline needs minutes on the stocks.
-BASELINE_PATIENCE = 200.0
+_COLD = "glassofast, cold"
 
 Timings = dict[str, dict[str, Timing]]
 
 
-def measure(workloads: list[Workload], peer_names: Iterable[str]) -> Timings:
+def measure(workloads: list[Workload], names: Iterable[str]) -> Timings:
+    def time_one(objective: dict[str, Any], name: str) -> Timing:
+        if name in OURS:
+            return time_ours(objective, name, budget=0.7)
+        if name == _COLD:
+            return time_peer(objective, "glassofast", warm=False)
+        return time_peer(objective, name)
+
     timings: Timings = {}
     for workload in available(workloads):
-        objective = workload.objective()
-        row = timings[workload.label] = {method: time_ours(objective, method) for method in OURS}
-        for name in peer_names:
-            is_baseline = name == "glassofast"
-            row[name] = time_peer(objective, name, *[BASELINE_PATIENCE] * is_baseline)
-        row["one inverse"] = Timing(time_inverse(objective["S"]))
+        row = timings[workload.label] = {n: time_one(workload.objective(), n) for n in names}
         print(workload.label, {name: str(timing) for name, timing in row.items()}, flush=True)
     return timings
 
 
 def times_table(timings: Timings, ratios: list[tuple[str, str]]) -> pd.DataFrame:
-    """Return a column a workload, and a row a solver or ratio of times."""
+    """Return a column a workload, and a row a solver or a ratio. A cut-off run gives a bound."""
     table = pd.DataFrame(timings).map(str)
     table["geometric mean"] = ""
     for slow, fast in ratios:
-        values = np.array([row[slow].seconds / row[fast].seconds for row in timings.values()])
-        known = values[~np.isnan(values)]
-        mean = float(np.exp(np.log(known).mean())) if len(known) else np.nan
-        table.loc[f"**{slow} / {fast}**"] = [*map(figure, values), f"**{figure(mean)}**"]
+        pairs = [(row[slow], row[fast]) for row in timings.values()]
+        values = np.array([math.nan if b.note else a.seconds / b.seconds for a, b in pairs])
+        signs = ["> " * (a.seconds == PATIENCE) for a, _ in pairs]
+        mean = max(signs) + figure(float(np.exp(np.log(values).mean())))
+        cells = [sign + figure(value) for sign, value in zip(signs, values, strict=True)]
+        table.loc[f"**{slow} / {fast}**"] = [*cells, f"**{mean}**"]
     return table.rename_axis("ms").reset_index()
 
 
 def convex() -> None:
-    timings = measure(CONVEX, [name for name in peers() if name != "pyhuge"])
-    ratios = [("glassofast", "auto"), ("skggm", "quic"), ("sklearn", "pglasso")]
-    ratios += [("gista", "gista-block"), ("auto", "one inverse")]
-    publish(PAGE, "convex", times_table(timings, ratios))
+    timings = measure(CONVEX, ["auto", "glassofast"])
+    publish(PAGE, "convex", times_table(timings, [("glassofast", "auto")]))
+
+
+def same_algorithm() -> None:
+    ratios = [("skggm", "quic"), ("sklearn", "pglasso"), ("gista", "gista-block")]
+    timings = measure(CONVEX[:3], [name for pair in ratios for name in pair])
+    publish(PAGE, "same-algorithm", times_table(timings, ratios))
 
 
 def non_convex() -> None:
-    timings = measure(NON_CONVEX, [name for name, peer in peers().items() if peer.takes_weights])
-    ratios = [("glassofast", "auto"), ("dual", "auto"), ("gista", "gista-block")]
-    table = times_table(timings, [*ratios, ("auto", "one inverse")])
+    timings = measure(NON_CONVEX, ["auto", "quic", "glassofast", _COLD])
+    table = times_table(timings, [("glassofast", "auto"), (_COLD, "auto"), ("quic", "auto")])
     values = [(row["auto"].value, row["glassofast"].value) for row in timings.values()]
-    gaps = ["–" if np.isnan(a - b) else f"{100 * (a - b) / abs(b):+.3f}" for a, b in values]
+    gaps = ["–" if np.isnan(a - b) else f"{100 * (a - b) / abs(b):+.2f}" for a, b in values]
     table.loc[len(table)] = ["Ψ of auto above glassofast's, %", *gaps, ""]
     publish(PAGE, "non-convex", table)
 
 
-def against_pyhuge() -> None:
-    timings: Timings = {}
-    for workload in available(CONVEX):
-        S = workload.objective()["S"]
-        S = S / np.sqrt(np.outer(S.diagonal(), S.diagonal()))
-        alpha = workload.reg * float(np.abs(np.triu(S, 1)).max())
-        objective = {"S": S, "alpha": alpha, "penalty": "l1", "penalize_diagonal": True}
-        theirs = time_peer(objective, "pyhuge")
-        tol = float(np.nan_to_num(np.clip(theirs.stationarity, 1e-9, 1), nan=1e-4))
-        timings[workload.label] = {"auto": time_ours(objective, "auto", tol), "pyhuge": theirs}
-    table = times_table(timings, [("pyhuge", "auto")])
-    reached = [f"{row['pyhuge'].stationarity:.0e}".replace("nan", "–") for row in timings.values()]
-    table.loc[len(table)] = ["stationarity", *reached, ""]
-    publish(PAGE, "pyhuge", table)
+def real_data() -> None:
+    rows = []
+    for kind, d in (item for item in REAL.items() if is_available(item[0])):
+        data, row = hold_out(samples(kind, d), 0.2, seed=0), {"data": f"{kind} {d}"}
+        for penalty in ("l1", "log", "sqrt", "mcp"):
+            alpha = suited_alpha(data["S"], len(data["X"]), penalty)
+            objective = {"S": data["S"], "alpha": alpha, "penalty": penalty}
+            times = (time_ours(objective, method, budget=0.1) for method in ("auto", "quic"))
+            row[penalty] = " / ".join(map(str, times))
+        rows.append(row)
+    publish(PAGE, "real-data", pd.DataFrame(rows))
 
 
 def growth() -> None:
@@ -98,8 +104,9 @@ def growth() -> None:
         rows = []
         for d in sizes:
             objective = Workload("erdos-renyi", d, penalty, reg).objective()
-            row = {method: time_ours(objective, method).seconds for method in ("auto", "quic")}
-            row["glassofast"] = time_peer(objective, "glassofast").seconds
+            timings = {name: time_ours(objective, name, budget=0.2) for name in ("auto", "quic")}
+            timings["glassofast"] = time_peer(objective, "glassofast")
+            row = {name: math.nan if t.note else t.seconds for name, t in timings.items()}
             rows.append(row | {"one Cholesky inverse": time_inverse(objective["S"])})
         styles = ["o-k", "o-C0", "s-C4", ":C7"]
         for (name, seconds), style in zip(pd.DataFrame(rows).items(), styles, strict=True):
@@ -113,24 +120,9 @@ def growth() -> None:
     chart.savefig(DOCS / "growth.png", dpi=110)
 
 
-def other_targets() -> None:
-    rows = []
-    for workload in available(CONVEX[2:4]):
-        objective = workload.objective()
-        with warnings.catch_warnings(action="ignore"):
-            seconds, run = fastest(partial(cobcd.solve, **objective, method="gista", max_iter=60))
-        ratio = seconds / run.n_iter / time_inverse(objective["S"])
-        rows.append(
-            (f"a G-ISTA iteration, {workload.label}", "≤ 2 inverses", f"{ratio:.2f} inverses")
-        )
-    for penalty in ("l1", "mcp"):
-        workload = Workload("chain", 10_000, penalty, 0.3)
-        cost = solve_in_new_process(workload, budget=0, init="l1")
-        measured = f"{cost['solve']:.1f} s, {cost['arrays']:.1f} arrays"
-        rows.append((workload.label, "< 60 s, ≤ 6 arrays", measured))
-    cost = solve_in_new_process(CONVEX[0], budget=5)
-    rows.append(("a new process: import and a d = 75 solve", "< 2 s", f"{cost['process']:.2f} s"))
-    publish(PAGE, "other", pd.DataFrame(rows, columns=["what", "target", "measured"]))
+def other_costs() -> None:
+    rows = [*sweep_costs(), *short_paths(), *regressions(), *fresh_processes()]
+    publish(PAGE, "other", pd.DataFrame(rows, columns=["what", "measured"]))
 
 
 def cross_validation() -> None:
@@ -139,7 +131,7 @@ def cross_validation() -> None:
         X = simulate(paper_precision(d, sparsity, seed=0), 1000, seed=0)["X"]
         with warnings.catch_warnings(action="ignore"):
             (ours, model), (theirs, peer) = (
-                fastest(partial(kind().fit, X), 4)
+                fastest(partial(kind().fit, X), 2)
                 for kind in (cobcd.GraphicalLassoCV, sklearn_covariance.GraphicalLassoCV)
             )
         alphas = f"{model.alpha_:.4g} / {peer.alpha_:.4g}"
@@ -149,13 +141,13 @@ def cross_validation() -> None:
 
 
 def inner_iter() -> None:
-    workloads = [*NON_CONVEX[:3], Workload("erdos-renyi", 200, "log", 2e-3)]
+    workloads = [*NON_CONVEX[:2], Workload("erdos-renyi", 200, "log", 2e-3)]
     rows = []
     for method in OURS:
         row = {"method": method, "default": METHODS[method].inner_iter}
-        for count in (1, 2, 5, 10, 20, None):
+        for count in (1, 2, 10, None):
             timings = [
-                time_ours(w.objective(), method, budget=0.3, inner_iter=count) for w in workloads
+                time_ours(w.objective(), method, budget=0.1, inner_iter=count) for w in workloads
             ]
             row[str(count)] = figure(1000 * np.exp(np.mean([np.log(t.seconds) for t in timings])))
         rows.append(row)
@@ -165,7 +157,8 @@ def inner_iter() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
-        convex, non_convex, against_pyhuge, growth, other_targets, cross_validation, inner_iter,
+        non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
+        inner_iter,
     )
 }  # fmt: skip
 

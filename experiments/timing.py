@@ -21,6 +21,7 @@ from .tables import ROOT
 TARGET = 1e-4
 #: A call that takes longer ends the search for a tolerance.
 PATIENCE = 10.0
+TOLERANCES: list[float] = (10 ** -np.arange(0, 10.1, 0.5))[1:].tolist()
 
 
 class Timing(NamedTuple):
@@ -28,7 +29,7 @@ class Timing(NamedTuple):
     value: float = math.nan
     stationarity: float = math.nan
     n_iter: int = 0
-    note: str = ""  # why there is no time
+    note: str = ""  # why there is no time, or only a lower bound
 
     def __str__(self) -> str:
         return self.note or figure(1000 * self.seconds)
@@ -66,7 +67,8 @@ def time_ours(
         )
     scores = Scorer(**objective)(result.precision)
     if scores["stationarity"] > tol:
-        return Timing(note=f"> {PATIENCE:g} s" if seconds >= PATIENCE else "stalled")
+        is_cut_off = seconds >= PATIENCE
+        return Timing(PATIENCE, note=f"> {PATIENCE:g} s") if is_cut_off else Timing(note="stalled")
     return Timing(seconds, scores["value"], scores["stationarity"], result.n_iter)
 
 
@@ -76,24 +78,56 @@ def peers() -> dict[str, type[PeerSolver]]:
     return {solver.name: solver for solver in solvers if issubclass(solver, PeerSolver)}
 
 
-def time_peer(objective: dict[str, Any], name: str, patience: float = PATIENCE) -> Timing:
+def time_peer(objective: dict[str, Any], name: str, **parameters: Any) -> Timing:
     """Time a peer at the loosest tolerance, in half decades, that reaches the target."""
     if not peers()[name].is_installed(quiet=True):
         return Timing(note="not installed")
-    solver, score = peers()[name].get_instance(max_time=patience), Scorer(**objective)
+    solver = peers()[name].get_instance(max_time=PATIENCE, **parameters)
     if solver.skip(**objective)[0]:
         return Timing(note="–")
     solver.set_objective(**objective)
-    # Reweighting stops by our own measure, and gives the peer a tenth of it as its tolerance.
-    is_fixed = objective["penalty"] != "l1" or name == "pyhuge"
-    for tol in [TARGET] if is_fixed else (10 ** -np.arange(1, 10.1, 0.5)).tolist():
+    score = Scorer(**objective)
+    for tol in [TARGET] if solver.reweights else TOLERANCES:  # reweighting stops by our measure
         solver.pre_run_hook(tol)
         seconds = fastest(partial(solver.run, tol), 0)[0]
-        if seconds >= patience:
-            return Timing(note=f"> {patience:g} s")
+        if seconds >= PATIENCE:
+            return Timing(PATIENCE, note=f"> {PATIENCE:g} s")
+        if solver.failure:
+            return Timing(note="crashed")
         scores = score(solver.get_result()["Theta"])
-        if scores["stationarity"] <= TARGET or name == "pyhuge":
+        if scores["stationarity"] <= TARGET:
             if seconds < 3:
-                seconds = min(seconds, fastest(partial(solver.run, tol))[0])
+                seconds = min(seconds, _repeat(solver, objective, tol))
             return Timing(seconds, scores["value"], scores["stationarity"])
     return Timing(note="not reached")
+
+
+def _repeat(solver: PeerSolver, objective: dict[str, Any], tol: float) -> float:
+    """Time a run that is known to end. For l1 that needs no child process, which costs 0.1 ms."""
+    if solver.reweights:
+        return fastest(partial(solver.run, tol), 1.0)[0]
+    S, alpha = np.array(objective["S"]), objective["alpha"]
+    penalty = alpha * (1 - np.eye(len(S))) if solver.takes_weights else alpha
+    with blas_threads_for(len(S)):
+        return fastest(partial(solver.solve, S, penalty, tol), 1.0)[0]
+
+
+def time_peer_path(S: np.ndarray, alphas: np.ndarray) -> float:
+    """Time glassoFast along an l1 path, each alpha warm, at the loosest tolerance that will do."""
+    if not peers()["glassofast"].is_installed(quiet=True):
+        return math.nan
+    solver, off_diagonal = peers()["glassofast"].get_instance(), 1 - np.eye(len(S))
+
+    def walk(tol: float) -> list[np.ndarray]:
+        Theta, W, solutions = np.diag(1 / S.diagonal()), np.diag(S.diagonal()), []
+        for last, alpha in zip([alphas[0], *alphas], alphas, strict=False):
+            W = S + alpha / last * (W - S)  # feasible, and so safe from a hang
+            Theta = solver.solve_from(S, alpha * off_diagonal, tol, Theta.copy(), W)
+            solutions.append(Theta)
+        return solutions
+
+    for tol in TOLERANCES[2:]:
+        pairs = zip(alphas, walk(tol), strict=True)
+        if all(Scorer(S, alpha)(Theta)["stationarity"] <= TARGET for alpha, Theta in pairs):
+            return fastest(partial(walk, tol), 0.5)[0]
+    return math.nan

@@ -4,13 +4,22 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from benchopt.benchmark import Benchmark
 
+from benchmark_utils import real_data
 from benchmark_utils.graphs import graph_precision, paper_precision
 from benchmark_utils.samples import hold_out, simulate
 from benchmark_utils.stocks import log_returns
 
+from .tables import ROOT
+
 #: n and sparsity for each d.
-_SIMULATED = {75: (1000, 0.9), 200: (1000, 0.95), 300: (2000, 0.985), 1000: (2000, 0.997)}
+_SIMULATED = {
+    75: (1000, 0.9),
+    200: (1000, 0.95),
+}
+#: The real data sets, with their widths up to 1,000.
+REAL = {"sachs": 11, "fmri": 31, "stocks": 452, "pbmc": 765, "khan": 1000, "nci60": 1000}
 
 
 class Workload(NamedTuple):
@@ -29,38 +38,49 @@ class Workload(NamedTuple):
         return {"S": S, "alpha": alpha, "penalty": self.penalty}
 
 
+def samples(kind: str, d: int) -> np.ndarray:
+    """Return the d most variable columns of a real data set."""
+    Benchmark(ROOT)  # whose data folder holds them
+    loaded = log_returns() if kind == "stocks" else getattr(real_data, kind)()
+    return real_data.most_variable(loaded[0] if kind == "sachs" else loaded, d)
+
+
 @cache
 def covariance(kind: str, d: int) -> np.ndarray:
-    if kind == "stocks":
-        return hold_out(log_returns(), 0, seed=0)["S"]
+    if kind in REAL:
+        return hold_out(samples(kind, d), 0, seed=0)["S"]
     if kind == "simulated":
         n, sparsity = _SIMULATED[d]
         return simulate(paper_precision(d, sparsity, seed=0), n, seed=0)["S"]
     return simulate(graph_precision(kind, d, density=4 / d, seed=0), 1000, seed=0)["S"]
 
 
-def available(workloads: list[Workload]) -> list[Workload]:
-    """Leave out the stocks if the package that carries them is missing."""
+def is_available(kind: str) -> bool:
     try:
-        log_returns()
-    except ImportError:
-        return [workload for workload in workloads if workload.kind != "stocks"]
-    return workloads
+        return kind not in REAL or samples(kind, 2).size > 0
+    except (ImportError, OSError) as error:
+        print(f"{kind} is left out: {error}")
+        return False
+
+
+def available(workloads: list[Workload]) -> list[Workload]:
+    return [workload for workload in workloads if is_available(workload.kind)]
 
 
 CONVEX = [
     Workload("simulated", 75, "l1", 0.01),
     Workload("simulated", 200, "l1", 0.02),
     Workload("stocks", 452, "l1", 0.2),
-    Workload("simulated", 1000, "l1", 0.02),
+    Workload("pbmc", 765, "l1", 0.15),
+    Workload("nci60", 1000, "l1", 0.4),
     Workload("chain", 2000, "l1", 0.3),
 ]
 NON_CONVEX = [
     Workload("simulated", 75, "log", 5e-4),
-    Workload("simulated", 75, "sqrt", 4e-3),
     Workload("simulated", 75, "mcp", 0.02),
-    Workload("simulated", 300, "log", 5e-4),
-    Workload("simulated", 300, "mcp", 0.04),
+    Workload("simulated", 200, "sqrt", 4e-3),
+    Workload("khan", 100, "mcp", 0.45),
+    Workload("pbmc", 200, "log", 0.004),
     Workload("stocks", 452, "log", 0.005),
     Workload("stocks", 452, "mcp", 0.1),
 ]

@@ -15,7 +15,7 @@ from .._kernels.vectors import add_scaled, dot, fill
 from .descent import NO_DESCENT, BlockDescent
 from .partition import Selection
 
-_MAX_REVISITS = 30
+_MAX_REVISITS = 10
 #: Revisits end once one moves this share of what the full pass moved.
 _SETTLED = 0.1
 _MAX_RAISES = 100

@@ -16,6 +16,8 @@ from .sweeps import DualSweeps
 
 #: Columns are solved to this share of the last change of W, or of W's distance to singular.
 _FORCING = 0.03
+#: Without convexity each sweep's Θ sets weights or faces a check, so its errors cost more.
+_NON_CONVEX_FORCING = 0.005
 #: With fixed weights, a step sweeps until the change of W has shrunk by this factor.
 _CONVEX_GAIN = 1e-3
 _FIRST_CHANGE = 0.05
@@ -126,7 +128,8 @@ class DualStep:
         """Sweep once; tell whether there is a W and it stayed positive definite."""
         if self._sweeps is None:
             return False
-        tol = _FORCING * max(self._scale, 1e-13)
+        forcing = _FORCING if self.state.problem.is_convex else _NON_CONVEX_FORCING
+        tol = forcing * max(self._scale, 1e-13)
         change = self._sweeps.sweep(
             self.state.majorant.Lambda if Lambda is None else Lambda, tol, self.state.deadline
         )

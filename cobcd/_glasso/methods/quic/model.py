@@ -21,6 +21,8 @@ from .face_solver import direct_size, solve_on_face
 from .sandwich import Sandwich
 from .sweeps import NewtonSweeps
 
+#: On a small matrix that is nearly full, BLAS 3 products beat a lasso for each column.
+_SMALL_SIZE, _FULL_SHARE = 128, 0.7
 _MAX_SWEEPS = 12
 #: A column is solved to this share of the accuracy that the sweeps are after.
 _FORCING = 0.03
@@ -44,7 +46,10 @@ class NewtonModel:
 
     def minimise(self, accuracy: float) -> Array:
         """Return the entries of Θ + D, with the model's residual below `accuracy` if it can."""
-        if self._iterate.is_diagonal:  # the model is then separable, and one pass solves it
+        d = len(self._unit)
+        is_small_and_full = d <= _SMALL_SIZE and 2 * len(self._free.theta) > _FULL_SHARE * d * d
+        # On a diagonal Θ the model is separable, and one pass solves it.
+        if self._iterate.is_diagonal or is_small_and_full:
             return self._by_coordinates(self._free.theta.copy(), accuracy)
         x, is_accurate = self._by_sweeps(accuracy)
         return x if is_accurate else self._by_coordinates(x, accuracy)

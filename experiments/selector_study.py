@@ -1,0 +1,85 @@
+"""Compare the ways to choose a graph, and write their table in docs/results.md."""
+
+import argparse
+import itertools
+import time
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from sklearn import covariance
+from tqdm import tqdm
+
+import cobcd
+from benchmark_utils.graphs import graph_precision
+from benchmark_utils.metrics import recovery
+from benchmark_utils.samples import simulate
+
+from .intervals import plus_minus
+from .tables import markdown, publish
+
+D = 40
+GRAPHS = ["chain", "grid", "erdos-renyi", "hubs"]
+SAMPLES_PER_VARIABLE = [0.3, 1, 3, 10]
+
+
+def _selectors() -> dict[tuple[str, str], Any]:
+    selectors = {}
+    for penalty in ("l1", "log", "sqrt", "mcp", "scad"):
+        shared: dict[str, Any] = {"penalty": penalty, "standardize": True}
+        selectors["EBIC", penalty] = cobcd.GraphicalLassoIC(**shared)
+        selectors["EBIC, refit", penalty] = cobcd.GraphicalLassoIC(refit=True, **shared)
+        selectors["CV", penalty] = cobcd.GraphicalLassoCV(**shared)
+    return selectors | {("scikit-learn's CV", "l1"): covariance.GraphicalLassoCV()}
+
+
+def _one_draw(graph: str, ratio: float, seed: int) -> list[dict[str, Any]]:
+    truth = graph_precision(graph, D, density=3 / D, seed=seed)
+    X = simulate(truth, round(ratio * D), seed)["X"]
+    X = (X - X.mean(axis=0)) / X.std(axis=0)
+    rows = []
+    for (selector, penalty), model in _selectors().items():
+        start = time.perf_counter()
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                f1 = recovery(model.fit(X).precision_, truth)["f1_edges"]
+            except (ValueError, FloatingPointError):  # a selector that fails finds no edge
+                f1 = 0.0
+        seconds = time.perf_counter() - start
+        labels = {"selector": selector, "penalty": penalty, "ratio": ratio, "seed": seed}
+        rows.append(labels | {"f1": f1, "seconds": seconds})
+    return rows
+
+
+def _summary(fits: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for (selector, penalty), own in fits.groupby(["selector", "penalty"]):
+        f1 = own.groupby("ratio")["f1"].mean()
+        rows.append(
+            {"selector": selector, "penalty": penalty}
+            | {f"n = {ratio:g}d": f"{value:.2f}" for ratio, value in f1.items()}
+            | {"mean F1": plus_minus(own.groupby("seed")["f1"].mean())}
+            | {"median seconds": f"{np.median(own['seconds']):.2f}"}
+        )
+    return pd.DataFrame(rows).sort_values("mean F1", ascending=False)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--publish", action="store_true", help="also update docs/results.md")
+    options = parser.parse_args()
+    draws = list(itertools.product(GRAPHS, SAMPLES_PER_VARIABLE, range(options.seeds)))
+    done = Parallel(options.jobs, return_as="generator")(delayed(_one_draw)(*d) for d in draws)
+    table = _summary(pd.DataFrame([row for rows in tqdm(done, total=len(draws)) for row in rows]))
+    if options.publish:
+        publish("results.md", "selectors", table)
+    else:
+        print(markdown(table))
+
+
+if __name__ == "__main__":
+    main()
