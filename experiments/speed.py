@@ -18,7 +18,7 @@ from sklearn import covariance as sklearn_covariance
 
 import cobcd
 from benchmark_utils.graphs import paper_precision
-from benchmark_utils.samples import simulate
+from benchmark_utils.samples import hold_out, simulate
 from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 

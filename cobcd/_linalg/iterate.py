@@ -22,6 +22,8 @@ class Iterate:
 
     @property
     def W(self) -> Array:
+        if not isinstance(self._inverse, np.ndarray) and self.is_diagonal:
+            self._inverse = np.diag(1.0 / self.entries.values)
         if not isinstance(self._inverse, np.ndarray):
             factor = self._inverse or _factor(self.entries)
             assert factor is not None

@@ -91,7 +91,8 @@ def test_an_empty_graph_is_told_and_refitting_mends_it(penalty, seed):
 def test_a_duplicated_column_is_named_and_the_remedies_work(selector, penalty, n, seed):
     X, truth = ref.chain(n, 30, seed)
     frame = pd.DataFrame(X).add_prefix("x").assign(twin=1 - 2 * X[:, 4])
-    options = {"penalty": penalty} | ({"alpha": 0.45} if selector is GraphicalLasso else {})
+    alpha = 0.45 if n < 30 else 0.3  # below the chain's correlations, with the ridge too
+    options = {"penalty": penalty} | ({"alpha": alpha} if selector is GraphicalLasso else {})
     model, told = fit(selector, frame, **options)
     assert "'x4' and 'twin' are copies" in told and "stationarity" not in told
     assert len(model.edges()) < 250
