@@ -11,7 +11,8 @@ import numpy as np
 from .._core.checks import Array
 from .._core.loop import Halt
 from .._kernels.jit import helper, kernel
-from .._kernels.vectors import add_scaled, dot, fill
+from .._kernels.lanes import at
+from .._kernels.vectors import add_scaled, dot
 from .descent import NO_DESCENT, BlockDescent
 from .partition import Selection
 
@@ -66,7 +67,7 @@ def _visit(
     for _ in range(_MAX_RAISES):
         size = length = 0.0
         for a, i in enumerate(members):
-            move[a] = x[i] - dot(columns[i], errors) / (n * L)
+            move[a] = x[i] - dot(at(columns, i * n), at(errors, 0), n) / (n * L)
             size += move[a] ** 2
         kept = max(1.0 - weight / (L * np.sqrt(size)), 0.0) if size > 0.0 else 0.0
         for a, i in enumerate(members):
@@ -74,14 +75,15 @@ def _visit(
             length += move[a] ** 2
         if length == 0.0:
             break
-        fill(effect, 0.0)
+        for m in range(n):
+            effect[m] = 0.0
         for a, i in enumerate(members):
-            add_scaled(effect, (move[a],), (columns[i],))
-        curvature = dot(effect, effect) / (n * length)
+            add_scaled(at(effect, 0), move[a], at(columns, i * n), n)
+        curvature = dot(at(effect, 0), at(effect, 0), n) / (n * length)
         if curvature <= 1.000001 * L:
             for a, i in enumerate(members):
                 x[i] += move[a]
-            add_scaled(errors, (1.0,), (effect,))
+            add_scaled(at(errors, 0), 1.0, at(effect, 0), n)
             return L, L * np.sqrt(length)
         L = 1.1 * curvature
     return L, 0.0

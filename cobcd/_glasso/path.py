@@ -13,6 +13,7 @@ from .._core.loop import Deadline, warn_unconverged
 from .._core.penalties import L1, PenaltyLike
 from .._linalg import Iterate, blas_threads_for, check_memory, dense_entries, factorise
 from .methods import METHODS
+from .methods.dual.walk import MAX_SIZE, Walk
 from .problem import DenseProblem, make_problem
 from .problem.closed_starts import diagonal_start
 from .problem.runaway import NoMinimumError
@@ -64,15 +65,17 @@ def path(
     >>> [(result.alpha, round(float(result.covariance[0, 1]), 3)) for result in results]
     [(0.6, 0.0), (0.2, 0.3)]
     """
-    from tqdm.auto import tqdm
-
     options = Options(method, inner_iter, tol, max_iter)
     problem = make_problem(S, 1.0, penalty, eps, penalize_diagonal, weights)
     grid = make_grid(problem, 20 if alphas is None else alphas)
     check_memory(problem.d, 2 * len(grid) + METHODS[method].n_arrays)
     solved = PathSolver(problem, init, options, max_time).solve(grid)
-    by_alpha = {r.alpha: r for r, _ in tqdm(solved, total=len(set(grid)), disable=not progress)}
-    results = [by_alpha[alpha] for alpha in grid]
+    if progress:
+        from tqdm.auto import tqdm
+
+        solved = tqdm(solved, total=len(set(grid)))
+    by_alpha = {result.alpha: result for result, _ in solved}
+    results = [by_alpha[alpha] for alpha in grid.tolist()]
     if failed := [result for result in results if not result.converged]:
         warn_unconverged(
             f"{len(failed)} of {len(grid)} alphas did not converge. "
@@ -101,12 +104,41 @@ class PathSolver:
         self._starts = Starts(problem, init)
         self._is_l1 = isinstance(problem.penalty, L1)
         self._solutions: dict[float, Iterate] = {}
+        is_plain = options == Options(tol=options.tol) and max_time is None
+        is_plain = is_plain and isinstance(init, str) and init == "auto"
+        # A free edge can leave l1 without a minimum, which only a run can tell.
+        may_walk = is_plain and self._is_l1 and not problem.has_free_edges()
+        self._walk = Walk(problem, options.tol) if may_walk and problem.d <= MAX_SIZE else None
 
     def solve(self, alphas: Array) -> Iterator[tuple[Result, Iterate]]:
-        for alpha in sorted(set(alphas.tolist()), reverse=True):
+        ordered, n_walked = sorted(set(alphas.tolist()), reverse=True), 0
+        if self._walk is not None and ordered[0] > 0:
+            for solution in self._walk_along(self._walk, [alpha for alpha in ordered if alpha > 0]):
+                n_walked += 1
+                yield solution
+        for alpha in ordered[n_walked:]:
             with blas_threads_for(self._problem.d):
                 solution = self._solve_at(alpha)
             yield solution
+
+    def _walk_along(self, walk: Walk, alphas: list[float]) -> Iterator[tuple[Result, Iterate]]:
+        first = self._problem.with_penalty(L1(alphas[0]))
+        stations = walk.stations(alphas, self._warm_start(first) or diagonal_start(first))
+        for alpha, station in zip(alphas, stations, strict=False):
+            self._solutions[alpha] = station.iterate
+            result = Result(
+                precision=station.precision,
+                covariance=station.covariance,
+                alpha=alpha,
+                value=float(station.history[1]),
+                stationarity=station.stationarity,
+                converged=True,
+                n_iter=1,
+                n_reweights=1,
+                history=station.history,
+                message="converged",
+            )
+            yield result, station.iterate
 
     def _solve_at(self, alpha: float) -> tuple[Result, Iterate]:
         shape = self._problem.penalty

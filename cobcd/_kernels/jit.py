@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,17 +22,26 @@ _OPTIONS = {
     # is a compile error.
     "_nrt": False,
 }
+_SHARED_FILES = {str(path) for path in Path(__file__).parent.glob("*.py")}
 
-# numba invalidates a cached kernel when its own file changes, not when a callee's does. So a
-# kernel calls only its own file and this package, whose digest goes into the cache's name.
-_SHARED_DIGEST = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:8]
+
+@cache
+def _digest(*files: str) -> str:
+    sources = b"".join(Path(file).read_bytes() for file in files)
+    return hashlib.sha256(sources).hexdigest()[:8]
+
+
+def _callees_digest(function: Callable[..., Any]) -> str:
+    """Digest this package, and the files of the compiled functions that are in scope."""
+    in_scope = (f.py_func for f in function.__globals__.values() if isinstance(f, Dispatcher))
+    imported = {f.__code__.co_filename for f in in_scope if f.__module__ != function.__module__}
+    return _digest(*sorted(imported | _SHARED_FILES))
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, and cache it on disk where some folder is writable."""
-    function.__qualname__ += f"_{_SHARED_DIGEST}"
+    # numba invalidates a cached kernel when its own file changes, not when a callee's does.
+    function.__qualname__ += f"_{_callees_digest(function)}"
     try:
         return _njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
@@ -44,4 +55,5 @@ def helper(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile `function` for kernels to call. Without an entry from Python that is quicker."""
-    return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    # Left unsaid, `forceinline` would be inherited from a helper that calls it.
+    return _njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -4,26 +4,26 @@ With w the column j of W, Q = W - wwᵀ/w_j is Θ₁₁⁻¹ bordered by zeros. 
 and the column written θ₁₂ = -β/s, Θ_jj = 1/s + βᵀQβ/s², the Schur complement is 1/s > 0,
 the majorant is a lasso in β with matrix Q, and the new inverse is Q + vvᵀ/s for v = (Qβ, s).
 
-These rank-one terms wait in `Pending` and reach W a panel at a time, through BLAS 3. A W that
-fits in the cache takes them at once instead.
+These rank-one terms wait in `Pending` and reach W a panel at a time, through BLAS 3.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .._core.checks import Array
-from .jit import inner
-from .vectors import add_padded, add_scaled, combine_rows, fill, padded
-from .working_set import WorkingSet, gather_block
+from .jit import helper, inner
+from .lanes import LANES, at, keep_loops_plain, load, store
+from .vectors import add_rows, index, padded
+from .working_set import WorkingSet, gather_rows, multiply_members
 
 
 class Pending(NamedTuple):
-    """The current matrix is W + Σ_m scales[m] * vectors[m] vectors[m]ᵀ."""
+    """The current matrix is W + Σ_m scales[m] * vectors[m] vectors[m]ᵀ. Rows are padded."""
 
     W: Array
     vectors: Array
     scales: Array
+    gathered: Array  # room for the vectors' entries at the members
+    factors: Array  # room for a number a term
 
 
 class Sweep(NamedTuple):
@@ -31,80 +31,72 @@ class Sweep(NamedTuple):
 
     S: Array
     Lambda: Array
-    unit: Array
     Theta: Array
 
 
-@inner
-def open_column(
-    work: WorkingSet, pending: Pending, sweep: Sweep, j: int, n_done: int
-) -> tuple[int, int]:
-    """Add the term m that turns the inverse into Q, and load the column's k members: (m, k)."""
-    m = 2 * n_done % len(pending.scales)  # with room for one column's terms only, none waits
-    Theta, s = sweep.Theta, sweep.S[j, j] + sweep.Lambda[j, j]
-    w = pending.vectors[m]
-    fill(w, 0.0)
-    add_scaled(w, (1.0,), (pending.W[j],))
+@helper
+def open_column(work: WorkingSet, pending: Pending, sweep: Sweep, j: int, m: int) -> int:
+    """Make term m turn the inverse into Q, and load the column's members; return their number."""
+    stride, s = pending.W.shape[1], sweep.S[j, j] + sweep.Lambda[j, j]
+    vectors, factors = at(pending.vectors, 0), at(pending.factors, 0)
+    w, row = at(vectors, m * stride), at(sweep.Theta, j * work.d)
+    for i in range(0, stride, LANES):
+        store(w, i, load(pending.W, j * stride + i))
     for term in range(m):
-        add_scaled(w, (pending.scales[term] * pending.vectors[term, j],), (pending.vectors[term],))
+        factors[term] = pending.scales[term] * vectors[term * stride + j]
+    add_rows(w, stride, vectors, stride, work.counting, factors, m)
     pending.scales[m] = -1.0 / w[j]
-    k = 0
-    for i in range(len(Theta)):
-        work.members[k], work.beta[k] = i, -s * Theta[j, i]
-        k += (Theta[j, i] != 0.0) & (i != j)
-    return m, k
+    k = index(0)
+    for i in range(work.d):
+        if row[i] != 0.0 and i != j:
+            work.members[k], work.beta[k] = i, -s * row[i]
+            k += 1
+    return k
 
 
 @inner
 def gather_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -> None:
     """Gather the members' block of the current matrix."""
-    gather_block(work, k, pending.W)
-    stride, x, y = padded(k), work.scratch[0], work.scratch[1]
-    fill(x[:stride], 0.0)
-    fill(y[:stride], 0.0)
-    # The count is odd: a pair for each column done, and the open column's own term.
-    for term in range(0, n_terms, 2):
-        other = min(term + 1, n_terms - 1)
-        for a in range(k):
-            i = np.uint32(work.members[a])
-            x[a], y[a] = pending.vectors[term, i], pending.vectors[other, i]
-        down, up = pending.scales[term], pending.scales[other] if other > term else 0.0
-        for a in range(k):
-            add_padded(work.block[a * stride :], (down * x[a], up * y[a]), (x, y), stride)
+    keep_loops_plain()
+    stride, width, members = pending.W.shape[1], padded(k), work.members
+    gathered, factors = at(pending.gathered, 0), at(pending.factors, 0)
+    gather_rows(work.block, at(pending.W, 0), stride, members, k, members, k)
+    gather_rows(gathered, at(pending.vectors, 0), stride, work.counting, n_terms, members, k)
+    for a in range(k):
+        for term in range(n_terms):
+            factors[term] = pending.scales[term] * gathered[term * width + a]
+        add_rows(at(work.block, a * width), width, gathered, width, work.counting, factors, n_terms)
 
 
 @inner
 def multiply_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -> None:
     """Set `work.product` to the current matrix times β."""
-    combine_rows(work.product, pending.W, work.members, work.beta, k)
+    keep_loops_plain()
+    stride, vectors, factors = pending.W.shape[1], at(pending.vectors, 0), at(pending.factors, 0)
+    multiply_members(work.product, work, k, at(pending.W, 0), stride)
     for term in range(n_terms):
-        vector, overlap = pending.vectors[term], 0.0
+        overlap = 0.0
         for a in range(k):
-            overlap += vector[work.members[a]] * work.beta[a]
-        add_scaled(work.product, (pending.scales[term] * overlap,), (vector,))
+            overlap += vectors[term * stride + work.members[a]] * work.beta[a]
+        factors[term] = pending.scales[term] * overlap
+    add_rows(work.product, padded(work.d), vectors, stride, work.counting, factors, n_terms)
 
 
-@inner
+@helper
 def close_column(work: WorkingSet, k: int, pending: Pending, m: int, sweep: Sweep, j: int) -> None:
     """Write the column of Θ, and make term m + 1 turn Q into the new inverse."""
-    Theta, s = sweep.Theta, sweep.S[j, j] + sweep.Lambda[j, j]
-    row = Theta[j]
-    # Zeros of the row write to the diagonal instead: no branch, and no needless cache miss.
-    for i in range(len(Theta)):
-        Theta[np.uintp(i if row[i] != 0.0 else j), j] = 0.0
-    fill(row, 0.0)
+    d, s = work.d, sweep.S[j, j] + sweep.Lambda[j, j]
+    row, column = at(sweep.Theta, j * d), at(sweep.Theta, j)
+    for i in range(d):
+        if row[i] != 0.0:
+            row[i] = column[i * d] = 0.0
     quadratic = 0.0
     for a in range(k):
         i = work.members[a]
-        Theta[j, i] = Theta[i, j] = -work.beta[a] / s
+        row[i] = column[i * d] = -work.beta[a] / s
         quadratic += work.beta[a] * work.product[i]
-    Theta[j, j] = (1.0 + quadratic / s) / s
-    v = pending.vectors[m + 1]
-    for i in range(len(v)):
-        v[i] = work.product[i]
-    v[j] = s
-    pending.scales[m + 1] = 1.0 / s
-    if len(pending.scales) == 2:
-        w, down, up = pending.vectors[0], pending.scales[0], pending.scales[1]
-        for i in range(len(v)):
-            add_scaled(pending.W[i], (down * w[i], up * v[i]), (w, v))
+    row[j] = (1.0 + quadratic / s) / s
+    v = at(pending.vectors, (m + 1) * pending.vectors.shape[1])
+    for i in range(0, d, LANES):
+        store(v, i, load(work.product, i))
+    v[j], pending.scales[m + 1] = s, 1.0 / s

@@ -7,170 +7,190 @@ rows of length d are touched only to form Aβ and to look for entries that must 
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .._core.checks import Array
 from .jit import helper, inner
-from .vectors import (
+from .lanes import (
     LANES,
-    PANEL,
-    Indices,
-    add_padded,
-    aligned_zeros,
-    fill,
-    from_bits,
-    padded,
-    to_bits,
+    Pointer,
+    at,
+    gather,
+    keep_loops_plain,
+    lanes_above,
+    load,
+    magnitude,
+    store,
 )
+from .mirroring import PANEL
+from .vectors import Indices, add_rows, aligned_zeros, fill, index, padded
 
 #: A set takes in this many entries at once, or as many as it has.
 _MIN_INTAKE = 32
+_N_SCRATCH = 6
+
+
+class Buffers(NamedTuple):
+    """The memory of a `WorkingSet`, as Python holds it."""
+
+    vectors: Array
+    indices: Indices
+    squares: Array
+    d: int
+    capacity: int
 
 
 class WorkingSet(NamedTuple):
-    """Buffers for one column. The first group is indexed by position in the set."""
+    """Pointers into the buffers. Every vector is padded to whole lanes."""
 
-    members: Indices
-    beta: Array
-    gradient: Array
-    weight: Array
-    unit: Array  # 1/√(S_ii S_jj), which makes a residual free of units
-    scratch: Array  # three vectors
-    block: Array  # flat, rows of length padded(k)
-    factor: Array  # for the block's Cholesky factor
+    d: int
+    capacity: int
+    stride: int  # between scratch vectors
+    counting: Pointer  # 0, 1, 2 and so on
+    recent: Pointer  # see `mirroring`
 
-    product: Array  # Aβ, of length d
-    excess: Array  # by how much each entry breaks its optimality condition
-    recent: Indices  # the rows that await mirroring
+    # By variable.
+    unit: Pointer  # 1/√S_ii
+    open_unit: Pointer  # the same, but NaN where a variable cannot join
+    product: Pointer  # Aβ
 
-
-def make_working_set(d: int, capacity: int = 256) -> WorkingSet:
-    """Allocate the buffers for sets of up to `capacity` members."""
-    side = min(capacity, d) + LANES
-    vectors = aligned_zeros(9, d + LANES)
-    beta, gradient, weight, unit = vectors[:4]
-    return WorkingSet(
-        members=np.zeros(d, np.int32),
-        beta=beta,
-        gradient=gradient,
-        weight=weight,
-        unit=unit,
-        scratch=vectors[4:7],
-        block=aligned_zeros(1, side * side)[0],
-        factor=np.empty((side, side)),
-        product=vectors[7, :d],
-        excess=vectors[8, :d],
-        recent=np.empty(PANEL, np.int32),
-    )
+    # By position in the set.
+    members: Pointer
+    beta: Pointer
+    gradient: Pointer
+    weight: Pointer
+    gauge: Pointer  # 1/√(S_ii S_jj), which makes a residual free of units
+    reciprocal: Pointer  # 1/A_ii
+    scratch: Pointer
+    block: Pointer  # rows of length padded(k)
+    factor: Pointer  # for the block's Cholesky factor
 
 
-def grown(work: WorkingSet) -> WorkingSet:
+def make_buffers(unit: Array, capacity: int = 256) -> Buffers:
+    """Allocate for sets of up to `capacity` members, a multiple of the lanes."""
+    d = len(unit)
+    capacity = min(capacity, d + -d % LANES)
+    vectors = aligned_zeros(8 + _N_SCRATCH, d + LANES)
+    vectors[:2, :d], vectors[1, d:] = unit, np.nan
+    indices = np.zeros((3, d + 2 * PANEL), np.int32)
+    indices[0] = np.arange(d + 2 * PANEL)
+    return Buffers(vectors, indices, aligned_zeros(2, capacity**2), d, capacity)
+
+
+def grown(buffers: Buffers) -> Buffers:
     """Return buffers for sets twice as large."""
-    return make_working_set(len(work.product), 2 * len(work.factor))
+    return make_buffers(buffers.vectors[0, : buffers.d], 2 * buffers.capacity)
 
 
 @helper
-def fits(work: WorkingSet, k: int) -> bool:
-    return k * padded(k) <= len(work.block)
-
-
-@helper
-def _count_above(values: Array, level: float) -> int:
-    count = 0
-    for i in range(len(values)):
-        count += values[i] > level
-    return count
-
-
-@helper
-def _level_leaving(values: Array, level: float, room: int) -> float:
-    """Raise `level` by bisection until about `room` of the values exceed it."""
-    top_bits = 0
-    for i in range(len(values)):
-        top_bits = max(top_bits, to_bits(values[i]))
-    top = from_bits(top_bits)
-    for _ in range(12):
-        middle = 0.5 * (level + top)
-        count = _count_above(values, middle)
-        if count > room:
-            level = middle
-        elif 2 * count < room:
-            top = middle
-        else:
-            return middle
-    return level
+def working_set(buffers: Buffers) -> WorkingSet:
+    vectors, indices, squares, d, capacity = buffers
+    n, m = vectors.shape[1], indices.shape[1]
+    return WorkingSet(
+        d, capacity, n, at(indices, 0), at(indices, m),
+        at(vectors, 0), at(vectors, n), at(vectors, 2 * n),
+        at(indices, 2 * m), at(vectors, 3 * n), at(vectors, 4 * n), at(vectors, 5 * n),
+        at(vectors, 6 * n), at(vectors, 7 * n), at(vectors, 8 * n),
+        at(squares, 0), at(squares, squares.shape[1]),
+    )  # fmt: skip
 
 
 @inner
 def admit(
-    work: WorkingSet, k: int, j: int, w: Array, s: Array, weights: Array, unit: Array, level: float
+    work: WorkingSet, k: int, j: int, w: Pointer, s: Pointer, weights: Pointer, level: float
 ) -> int:
     """Add the entries with the largest |w - s| - Λ above `level`; return the new size."""
-    excess = work.excess
-    for i in range(len(excess)):
-        excess[i] = (abs(w[i] - s[i]) - weights[i]) * unit[i]
-    excess[j] = -np.inf
-    for a in range(k):
-        excess[work.members[a]] = -np.inf
-    level /= unit[j]
-    count = _count_above(excess, level)
-    if count == 0:
-        return k
+    keep_loops_plain()
+    members, unit, excess = work.members, work.open_unit, work.scratch
+    members[k] = j
+    for a in range(k + 1):
+        unit[members[a]] = np.nan
+    level /= work.unit[j]
+    size, whole = k, work.d & -LANES
+    for start in range(0, whole, LANES):
+        gaps = magnitude(load(w, start) - load(s, start)) - load(weights, start)
+        found = lanes_above(gaps * load(unit, start), level)
+        while found:  # each turn clears a bit
+            members[size] = start + trailing_zeros(found)  # type: ignore[call-arg]
+            size, found = size + 1, found & (found - 1)
+    for i in range(whole, work.d):
+        members[size] = i
+        size += (abs(w[i] - s[i]) - weights[i]) * unit[i] > level
+    unit[j], top = work.unit[j], level
+    for a in range(size):
+        i = members[a]
+        unit[i] = work.unit[i]
+        if a >= k:
+            work.beta[a], excess[a] = 0.0, (abs(w[i] - s[i]) - weights[i]) * unit[i]
+            top = max(top, excess[a])
     room = max(_MIN_INTAKE, k)
-    if count > room:
-        level = _level_leaving(excess, level, room)
-    limit = k + min(count, 2 * room)
-    for i in range(len(excess)):
-        if excess[i] > level:
-            work.members[k] = i
-            work.beta[k] = 0.0
-            k += 1
-            if k == limit:
-                break
-    return k
+    # Too many: raise the level by bisection, keeping those above it.
+    for _ in range(12):
+        if size - k <= room:
+            break
+        middle, count = 0.5 * (level + top), 0
+        for a in range(k, size):
+            count += excess[a] > middle
+        if 2 * count < room:
+            top = middle
+            continue
+        level, count = middle, k
+        for a in range(k, size):
+            members[count], excess[count] = members[a], excess[a]
+            count += excess[a] > middle
+        size = count
+    return min(size, k + 2 * room)
 
 
 @inner
-def gather_block(work: WorkingSet, k: int, A: Array) -> None:
-    """Copy the members' rows and columns of A into the block."""
-    stride, members = padded(k), work.members
-    for a in range(k):
-        source, target = A[members[a]], work.block[a * stride : (a + 1) * stride]
-        for b in range(k):
-            target[b] = source[np.uint32(members[b])]
-        for b in range(k, stride):
-            target[np.uintp(b)] = 0.0
-
-
-@inner
-def gather_column(work: WorkingSet, k: int, j: int, s: Array, weights: Array, unit: Array) -> None:
-    """Set the members' weights, units and gradient Aβ - s. The block must be in place."""
-    stride = padded(k)
-    fill(work.gradient[:stride], 0.0)
-    for a in range(k):
-        i = work.members[a]
-        work.gradient[a] = -s[i]
-        work.weight[a] = weights[i]
-        work.unit[a] = unit[i] * unit[j]
-    add_block_product(work.gradient, work, k, work.beta)
+def gather_rows(
+    out: Pointer, M: Pointer, stride: int, rows: Pointer, count: int, columns: Pointer, k: int
+) -> None:
+    """Copy these rows and columns of M, into rows of length padded(k)."""
+    keep_loops_plain()
+    width = padded(k)
+    for b in range(0, k, LANES):
+        c = at(columns, b)  # past the k-th, some earlier member's
+        offsets = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
+        for a in range(count):
+            store(out, a * width + b, gather(at(M, rows[a] * stride), offsets))
 
 
 @helper
-def add_block_product(out: Array, work: WorkingSet, k: int, x: Array) -> None:
+def multiply_block(out: Pointer, work: WorkingSet, k: int, x: Pointer) -> None:
     """out += block @ x."""
-    stride, block = padded(k), work.block
-    for a in range(0, k - 3, 4):
-        at = a * stride
-        rows = block[at:], block[at + stride :], block[at + 2 * stride :], block[at + 3 * stride :]
-        add_padded(out, (x[a], x[a + 1], x[a + 2], x[a + 3]), rows, stride)
-    for a in range(k // 4 * 4, k):
-        add_padded(out, (x[a],), (block[a * stride :],), stride)
+    add_rows(out, padded(k), work.block, padded(k), work.counting, x, k)
+
+
+@helper
+def multiply_members(out: Pointer, work: WorkingSet, k: int, M: Pointer, stride: int) -> None:
+    """out = Mβ, for a symmetric M whose rows are `stride` apart."""
+    fill(out, 0.0, work.d)
+    add_rows(out, min(padded(work.d), stride), M, stride, work.members, work.beta, k)
 
 
 @inner
-def drop_zeros(work: WorkingSet, k: int) -> int:
+def gather_column(work: WorkingSet, k: int, j: int, s: Pointer, weights: Pointer) -> None:
+    """Set the members' weights, units and gradient Aβ - s. The block must be in place."""
+    keep_loops_plain()
+    width = padded(k)
+    if k:  # the padding is a member that can never move
+        store(work.gradient, width - LANES, 0.0)
+        store(work.weight, width - LANES, np.inf)
+        store(work.beta, k, 0.0)
+    for a in range(k):
+        i = work.members[a]
+        work.gradient[a], work.weight[a] = -s[i], weights[i]
+        work.gauge[a] = work.unit[i] * work.unit[j]
+        work.reciprocal[a] = 1.0 / work.block[a * width + a]
+    multiply_block(work.gradient, work, k, work.beta)
+
+
+@inner
+def drop_zeros(members: Pointer, beta: Pointer, k: int) -> int:
     """Keep the members with a non-zero coefficient, in increasing order; return their number."""
-    members, beta = work.members, work.beta
-    kept = 0
+    keep_loops_plain()
+    kept = index(0)
     for a in range(k):
         member, value = members[a], beta[a]
         if value != 0.0:

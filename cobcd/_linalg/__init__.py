@@ -2,7 +2,7 @@
 
 from .components import component_labels, group_components
 from .dense_factor import factor_dense, product
-from .entries import Entries, dense_entries, diagonal_entries, empty_entries
+from .entries import Entries, dense_entries, diagonal_entries, empty_entries, scatter
 from .iterate import Iterate, factorise
 from .memory import check_memory
 from .spectrum import has_eigenvalues_above, is_definite, is_semidefinite
@@ -25,5 +25,6 @@ __all__ = [
     "is_definite",
     "is_semidefinite",
     "product",
+    "scatter",
     "share_threads_with_new_libraries",
 ]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._core.checks import Array
 from .._kernels.jit import helper, kernel
+from .._kernels.lanes import at
 from .._kernels.vectors import Indices, add_scaled, mirror_upper
 from .dense_factor import DenseFactor, factor_dense, product
 from .entries import Entries
@@ -170,7 +171,7 @@ def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
     for step in range(len(pivots)):
         row = X[plan.order[step]]
         for p in range(plan.starts[step], plan.starts[step + 1]):
-            add_scaled(X[plan.neighbours[p]], (-columns[p],), (row,))
+            add_scaled(at(X, plan.neighbours[p] * len(X)), -columns[p], at(row, 0), len(X))
         _scale_and_flush(row, 1.0 / pivots[step], _NEGLIGIBLE)
 
 
@@ -179,5 +180,5 @@ def _solve_backward(plan: Plan, columns: Array, X: Array) -> None:
     for step in range(len(plan.starts) - 2, -1, -1):
         v = plan.order[step]
         for p in range(plan.starts[step], plan.starts[step + 1]):
-            add_scaled(X[v], (-columns[p],), (X[plan.neighbours[p]],))
+            add_scaled(at(X[v], 0), -columns[p], at(X, plan.neighbours[p] * len(X)), len(X))
         _scale_and_flush(X[v], 1.0, _NEGLIGIBLE * X[v, v])

@@ -7,6 +7,7 @@ k × k product, where plain G-ISTA pays a factorisation.
 """
 
 from cobcd._kernels.jit import helper, inner, kernel
+from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.schur import (
     Pending,
     Sweep,
@@ -17,12 +18,13 @@ from cobcd._kernels.schur import (
 )
 from cobcd._kernels.vectors import fill, padded, soft_threshold
 from cobcd._kernels.working_set import (
+    Buffers,
     WorkingSet,
-    add_block_product,
     admit,
     drop_zeros,
-    fits,
     gather_column,
+    multiply_block,
+    working_set,
 )
 
 from .shared.columns import ColumnSweeps
@@ -47,15 +49,15 @@ class BlockGISTA(Method):
 @helper
 def _try_step(work: WorkingSet, k: int, t: float) -> tuple[float, float]:
     """Put the step Δ and QΔ in the scratch rows; return Δᵀdiag(Q)Δ and ΔᵀQΔ."""
-    stride, move, curved = padded(k), work.scratch[0], work.scratch[1]
-    fill(curved[:stride], 0.0)
+    stride, move, curved = padded(k), work.scratch, at(work.scratch, work.stride)
+    fill(curved, 0.0, k)
     length = curvature = 0.0
     for a in range(k):
         metric = work.block[a * stride + a]
         target = work.beta[a] - t * work.gradient[a] / metric
         move[a] = soft_threshold(target, t * work.weight[a] / metric) - work.beta[a]
         length += metric * move[a] ** 2
-    add_block_product(curved, work, k, move)
+    multiply_block(curved, work, k, move)
     for a in range(k):
         curvature += move[a] * curved[a]
     return length, curvature
@@ -64,6 +66,7 @@ def _try_step(work: WorkingSet, k: int, t: float) -> tuple[float, float]:
 @inner
 def _prox_steps(work: WorkingSet, k: int) -> None:
     """Take steps in the metric diag(Q)/t, with t halved until the metric majorises Q along Δ."""
+    keep_loops_plain()
     t = 1.0
     for _ in range(_STEPS_PER_COLUMN):
         length, curvature = _try_step(work, k, t)
@@ -75,24 +78,26 @@ def _prox_steps(work: WorkingSet, k: int) -> None:
         if not (curvature > 0.0 and t * curvature <= length):
             return
         for a in range(k):
-            work.beta[a] += work.scratch[0, a]
-            work.gradient[a] += work.scratch[1, a]
+            work.beta[a] += work.scratch[a]
+            work.gradient[a] += work.scratch[work.stride + a]
         t = 2.0 * length / curvature  # twice Barzilai-Borwein's, since it can only shrink
 
 
 @kernel
-def _step_columns(sweep: Sweep, pending: Pending, work: WorkingSet, first: int, end: int) -> int:
-    S, Lambda, unit, _ = sweep
+def _step_columns(sweep: Sweep, pending: Pending, buffers: Buffers, first: int, end: int) -> int:
+    keep_loops_plain()
+    work = working_set(buffers)
     for j in range(first, end):
-        m, k = open_column(work, pending, sweep, j, j - first)
+        s, weights, m = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d), 2 * (j - first)
+        k = open_column(work, pending, sweep, j, m)
         multiply_pending(work, k, pending, m + 1)
-        k = admit(work, k, j, work.product, S[j], Lambda[j], unit, 0.0)
-        if not fits(work, k):
+        k = admit(work, k, j, work.product, s, weights, 0.0)
+        if k > work.capacity:
             return j
         gather_pending(work, k, pending, m + 1)
-        gather_column(work, k, j, S[j], Lambda[j], unit)
+        gather_column(work, k, j, s, weights)
         _prox_steps(work, k)
-        k = drop_zeros(work, k)
+        k = drop_zeros(work.members, work.beta, k)
         multiply_pending(work, k, pending, m + 1)
         close_column(work, k, pending, m, sweep, j)
     return end

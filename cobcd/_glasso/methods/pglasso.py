@@ -8,6 +8,7 @@ A step is one sweep over the columns.
 from functools import partial
 
 from cobcd._kernels.jit import kernel
+from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.schur import (
     Pending,
@@ -17,7 +18,7 @@ from cobcd._kernels.schur import (
     multiply_pending,
     open_column,
 )
-from cobcd._kernels.working_set import WorkingSet, admit, drop_zeros, fits, gather_column
+from cobcd._kernels.working_set import Buffers, admit, drop_zeros, gather_column, working_set
 
 from .shared.columns import ColumnSweeps
 from .shared.method import Method
@@ -42,21 +43,23 @@ class PGLasso(Method):
 
 @kernel
 def _minimise_columns(
-    tol: float, sweep: Sweep, pending: Pending, work: WorkingSet, first: int, end: int
+    tol: float, sweep: Sweep, pending: Pending, buffers: Buffers, first: int, end: int
 ) -> int:
-    S, Lambda, unit, _ = sweep
+    keep_loops_plain()
+    work = working_set(buffers)
     for j in range(first, end):
-        m, k = open_column(work, pending, sweep, j, j - first)
-        size = admit(work, k, j, pending.vectors[m], S[j], Lambda[j], unit, -tol)
+        s, weights, m = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d), 2 * (j - first)
+        k = open_column(work, pending, sweep, j, m)
+        size = admit(work, k, j, at(pending.vectors[m], 0), s, weights, -tol)
         for _ in range(_MAX_INTAKES):
-            if not fits(work, size):
+            if size > work.capacity:
                 return j
             gather_pending(work, size, pending, m + 1)
-            gather_column(work, size, j, S[j], Lambda[j], unit)
+            gather_column(work, size, j, s, weights)
             solve_block(work, size, tol)
-            k = drop_zeros(work, size)
+            k = drop_zeros(work.members, work.beta, size)
             multiply_pending(work, k, pending, m + 1)
-            size = admit(work, k, j, work.product, S[j], Lambda[j], unit, 2 * tol)
+            size = admit(work, k, j, work.product, s, weights, 2 * tol)
             if size == k:
                 break
         close_column(work, k, pending, m, sweep, j)

@@ -56,22 +56,26 @@ class DenseProblem(Problem):
     def has_free_edges(self) -> bool:
         return self.weights is not None and bool(np.triu(self.weights == 0, 1).any())
 
-    def weights_at_zero(self) -> Array:
+    def weights_at_zero(self, out: Array | None = None) -> Array:
         """Return Λ at Θ = 0."""
-        slope = slope_at_zero(self.penalty)
+        slope, Lambda = slope_at_zero(self.penalty), np.empty(self.S.shape) if out is None else out
         if self.weights is None:
-            Lambda = np.full((self.d, self.d), slope)
+            Lambda.fill(slope)
         elif slope > 0:
-            Lambda = slope * self.weights
+            np.multiply(slope, self.weights, out=Lambda)
         else:
-            Lambda = np.where(np.isinf(self.weights), np.inf, 0.0)
+            Lambda[:] = np.where(np.isinf(self.weights), np.inf, 0.0)
         if not self.penalize_diagonal:
             np.fill_diagonal(Lambda, 0.0)
         return Lambda
 
-    def write_weights(self, slopes: Entries, Lambda: Array) -> float:
-        """Write weights * slopes into Λ; return the largest change, free of units."""
-        return _write_weights(slopes, self._factors, self.penalize_diagonal, self.unit, Lambda)
+    def write_weights(self, slopes: Entries, Lambda: Array, changes: Array) -> float:
+        """Write weights * slopes into Λ; return the largest change, free of units.
+
+        Each variable's entry of `changes` is raised to the largest change in its row.
+        """
+        factors, penalize_diagonal = self._factors, self.penalize_diagonal
+        return _write_weights(slopes, factors, penalize_diagonal, self.unit, Lambda, changes)
 
 
 class DenseMajorant(Majorant):
@@ -81,6 +85,7 @@ class DenseMajorant(Majorant):
         self._problem = problem
         self._slope_at_zero = slope_at_zero(problem.penalty)
         self._touched: Entries | None = None
+        self._is_untracked = False  # whether Λ may have moved off the support of `_touched`
         self._last_summed: tuple[Entries, tuple[float, float]] | None = None
         self.Lambda = problem.weights_at_zero()
 
@@ -88,22 +93,31 @@ class DenseMajorant(Majorant):
         problem, previous = self._problem, self._touched
         if problem.is_convex or point is previous:
             return 0.0
-        slopes = np.asarray(problem.penalty.derivative(np.abs(point.values)), dtype=np.float64)
-        if not np.isfinite(slopes.sum()):
-            raise ValueError(
-                f"The derivative of {type(problem.penalty).__name__} is not finite at Θ."
-            )
-        change = problem.write_weights(point.with_values(slopes), self.Lambda)
-        if previous is not None and previous.cols is not point.cols:
+        is_untracked, changes = self._is_untracked, np.zeros(problem.d)
+        change = self.move(point, changes)
+        if is_untracked:
+            problem.weights_at_zero(out=self.Lambda)
+            self.move(point, changes)
+        elif previous is not None and previous.cols is not point.cols:
             left = previous.select(previous.places_in(point) < 0)
             left.values.fill(self._slope_at_zero)
-            problem.write_weights(left, self.Lambda)
-        self._touched, self._last_summed = point, None
+            problem.write_weights(left, self.Lambda, changes)
+        self._touched, self._is_untracked = point, False
+        return change
+
+    def move(self, point: Entries, changes: Array) -> float:
+        """Take the tangent at the listed entries alone, as `write_weights` reports it."""
+        penalty = self._problem.penalty
+        slopes = np.asarray(penalty.derivative(np.abs(point.values)), dtype=np.float64)
+        self._touched, self._is_untracked, self._last_summed = None, True, None
+        change = self._problem.write_weights(point.with_values(slopes), self.Lambda, changes)
+        if not change < np.inf:
+            raise ValueError(f"The derivative of {type(penalty).__name__} is not finite at Θ.")
         return change
 
     def linear_part(self, entries: Entries) -> tuple[float, float]:
         if self._last_summed is None or self._last_summed[0] is not entries:
-            self._last_summed = entries, _linear_part(self._problem.S, self.Lambda, entries)
+            self._last_summed = entries, linear_sums(self._problem.S, self.Lambda, entries)
         return self._last_summed[1]
 
     def diagonal(self) -> Array:
@@ -114,7 +128,7 @@ class DenseMajorant(Majorant):
 
     def residual(self, iterate: Iterate) -> float:
         problem = self._problem
-        return _stationarity(problem.S, iterate.W, self.Lambda, problem.unit, iterate.entries)
+        return largest_residual(problem.S, iterate.W, self.Lambda, problem.unit, iterate.entries)
 
 
 @helper
@@ -140,7 +154,7 @@ def _data_and_penalty(
 
 
 @kernel
-def _linear_part(S: Array, Lambda: Array, entries: Entries) -> tuple[float, float]:
+def linear_sums(S: Array, Lambda: Array, entries: Entries) -> tuple[float, float]:
     total = row_total = magnitude = 0.0
     for e in range(len(entries.values)):
         i, j, value = entries.rows[e], entries.cols[e], entries.values[e]
@@ -155,19 +169,22 @@ def _linear_part(S: Array, Lambda: Array, entries: Entries) -> tuple[float, floa
 
 @kernel
 def _write_weights(
-    slopes: Entries, factors: Array, penalize_diagonal: bool, unit: Array, Lambda: Array
-) -> float:
-    change = 0.0
+    slopes: Entries, factors: Array, penalize_diagonal: bool, unit: Array, Lambda: Array,
+    changes: Array,
+) -> float:  # fmt: skip
+    worst = 0
     for e in range(len(slopes.values)):
         i, j = slopes.rows[e], slopes.cols[e]
         weight = _factor(factors, penalize_diagonal, i, j) * slopes.values[e]
-        change = max(change, abs(weight - Lambda[i, j]) * unit[i] * unit[j])
+        change = abs(weight - Lambda[i, j]) * unit[i] * unit[j]
+        changes[i], changes[j] = max(changes[i], change), max(changes[j], change)
         Lambda[i, j] = Lambda[j, i] = weight
-    return change
+        worst = max(worst, to_bits(abs(change)))
+    return from_bits(worst)
 
 
 @kernel
-def _stationarity(S: Array, W: Array, Lambda: Array, unit: Array, entries: Entries) -> float:
+def largest_residual(S: Array, W: Array, Lambda: Array, unit: Array, entries: Entries) -> float:
     worst = 0
     # On the support |G| - Λ is at most the true residual, so this pass need not skip it.
     for i in range(len(S)):

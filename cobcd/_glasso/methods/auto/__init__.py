@@ -1,7 +1,7 @@
 """The default: a policy over a dual step, a Newton step and momentum.
 
 The tangent of a concave φ at any point majorises it. So the weights may be taken ahead of the
-iterate, where its entries are heading. A step is a few rounds of that, with one sweep each. Such
+iterate, where its entries are heading. A step is many rounds of that, with one sweep each. Such
 majorants do not touch Ψ and promise no descent, so the step is kept only if Ψ itself falls.
 Otherwise it is a plain dual step, and where those stall, a run of Newton steps (the paper's
 CO-NEW-BC-FB).

@@ -2,46 +2,76 @@
 
 Reweighting is slow because a few entries creep in one direction for many rounds. So each entry
 has its own momentum, which grows while the entry keeps its direction and restarts when it turns.
+An entry moves only when the later of its two columns has been updated.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._kernels.jit import kernel
-from cobcd._linalg import Entries
+from cobcd._kernels.lanes import at, keep_loops_plain
+from cobcd._kernels.vectors import Indices
+from cobcd._linalg import Entries, empty_entries
+
+from ..dual import Regressions
 
 #: An extrapolated magnitude keeps this share of the true one: zero is absorbing for log and sqrt.
 _FLOOR = 0.5
 
 
+class _Track(NamedTuple):
+    """The lower triangle's support in row-major order. Each row ends on its diagonal."""
+
+    cols: Indices
+    #: For each entry: its magnitude, the one that was used, and its rounds in one direction.
+    states: Array
+
+
 class Momentum:
-    def __init__(self) -> None:
-        self._last: Entries | None = None
-        # At the last support: the magnitudes that were used, and for how many rounds each entry
-        # had kept its direction. -1 stands for an unknown direction.
-        self._used = self._streaks = np.empty(0)
+    def __init__(self, start: Entries) -> None:
+        states = np.full((len(start.values), 3), -1.0)
+        states[:, 0] = states[:, 1] = np.abs(start.values)
+        self._track = _Track(start.cols, states)
 
-    def extrapolate(self, current: Entries) -> Entries:
-        """Return the magnitudes that the entries seem to be heading for."""
-        used, streaks = np.abs(current.values), np.full(len(current.values), -1.0)
-        if self._last is not None:
-            places = current.places_in(self._last)
-            _advance(used, streaks, places, self._last.values, self._used, self._streaks)
-        self._last, self._used, self._streaks = current, used, streaks
-        return current.with_values(used)
-
-    def restart(self) -> None:
-        self._streaks.fill(-1.0)
+    def extrapolate(self, fitted: Regressions) -> Entries:
+        """Return the magnitudes that the entries of the fresh columns seem to be heading for."""
+        room = int(fitted.counts.sum()) + len(fitted.counts)
+        old, new = self._track, _Track(np.empty(room, np.int32), np.empty((room, 3)))
+        moves = empty_entries(room + len(old.cols))
+        self._track = new
+        return moves.head(_advance(fitted, old, new, moves))
 
 
 @kernel
-def _advance(
-    sizes: Array, streaks: Array, places: np.ndarray, last: Array, used: Array, last_streaks: Array
-) -> None:
-    for e in range(len(sizes)):
-        size, f, streaks[e] = sizes[e], places[e], 0.0
-        if f >= 0:
-            move = size - abs(last[f])
-            if (size - used[f]) * move > 0.0:
-                streaks[e] = last_streaks[f] + 1.0
-            sizes[e] = max(size + streaks[e] / (streaks[e] + 1.0) * move, _FLOOR * size)
+def _advance(fitted: Regressions, old: _Track, new: _Track, moves: Entries) -> int:
+    """Merge the fresh columns into the track. An entry that has left it moves to zero."""
+    keep_loops_plain()
+    old_cols, cols = at(old.cols, 0), at(new.cols, 0)
+    e = f = n_moves = 0
+    for i in range(len(fitted.counts)):
+        a, j = 0, -1
+        while j < i:  # each turn takes one entry of the row, in order
+            before, after = at(old.states, 3 * f), at(new.states, 3 * e)
+            if not fitted.is_fresh[i]:
+                j = cols[e] = old_cols[f]
+                after[0], after[1], after[2] = before[0], before[1], before[2]
+                e, f = e + 1, f + 1
+                continue
+            held = min(fitted.members[i, a], i) if a < fitted.counts[i] else i
+            j, used = min(held, old_cols[f]), 0.0
+            if held == j:
+                used = size = fitted.diagonal[i] * (abs(fitted.beta[i, a]) if j < i else 1.0)
+                streak = -1.0  # an unknown direction
+                if old_cols[f] == j:
+                    move = size - before[0]
+                    streak = before[2] + 1.0 if (size - before[1]) * move > 0.0 else 0.0
+                    used = max(size + max(streak, 0.0) / (streak + 1.5) * move, _FLOOR * size)
+                cols[e], after[0], after[1], after[2] = j, size, used, streak
+                a, e = a + 1, e + 1
+            f += old_cols[f] == j
+            moves.rows[n_moves], moves.cols[n_moves], moves.values[n_moves] = i, j, used
+            n_moves += 1
+        fitted.is_fresh[i] = False
+    return n_moves

@@ -1,6 +1,6 @@
 """Which step `auto` takes."""
 
-from cobcd._core.loop import ROUNDING, Halt
+from cobcd._core.loop import Halt
 
 from ..dual import DualStep
 from ..quic import QUIC
@@ -10,8 +10,8 @@ from .momentum import Momentum
 
 #: Six stalls allow 189 Newton steps, which bounds the time spent on a hopeless problem.
 _MAX_STALLS = 6
-#: Rounds of extrapolating and sweeping in one step. Only the last pays for a check of Ψ.
-_MOST_ROUNDS = 8
+#: The work of one step, in full sweeps. Only its end pays for a check of Ψ.
+_FEWEST_SWEEPS, _FIRST_SWEEPS, _MOST_SWEEPS = 3, 6, 48
 
 
 class Auto(Method):
@@ -21,9 +21,8 @@ class Auto(Method):
         super().__init__(state)
         self._dual, self._newton = DualStep(state), QUIC(state)
         # Momentum leaves weights that do not touch Ψ, on which no second step may be taken.
-        has_momentum = state.reweights_each_step and not state.problem.is_convex
-        self._momentum = Momentum() if has_momentum else None
-        self._n_rounds = _MOST_ROUNDS
+        self._has_momentum = state.reweights_each_step and not state.problem.is_convex
+        self._n_sweeps = _FIRST_SWEEPS
         self._newton_steps_due = self._n_stalls = 0
 
     def step(self) -> None:
@@ -51,19 +50,12 @@ class Auto(Method):
 
     def _step_ahead(self) -> bool:
         """Sweep on extrapolated weights; tell whether that lowered Ψ."""
-        if self._momentum is None or not self._dual.is_under_way:
+        if not self._has_momentum:
             return False
-        state = self.state
-        value = state.value_of(state.iterate)
-        state.majorant.touch(self._momentum.extrapolate(state.iterate.entries))
-        for _ in range(self._n_rounds - 1):
-            if (entries := self._dual.sweep_unchecked()) is None:
-                break
-            state.majorant.touch(self._momentum.extrapolate(entries))
-        if self._dual.lower_objective(value + ROUNDING * abs(value)):
-            self._n_rounds = min(2 * self._n_rounds, _MOST_ROUNDS)
+        momentum = Momentum(self.state.iterate.entries)
+        if self._dual.descend_ahead(momentum.extrapolate, self._n_sweeps):
+            self._n_sweeps = min(6 * self._n_sweeps, _MOST_SWEEPS)
             return True
-        self._n_rounds = max(self._n_rounds // 2, 1)
-        self._momentum.restart()
-        state.touch()
+        self._n_sweeps = max(self._n_sweeps // 4, _FEWEST_SWEEPS)
+        self.state.touch()
         return False

@@ -3,6 +3,9 @@
 import math
 
 _PATIENCE = 8
+#: Sweeps that shrink the change by this factor need no help; larger changes still move the support.
+_QUICK_RATE, _LINEAR_BELOW = 0.25, 0.03
+_MOST_RELAXATION = 1.45
 
 
 class ResidualEstimate:
@@ -44,3 +47,19 @@ class StallWatch:
             self._to_halve, self._idle_steps = residual, 0
         self._idle_steps += 1
         return self._idle_steps > _PATIENCE
+
+
+class Relaxation:
+    """How far past its minimum a column moves: further, for as long as sweeps are slow."""
+
+    def __init__(self) -> None:
+        self.factor = 1.0
+
+    def follow(self, last_change: float, change: float) -> None:
+        if change > 1.5 * last_change:
+            self.reset()
+        elif _QUICK_RATE * last_change < change < _LINEAR_BELOW:
+            self.factor = min(self.factor + 0.25, _MOST_RELAXATION)
+
+    def reset(self) -> None:
+        self.factor = 1.0

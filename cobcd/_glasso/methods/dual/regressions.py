@@ -6,6 +6,7 @@ import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._kernels.jit import kernel
+from cobcd._kernels.lanes import keep_loops_plain
 from cobcd._kernels.vectors import Indices
 from cobcd._linalg import Entries, empty_entries
 
@@ -19,20 +20,21 @@ class Regressions(NamedTuple):
     members: Indices
     beta: Array
     diagonal: Array  # Θ_jj
+    unrest: Array  # about how far the column would move if it were updated now
+    is_fresh: np.ndarray  # set by an update, and cleared by whoever follows the updates
 
 
 def empty_regressions(d: int, width: int = _FIRST_WIDTH) -> Regressions:
     shape = d, min(width, d)
-    return Regressions(
-        np.zeros(d, np.int32), np.empty(shape, np.int32), np.empty(shape), np.zeros(d)
-    )
+    lists = np.zeros(d, np.int32), np.empty(shape, np.int32), np.empty(shape)
+    return Regressions(*lists, np.zeros(d), np.full(d, np.inf), np.zeros(d, bool))
 
 
 def widened(fitted: Regressions) -> Regressions:
     d, width = fitted.beta.shape
     wider = empty_regressions(d, 2 * width)
     wider.members[:, :width], wider.beta[:, :width] = fitted.members, fitted.beta
-    return wider._replace(counts=fitted.counts, diagonal=fitted.diagonal)
+    return fitted._replace(members=wider.members, beta=wider.beta)
 
 
 def regressions_from(Theta: Entries) -> Regressions:
@@ -46,11 +48,12 @@ def regressions_from(Theta: Entries) -> Regressions:
 
 def read_precision(fitted: Regressions, W: Array) -> Entries:
     entries = empty_entries(int(fitted.counts.sum()) + len(W))
-    return entries.head(_read(fitted, W, np.zeros(len(W)), entries))
+    return entries.head(read_entries(fitted, W, np.empty(len(W)), entries))
 
 
 @kernel
 def _fill_regressions(Theta: Entries, out: Regressions) -> None:
+    keep_loops_plain()
     for e in range(len(Theta.values)):
         if Theta.rows[e] == Theta.cols[e]:
             out.diagonal[Theta.rows[e]] = Theta.values[e]
@@ -64,10 +67,12 @@ def _fill_regressions(Theta: Entries, out: Regressions) -> None:
 
 
 @kernel
-def _read(fitted: Regressions, W: Array, sums: Array, out: Entries) -> int:
-    """Take Θ_ij from the later of its two columns, which saw the newer W."""
+def read_entries(fitted: Regressions, W: Array, sums: Array, out: Entries) -> int:
+    """Take Θ_ij from the later of its two columns, which saw the newer W; return a count."""
+    keep_loops_plain()
     count = 0
     for i in range(len(W)):
+        sums[i] = 0.0
         for a in range(fitted.counts[i]):
             j = fitted.members[i, a]
             if j < i:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
 from cobcd._kernels.jit import kernel
+from cobcd._kernels.lanes import at
 from cobcd._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
 from cobcd._linalg import Iterate
 
@@ -175,22 +176,22 @@ def _coordinate_pass(
     free: FreeSet, starts: np.ndarray, units: Array, W: Array, U: Array, column: Array, x: Array
 ) -> float:
     """Minimise over each free entry in turn, keeping U = DW; return the largest residual met."""
-    worst = 0.0
-    for i in range(len(W)):
+    worst, d = 0.0, len(W)
+    for i in range(d):
         # (WDW)_ij = W_j · U[:, i]: one strided read serves the whole row.
-        for m in range(len(W)):
+        for m in range(d):
             column[m] = U[m, i]
         for e in range(starts[i], starts[i + 1]):
             j = free.cols[e]
-            slope = free.gradient[e] + dot(W[j], column)
+            slope = free.gradient[e] + dot(at(W, j * d), at(column, 0), d)
             curvature = W[i, i] * W[j, j] + (0.0 if i == j else W[i, j] ** 2)
             worst = max(worst, l1_residual(x[e], slope, free.weight[e]) * units[e])
             new = soft_threshold(x[e] - slope / curvature, free.weight[e] / curvature)
             move, x[e] = new - x[e], new
             if move != 0.0:
-                add_scaled(U[i], (move,), (W[j],))
+                add_scaled(at(U, i * d), move, at(W, j * d), d)
                 column[i] += move * W[i, j]
                 if i != j:
-                    add_scaled(U[j], (move,), (W[i],))
+                    add_scaled(at(U, j * d), move, at(W, i * d), d)
                     column[j] += move * W[i, i]
     return worst

@@ -4,7 +4,8 @@ import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._kernels.jit import kernel
-from cobcd._kernels.vectors import LANES, Indices, combine_rows, dot
+from cobcd._kernels.lanes import LANES, at
+from cobcd._kernels.vectors import Indices, add_rows, dot, index
 from cobcd._linalg import product
 
 from ..shared.free_set import FreeSet
@@ -49,15 +50,18 @@ def _multiply(
     free: FreeSet, x: Array, starts: np.ndarray, by_column: np.ndarray, column_starts: np.ndarray,
     M: Array, members: Indices, values: Array, out: Array,
 ) -> None:  # fmt: skip
-    for i in range(len(out)):
-        k = 0
+    d = len(out)
+    for i in range(d):
+        k = index(0)
         for e in range(starts[i], starts[i + 1]):
             members[k], values[k] = free.cols[e], x[e]
             k += x[e] != 0.0
         for e in by_column[column_starts[i] + 1 : column_starts[i + 1]]:
             members[k], values[k] = free.rows[e], x[e]
             k += x[e] != 0.0
-        combine_rows(out[i], M, members, values, k)
+        for j in range(d):
+            out[i, j] = 0.0
+        add_rows(at(out, i * d), d, at(M, 0), d, at(members, 0), at(values, 0), k)
 
 
 @kernel
@@ -71,4 +75,4 @@ def _sample_product(
             for c in range(width):
                 columns[c, m] = U[m, np.uintp(first + c)]
         for e in range(starts[first], starts[first + width]):
-            out[e] = dot(M[free.cols[e]], columns[free.rows[e] - first])
+            out[e] = dot(at(M[free.cols[e]], 0), at(columns[free.rows[e] - first], 0), len(M))

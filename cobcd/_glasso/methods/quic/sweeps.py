@@ -17,31 +17,22 @@ import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
-from cobcd._kernels.jit import helper, inner, kernel
+from cobcd._kernels.jit import helper, kernel
+from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
-from cobcd._kernels.vectors import (
-    PANEL,
-    Indices,
-    add_padded,
-    add_recent,
-    add_scaled,
-    combine_rows,
-    fill,
-    flush_recent,
-    index,
-    mirror_recent,
-    padded,
-    replace_row,
-)
+from cobcd._kernels.mirroring import PANEL, move_row, note_replaced, refresh_rows
+from cobcd._kernels.vectors import Indices, add_scaled, aligned_zeros, fill, index, padded
 from cobcd._kernels.working_set import (
+    Buffers,
     WorkingSet,
     admit,
     drop_zeros,
-    fits,
-    gather_block,
     gather_column,
+    gather_rows,
     grown,
-    make_working_set,
+    make_buffers,
+    multiply_members,
+    working_set,
 )
 
 from ..shared.free_set import FreeSet
@@ -64,11 +55,11 @@ class Columns(NamedTuple):
 class NewtonSweeps:
     def __init__(self, free: FreeSet, W: Array, unit: Array) -> None:
         d, n_off = len(W), 2 * (len(free.theta) - len(W))
-        self._free, self._W, self._unit = free, W, unit
+        self._free, self._W = free, W
         rows, places = np.empty((2, n_off), np.int32)
         self._columns = Columns(np.zeros(d + 1, np.intp), rows, places, np.empty(d, np.int32))
-        self._Delta, self._vectors = np.zeros((d, d)), np.empty((3, d))
-        self._work = make_working_set(d)
+        self._Delta, self._vectors = aligned_zeros(d, d), aligned_zeros(3, d)
+        self._buffers = make_buffers(unit)
         self._x = free.theta.copy()
         _set_up(free, self._columns, self._Delta)
 
@@ -79,12 +70,12 @@ class NewtonSweeps:
             deadline.check()
             end = min(first + _CHUNK, d)
             first, moved = _sweep_columns(
-                self._free, self._columns, self._W, self._unit, self._Delta, self._x,
-                self._vectors, self._work, first, end, tol,
+                self._free, self._columns, self._W, self._Delta, self._x,
+                self._vectors, self._buffers, first, end, tol,
             )  # fmt: skip
             change = float(np.maximum(change, moved))
             if first < end:
-                self._work = grown(self._work)
+                self._buffers = grown(self._buffers)
         return change
 
     def target(self) -> Array:
@@ -117,7 +108,7 @@ def _set_up(free: FreeSet, columns: Columns, Delta: Array) -> None:
 @helper
 def _load(work: WorkingSet, columns: Columns, values: Array, j: int, sigma: float) -> int:
     """Make the column's non-zeros the working set, as regression coefficients."""
-    k = 0
+    k = index(0)
     for p in range(columns.starts[j], columns.starts[j + 1]):
         value = values[columns.places[p]]
         work.members[k], work.beta[k] = columns.rows[p], -sigma * value
@@ -126,36 +117,35 @@ def _load(work: WorkingSet, columns: Columns, values: Array, j: int, sigma: floa
 
 
 @helper
-def _overlap(work: WorkingSet, k: int, vector: Array) -> float:
+def _overlap(work: WorkingSet, k: int, vector: Pointer) -> float:
     total = 0.0
     for a in range(k):
         total += work.beta[a] * vector[work.members[a]]
     return total
 
 
-@inner
+@helper
 def _solve_column(
-    s: Array, weights: Array, unit: Array, W: Array, scale: float, work: WorkingSet, size: int,
-    j: int, tol: float,
+    s: Pointer, weights: Pointer, W: Pointer, scale: float, work: WorkingSet, size: int, j: int,
+    tol: float,
 ) -> int:  # fmt: skip
     """Solve the lasso with A = W - scale · wwᵀ; leave Aβ in `work.product`."""
-    w, gathered, k = W[j], work.scratch[0], 0
+    d, members, gathered, k = work.d, work.members, work.scratch, index(0)
+    w = at(W, j * d)
     for _ in range(_MAX_INTAKES):
-        if not fits(work, size):
+        if size > work.capacity:
             return _NO_ROOM
-        gather_block(work, size, W)
-        stride = padded(size)
-        fill(gathered[:stride], 0.0)
+        gather_rows(work.block, W, d, members, size, members, size)
+        gather_rows(gathered, w, d, work.counting, index(1), members, size)
+        width = padded(size)
         for a in range(size):
-            gathered[a] = w[work.members[a]]
-        for a in range(size):
-            add_padded(work.block[a * stride :], (-scale * gathered[a],), (gathered,), stride)
-        gather_column(work, size, j, s, weights, unit)
+            add_scaled(at(work.block, a * width), -scale * gathered[a], gathered, width)
+        gather_column(work, size, j, s, weights)
         solve_block(work, size, tol)
-        k = drop_zeros(work, size)
-        combine_rows(work.product, W, work.members, work.beta, k)
-        add_scaled(work.product, (-scale * _overlap(work, k, w),), (w,))
-        size = admit(work, k, j, work.product, s, weights, unit, 2 * tol)
+        k = drop_zeros(members, work.beta, size)
+        multiply_members(work.product, work, k, W, d)
+        add_scaled(work.product, -scale * _overlap(work, k, w), w, d)
+        size = admit(work, k, j, work.product, s, weights, 2 * tol)
         if size == k:
             break
     return k
@@ -163,43 +153,48 @@ def _solve_column(
 
 @kernel
 def _sweep_columns(
-    free: FreeSet, columns: Columns, W: Array, unit: Array, Delta: Array, x: Array,
-    vectors: Array, work: WorkingSet, start: int, end: int, tol: float,
+    free: FreeSet, columns: Columns, inverse: Array, dual: Array, x: Array, vectors: Array,
+    buffers: Buffers, start: int, end: int, tol: float,
 ) -> tuple[int, float]:  # fmt: skip
-    q, s, weights = vectors[0], vectors[1], vectors[2]
-    change, n_recent, reached = 0.0, index(0), start
+    keep_loops_plain()
+    work, W, Delta, stride = working_set(buffers), at(inverse, 0), at(dual, 0), dual.shape[1]
+    d, q, s, weights = work.d, at(vectors, 0), at(vectors, stride), at(vectors, 2 * stride)
+    change, reached = 0.0, start
     for j in range(start, end):
+        w, delta = at(W, j * d), at(Delta, j * stride)
         sigma = 1.0 / free.theta[columns.diagonal[j]]
-        c = 2.0 * W[j, j] - sigma
+        c = 2.0 * w[j] - sigma
         k = _load(work, columns, free.theta, j, sigma)
-        for a in range(k):
-            mirror_recent(Delta, work.members[a], work.recent, n_recent)
-        mirror_recent(Delta, j, work.recent, n_recent)
-        combine_rows(q, Delta, work.members, work.beta, k)
-        add_scaled(q, ((Delta[j, j] - sigma - _overlap(work, k, q)) / c,), (W[j],))
+        work.members[k] = j
+        refresh_rows(Delta, stride, work.members, k + 1, work.recent)
+        multiply_members(q, work, k, Delta, stride)
+        add_scaled(q, (delta[j] - sigma - _overlap(work, k, q)) / c, w, d)
 
-        fill(s, 0.0)
-        fill(weights, np.inf)  # outside the free set
+        fill(s, 0.0, d)
+        fill(weights, np.inf, d)  # outside the free set
         for p in range(columns.starts[j], columns.starts[j + 1]):
             i, e = columns.rows[p], columns.places[p]
             s[i], weights[i] = free.gradient[e] - q[i], free.weight[e]
-            work.product[i] = Delta[j, i] - q[i]  # a guess of Aβ, for the first intake
+            work.product[i] = delta[i] - q[i]  # a guess of Aβ, for the first intake
         size = _load(work, columns, x, j, sigma)
-        size = admit(work, size, j, work.product, s, weights, unit, -0.5 * tol)
-        k = _solve_column(s, weights, unit, W, 2.0 / c, work, size, j, tol)
+        size = admit(work, size, j, work.product, s, weights, -0.5 * tol)
+        k = _solve_column(s, weights, W, 2.0 / c, work, size, j, tol)
         if k == _NO_ROOM:
             break
 
-        fill(s, 0.0)
+        fill(s, 0.0, d)
         for a in range(k):
             s[work.members[a]] = -work.beta[a] / sigma
         for p in range(columns.starts[j], columns.starts[j + 1]):
             x[columns.places[p]] = s[columns.rows[p]]
-        add_scaled(q, (1.0,), (work.product,))
-        q[j], reached = Delta[j, j], j + 1
-        change = max(change, replace_row(Delta[j], q, unit) * unit[j])
-        n_recent = add_recent(Delta, j, work.recent, n_recent)
-    flush_recent(Delta, work.recent, n_recent)
+        add_scaled(q, 1.0, work.product, d)
+        q[j], reached = delta[j], j + 1
+        change = max(change, move_row(delta, q, 1.0, work.unit, j, d))
+        if note_replaced(Delta, stride, d, j, work.recent):
+            refresh_rows(Delta, stride, work.counting, d, work.recent)
+            work.recent[0] = 0
+    refresh_rows(Delta, stride, work.counting, d, work.recent)
+    work.recent[0] = 0
     return reached, change
 
 

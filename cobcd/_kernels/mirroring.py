@@ -1,0 +1,71 @@
+"""Replace rows of a symmetric matrix. Their columns follow a panel at a time.
+
+`recent` holds the count of the rows that await mirroring, and then their increasing numbers.
+"""
+
+from .jit import helper, inner
+from .lanes import (
+    LANES,
+    Pointer,
+    at,
+    gather,
+    keep_loops_plain,
+    larger,
+    largest,
+    load,
+    magnitude,
+    spread,
+    store,
+    where_positive,
+)
+
+PANEL = 16
+#: A matrix up to this size stays in the cache, and takes each column at once.
+_CACHED_SIZE = 160
+#: Entries below this, free of units, become zero: chains would decay into slow subnormal numbers.
+_NEGLIGIBLE = 1e-25
+
+
+@inner
+def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Pointer) -> None:
+    """Bring these rows up to date with the recent ones."""
+    keep_loops_plain()
+    n_recent, first = recent[0], recent[1]
+    if n_recent == 1:
+        row, column = at(M, first * stride), at(M, first)
+        for a in range(count):
+            column[rows[a] * stride] = row[rows[a]]
+    elif n_recent == PANEL and recent[PANEL] == first + PANEL - 1:  # a run: store whole lanes
+        n = stride
+        offsets = 0 * n, n, 2 * n, 3 * n, 4 * n, 5 * n, 6 * n, 7 * n
+        for a in range(count):
+            for j in range(first, first + PANEL, LANES):
+                store(M, rows[a] * n + j, gather(at(M, j * n + rows[a]), offsets))
+    elif n_recent:
+        for a in range(count):
+            row, column = at(M, rows[a] * stride), at(M, rows[a])
+            for r in range(1, n_recent + 1):
+                row[recent[r]] = column[recent[r] * stride]
+
+
+@helper
+def note_replaced(M: Pointer, stride: int, d: int, j: int, recent: Pointer) -> bool:
+    """Add row j to the recent ones; tell whether they are due to be mirrored."""
+    for r in range(1, recent[0] + 1):
+        M[recent[r] * stride + j] = M[j * stride + recent[r]]
+    recent[0] += 1
+    recent[recent[0]] = j
+    return recent[0] == PANEL or d <= _CACHED_SIZE
+
+
+@helper
+def move_row(row: Pointer, target: Pointer, share: float, unit: Pointer, j: int, d: int) -> float:
+    """Move the padded row j this `share` of the way; return the largest gap, free of units."""
+    gaps = spread(0.0)
+    for i in range(0, d, LANES):
+        old, units = load(row, i), load(unit, i) * unit[j]
+        gap = load(target, i) - old
+        new = old + share * gap
+        gaps = larger(magnitude(gap) * units, gaps)
+        store(row, i, where_positive(_NEGLIGIBLE - magnitude(new) * units, 0.0, new))
+    return largest(gaps)
