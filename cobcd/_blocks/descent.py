@@ -99,6 +99,15 @@ class BlockDescent(ABC):
         self.x, self._f = trial, f
         return True
 
+    def jump_if_lower(self, x: Array) -> None:
+        """Move to x, and take the tangent there, if Ψ is lower."""
+        before, value = (self.x, self._f), self.value()
+        self.x, self._f = x, self._smooth_value(x)
+        if self.value() < value:
+            self.reweight()
+        else:
+            self.x, self._f = before
+
     def _magnitudes(self) -> Array:
         coordinates, groups, terms = self._partition.everything
         magnitudes = np.empty(len(terms))

@@ -2,6 +2,7 @@
 
 A pass visits every block in order, and then goes over the non-zero ones a few times more. Each
 visit is a proximal gradient step in the metric L·I, with L raised until ‖AΔ‖²/n ≤ L‖Δ‖².
+Reweighting itself can be slow, so between majorants the iterate jumps ahead if that lowers Ψ.
 """
 
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from .._core.loop import Halt
 from .._kernels.jit import helper, kernel
 from .._kernels.lanes import at
 from .._kernels.vectors import add_scaled, dot
+from .anderson import Anderson
 from .descent import NO_DESCENT, BlockDescent
 from .partition import Selection
 
@@ -42,9 +44,17 @@ class LeastSquaresPasses(BlockDescent):
         lipschitz = np.maximum.reduceat(squares[coordinates], starts[:-1])
         self._blocks = _Blocks(starts, coordinates, np.where(lipschitz > 0, lipschitz, 1e-12))
         self._scratch = np.empty(groups.sizes.max()), np.empty(self._columns.shape[1])
+        self._anderson, self._is_at_tangent = Anderson(), False
+
+    def reweight(self) -> None:
+        super().reweight()
+        self._is_at_tangent = True
 
     def step(self) -> None:
         self._deadline.check()
+        if self._is_at_tangent and (ahead := self._anderson.propose(self.x)) is not None:
+            self.jump_if_lower(ahead)
+        self._is_at_tangent = False
         blocks = self._partition.everything
         self.update(blocks, *self.measure(blocks))
 

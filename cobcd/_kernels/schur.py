@@ -4,7 +4,8 @@ With w the column j of W, Q = W - wwᵀ/w_j is Θ₁₁⁻¹ bordered by zeros. 
 and the column written θ₁₂ = -β/s, Θ_jj = 1/s + βᵀQβ/s², the Schur complement is 1/s > 0,
 the majorant is a lasso in β with matrix Q, and the new inverse is Q + vvᵀ/s for v = (Qβ, s).
 
-These rank-one terms wait in `Pending` and reach W a panel at a time, through BLAS 3.
+These rank-one terms wait in `Pending` and reach W a panel at a time, through BLAS 3. A W that
+fits in the cache takes them at once instead.
 """
 
 from typing import NamedTuple
@@ -35,8 +36,11 @@ class Sweep(NamedTuple):
 
 
 @helper
-def open_column(work: WorkingSet, pending: Pending, sweep: Sweep, j: int, m: int) -> int:
-    """Make term m turn the inverse into Q, and load the column's members; return their number."""
+def open_column(
+    work: WorkingSet, pending: Pending, sweep: Sweep, j: int, n_done: int
+) -> tuple[int, int]:
+    """Add the term m that turns the inverse into Q, and load the column's k members: (m, k)."""
+    m = 2 * n_done % len(pending.scales)  # with room for one column's terms only, none waits
     stride, s = pending.W.shape[1], sweep.S[j, j] + sweep.Lambda[j, j]
     vectors, factors = at(pending.vectors, 0), at(pending.factors, 0)
     w, row = at(vectors, m * stride), at(sweep.Theta, j * work.d)
@@ -48,10 +52,9 @@ def open_column(work: WorkingSet, pending: Pending, sweep: Sweep, j: int, m: int
     pending.scales[m] = -1.0 / w[j]
     k = index(0)
     for i in range(work.d):
-        if row[i] != 0.0 and i != j:
-            work.members[k], work.beta[k] = i, -s * row[i]
-            k += 1
-    return k
+        work.members[k], work.beta[k] = i, -s * row[i]
+        k += (row[i] != 0.0) & (i != j)
+    return m, k
 
 
 @inner
@@ -87,9 +90,8 @@ def close_column(work: WorkingSet, k: int, pending: Pending, m: int, sweep: Swee
     """Write the column of Θ, and make term m + 1 turn Q into the new inverse."""
     d, s = work.d, sweep.S[j, j] + sweep.Lambda[j, j]
     row, column = at(sweep.Theta, j * d), at(sweep.Theta, j)
-    for i in range(d):
-        if row[i] != 0.0:
-            row[i] = column[i * d] = 0.0
+    for i in range(d):  # zeros write to the diagonal: no branch, and no needless cache miss
+        column[(j + (i - j) * (row[i] != 0.0)) * d] = row[i] = 0.0
     quadratic = 0.0
     for a in range(k):
         i = work.members[a]
@@ -100,3 +102,9 @@ def close_column(work: WorkingSet, k: int, pending: Pending, m: int, sweep: Swee
     for i in range(0, d, LANES):
         store(v, i, load(work.product, i))
     v[j], pending.scales[m + 1] = s, 1.0 / s
+    if len(pending.scales) == 2:
+        w, stride = at(pending.vectors, 0), pending.W.shape[1]
+        for i in range(d):
+            row, down, up = at(pending.W, i * stride), pending.scales[0] * w[i], v[i] / s
+            for c in range(0, d, LANES):
+                store(row, c, load(row, c) + down * load(w, c) + up * load(v, c))

@@ -64,6 +64,9 @@ def add_rows(
 ) -> None:
     """out += Σ_a scales[a] * M[rows[a]], four rows at a time to spare stores."""
     keep_loops_plain()
+    if count & 3 == 1:
+        count -= 1
+        add_scaled(out, scales[count], at(M, rows[count] * stride), length)
     for a in range(0, count, 4):
         # Past the last row, the first of the four stands in with a scale of zero.
         b, c, d = a + (a + 1 < count), a + 2 * (a + 2 < count), a + 3 * (a + 3 < count)

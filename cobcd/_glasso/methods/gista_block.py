@@ -88,8 +88,8 @@ def _step_columns(sweep: Sweep, pending: Pending, buffers: Buffers, first: int, 
     keep_loops_plain()
     work = working_set(buffers)
     for j in range(first, end):
-        s, weights, m = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d), 2 * (j - first)
-        k = open_column(work, pending, sweep, j, m)
+        s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
+        m, k = open_column(work, pending, sweep, j, j - first)
         multiply_pending(work, k, pending, m + 1)
         k = admit(work, k, j, work.product, s, weights, 0.0)
         if k > work.capacity:

@@ -48,8 +48,8 @@ def _minimise_columns(
     keep_loops_plain()
     work = working_set(buffers)
     for j in range(first, end):
-        s, weights, m = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d), 2 * (j - first)
-        k = open_column(work, pending, sweep, j, m)
+        s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
+        m, k = open_column(work, pending, sweep, j, j - first)
         size = admit(work, k, j, at(pending.vectors[m], 0), s, weights, -tol)
         for _ in range(_MAX_INTAKES):
             if size > work.capacity:

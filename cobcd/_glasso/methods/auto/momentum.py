@@ -2,6 +2,7 @@
 
 Reweighting is slow because a few entries creep in one direction for many rounds. So each entry
 has its own momentum, which grows while the entry keeps its direction and restarts when it turns.
+At a turn the midpoint is used, since an entry and its weight can drive each other back and forth.
 An entry moves only when the later of its two columns has been updated.
 """
 
@@ -25,20 +26,21 @@ class _Track(NamedTuple):
     """The lower triangle's support in row-major order. Each row ends on its diagonal."""
 
     cols: Indices
-    #: For each entry: its magnitude, the one that was used, and its rounds in one direction.
+    #: For each entry: its magnitude, the one that was used, its rounds in one direction, and its
+    #: last move.
     states: Array
 
 
 class Momentum:
     def __init__(self, start: Entries) -> None:
-        states = np.full((len(start.values), 3), -1.0)
+        states = np.zeros((len(start.values), 4))
         states[:, 0] = states[:, 1] = np.abs(start.values)
         self._track = _Track(start.cols, states)
 
     def extrapolate(self, fitted: Regressions) -> Entries:
         """Return the magnitudes that the entries of the fresh columns seem to be heading for."""
         room = int(fitted.counts.sum()) + len(fitted.counts)
-        old, new = self._track, _Track(np.empty(room, np.int32), np.empty((room, 3)))
+        old, new = self._track, _Track(np.empty(room, np.int32), np.empty((room, 4)))
         moves = empty_entries(room + len(old.cols))
         self._track = new
         return moves.head(_advance(fitted, old, new, moves))
@@ -53,22 +55,26 @@ def _advance(fitted: Regressions, old: _Track, new: _Track, moves: Entries) -> i
     for i in range(len(fitted.counts)):
         a, j = 0, -1
         while j < i:  # each turn takes one entry of the row, in order
-            before, after = at(old.states, 3 * f), at(new.states, 3 * e)
+            before, after = at(old.states, 4 * f), at(new.states, 4 * e)
             if not fitted.is_fresh[i]:
                 j = cols[e] = old_cols[f]
-                after[0], after[1], after[2] = before[0], before[1], before[2]
+                for field in range(4):
+                    after[field] = before[field]
                 e, f = e + 1, f + 1
                 continue
             held = min(fitted.members[i, a], i) if a < fitted.counts[i] else i
             j, used = min(held, old_cols[f]), 0.0
             if held == j:
                 used = size = fitted.diagonal[i] * (abs(fitted.beta[i, a]) if j < i else 1.0)
-                streak = -1.0  # an unknown direction
+                streak = move = 0.0
                 if old_cols[f] == j:
                     move = size - before[0]
-                    streak = before[2] + 1.0 if (size - before[1]) * move > 0.0 else 0.0
-                    used = max(size + max(streak, 0.0) / (streak + 1.5) * move, _FLOOR * size)
-                cols[e], after[0], after[1], after[2] = j, size, used, streak
+                    if move * before[3] < 0.0:
+                        used = size - 0.5 * move
+                    elif (size - before[1]) * move > 0.0:
+                        streak = before[2] + 1.0
+                        used = max(size + streak / (streak + 1.0) * move, _FLOOR * size)
+                cols[e], after[0], after[1], after[2], after[3] = j, size, used, streak, move
                 a, e = a + 1, e + 1
             f += old_cols[f] == j
             moves.rows[n_moves], moves.cols[n_moves], moves.values[n_moves] = i, j, used

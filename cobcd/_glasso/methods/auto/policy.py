@@ -11,7 +11,10 @@ from .momentum import Momentum
 #: Six stalls allow 189 Newton steps, which bounds the time spent on a hopeless problem.
 _MAX_STALLS = 6
 #: The work of one step, in full sweeps. Only its end pays for a check of Ψ.
-_FEWEST_SWEEPS, _FIRST_SWEEPS, _MOST_SWEEPS = 3, 6, 48
+_FEWEST_SWEEPS, _FIRST_SWEEPS, _MOST_SWEEPS = 3, 6, 30
+#: A long run is often one whose weights outrun the sweeps and cycle. From this step on they move
+#: only once in a few sweeps.
+_LATE_STEP, _LATE_PERIOD = 3, 3
 
 
 class Auto(Method):
@@ -23,7 +26,7 @@ class Auto(Method):
         # Momentum leaves weights that do not touch Ψ, on which no second step may be taken.
         self._has_momentum = state.reweights_each_step and not state.problem.is_convex
         self._n_sweeps = _FIRST_SWEEPS
-        self._newton_steps_due = self._n_stalls = 0
+        self._newton_steps_due = self._n_stalls = self._n_steps_ahead = 0
 
     def step(self) -> None:
         if not self._newton_steps_due:
@@ -53,8 +56,10 @@ class Auto(Method):
         if not self._has_momentum:
             return False
         momentum = Momentum(self.state.iterate.entries)
-        if self._dual.descend_ahead(momentum.extrapolate, self._n_sweeps):
-            self._n_sweeps = min(6 * self._n_sweeps, _MOST_SWEEPS)
+        self._n_steps_ahead += 1
+        period = 1 if self._n_steps_ahead < _LATE_STEP else _LATE_PERIOD
+        if self._dual.descend_ahead(momentum.extrapolate, self._n_sweeps, period):
+            self._n_sweeps = min(5 * self._n_sweeps, _MOST_SWEEPS)
             return True
         self._n_sweeps = max(self._n_sweeps // 4, _FEWEST_SWEEPS)
         self.state.touch()

@@ -64,16 +64,20 @@ class DualStep:
         self._sweeps = None
         self._estimate.forget()
 
-    def descend_ahead(self, tangent_at: Callable[[Regressions], Entries], n_sweeps: int) -> bool:
-        """Move the weights after each sweep, for the work of `n_sweeps`; tell whether Ψ fell."""
+    def descend_ahead(
+        self, tangent_at: Callable[[Regressions], Entries], n_sweeps: int, period: int
+    ) -> bool:
+        """Do the work of `n_sweeps`, moving the weights every `period`; tell whether Ψ fell."""
         state, sweeps = self.state, self._warm_sweeps()
         if sweeps is None:
             return False
         value, goal = state.value_of(state.iterate), self._goal()
         end = sweeps.n_updates + n_sweeps * state.problem.d
-        for _ in range(int(n_sweeps / _LEAST_WORK)):
+        for count in range(int(n_sweeps / _LEAST_WORK)):
             if not self._sweep():
                 return False
+            if count % period:
+                continue
             weight_change = state.majorant.move(tangent_at(sweeps.fitted), sweeps.fitted.unrest)
             if weight_change > 0.3 * self._change:
                 self._relaxation.reset()

@@ -14,7 +14,9 @@ from cobcd._linalg import dense_entries, factorise
 from .method import NO_DESCENT
 from .state import DenseState
 
-_PANEL = 8
+#: Below this size W stays in the cache, and takes each column's update at once.
+_CACHED_SIZE = 256
+_PANEL = 12
 
 
 #: Updates columns `first` to `end` - 1; returns the next, earlier if the working set is too small.
@@ -28,9 +30,10 @@ class ColumnSweeps:
 
     def sweep(self, update_panel: UpdatePanel) -> None:
         problem, d = self.state.problem, self.state.problem.d
+        width = 1 if d < _CACHED_SIZE else _PANEL
         Theta = self.state.iterate.entries.to_dense()
-        vectors, gathered = aligned_zeros(2 * _PANEL, d), aligned_zeros(2 * _PANEL, d)
-        scales, factors = np.empty((2, 2 * _PANEL))
+        vectors, gathered = aligned_zeros(2 * width, d), aligned_zeros(2 * width, d)
+        scales, factors = np.empty((2, 2 * width))
         pending = Pending(aligned_zeros(d, d), vectors, scales, gathered, factors)
         pending.W[:, :d] = self.state.iterate.W
         buffers = self._buffers or make_buffers(problem.unit)
@@ -38,11 +41,11 @@ class ColumnSweeps:
         first = 0
         while first < d:  # each turn updates a column or doubles the buffers
             self.state.deadline.check()
-            end = min(first + _PANEL, d)
+            end = d if width == 1 else min(first + width, d)
             reached = update_panel(sweep, pending, buffers, first, end)
             if reached < end:
                 buffers = grown(buffers)
-            if first < reached < d:
+            if width > 1 and first < reached < d:
                 _apply(pending, 2 * (reached - first))
             first = reached
         # Factorising anew keeps the drift of the rank-two updates out of the next sweep.
