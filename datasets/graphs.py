@@ -14,7 +14,7 @@ class Dataset(BaseDataset):
 
     name = "graphs"
     parameters = {
-        "graph": ["erdos-renyi", "hubs"],
+        "graph": ["erdos-renyi"],
         "n_features": [30],
         "n_samples": [1000],
         "density": [0.05],

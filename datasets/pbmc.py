@@ -15,7 +15,7 @@ class Dataset(OptionalDependency, BaseDataset):
 
     name = "pbmc"
     requirements = ["h5py"]
-    parameters = {"n_features": [200], "test_fraction": [0.2]}
+    parameters = {"n_features": [120], "test_fraction": [0.2]}
 
     @classmethod
     def load(cls) -> Any:

@@ -14,7 +14,7 @@ class Solver(PeerSolver):
 
     name = "skggm"
     requirements = ["liblapack", "pip::skggm2"]
-    parameters = {"warm": [True], "tol": [1e-6], "max_time": [5]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
     takes_weights = True
     warm_share = 100  # its tolerance is relative to the l1 norm of Θ
 

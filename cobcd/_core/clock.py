@@ -41,7 +41,7 @@ class _Notice(event.Listener):
         if not self._told and module.startswith("cobcd."):
             self._told = True
             logging.getLogger("cobcd").warning(
-                "cobcd is compiling its kernels, which can take half a minute. They are kept for "
+                "cobcd is compiling its kernels, which takes some seconds. They are kept for "
                 "later runs, and the wait does not count against max_time."
             )
 

@@ -22,7 +22,7 @@ def warm_up(method: str) -> None:
     if method in ("auto", "dual", "quic", "quic-damped"):
         # Easy problems reach neither the dual's fall-back nor the Newton model's.
         solve(S, 0.2, method="quic", tol=1e-3)
-        solve(S[:9, :9], 0.2, "mcp", method=method)  # in float64
+        solve(S[:9, :9], 0.2, "mcp", method="dual", init="l1")  # in float64, from a sparse Θ
         problem = make_problem(S, 0.2)
         start = diagonal_start(problem)
         free = find_free_set(problem.S, problem.weights_at_zero(), start)

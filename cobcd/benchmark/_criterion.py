@@ -52,7 +52,7 @@ class UntilStationary(StoppingCriterion):
 class TighteningTolerance(UntilStationary):
     """For peers: end at the solver's own `tol`, and reach it in few runs once they are slow."""
 
-    _budget = 4
+    _budget = 3
 
     @property
     def target(self) -> float:

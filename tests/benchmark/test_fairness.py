@@ -59,9 +59,11 @@ def test_a_baseline_solves_its_majorant(method, inner_rtol):
 @pytest.mark.parametrize("method", ["gista", "gista-block", "quic", "pglasso", "dual", "auto"])
 @pytest.mark.parametrize("inner_iter", [1, 2])
 def test_a_cobcd_solver_takes_the_steps_of_its_method(method, inner_iter):
-    solver = run_ours(f"{method}-cobcd", max_reweights=3, inner_iter=inner_iter)
+    solver = run_ours(f"{method}-cobcd", max_reweights=3, inner_iter=inner_iter, tol=0)
     with pytest.warns(UserWarning, match="max_iter"):
-        result = cobcd.solve(**MCP, method=method, inner_iter=inner_iter, max_iter=3 * inner_iter)
+        result = cobcd.solve(
+            **MCP, method=method, inner_iter=inner_iter, max_iter=3 * inner_iter, tol=0
+        )
     np.testing.assert_array_equal(solver.get_result()["Theta"], result.precision)
 
 
