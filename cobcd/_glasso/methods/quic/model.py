@@ -25,6 +25,10 @@ from .sweeps import NewtonSweeps
 #: On a small matrix that is nearly full, BLAS 3 products beat a lasso for each column.
 _SMALL_SIZE, _FULL_SHARE = 128, 0.7
 _MAX_SWEEPS = 12
+#: From this size on the other ways cost far more than sweeps. So sweeps go on for longer, and
+#: after the first few they are over-relaxed.
+_LARGE_SIZE, _MAX_LARGE_SWEEPS = 256, 100
+_PLAIN_SWEEPS, _RELAXATION = 3, 1.5
 #: A column is solved to this share of the accuracy that the sweeps are after.
 _FORCING = 0.03
 #: The model's minimum gains at least half of its first-order change. A direction needs this share.
@@ -60,8 +64,10 @@ class NewtonModel:
         free = self._free
         sweeps = NewtonSweeps(free, self._iterate.W, self._unit)
         best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
-        for _ in range(_MAX_SWEEPS):
-            change = sweeps.sweep(_FORCING * goal, self._deadline)
+        is_large = len(self._unit) >= _LARGE_SIZE
+        for count in range(_MAX_LARGE_SWEEPS if is_large else _MAX_SWEEPS):
+            relaxation = _RELAXATION if is_large and count >= _PLAIN_SWEEPS else 1.0
+            change = sweeps.sweep(_FORCING * goal, relaxation, self._deadline)
             if change > 2 * goal:
                 continue
             x = sweeps.target()

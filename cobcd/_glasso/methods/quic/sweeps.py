@@ -63,7 +63,7 @@ class NewtonSweeps:
         self._x = free.theta.copy()
         _set_up(free, self._columns, self._Delta)
 
-    def sweep(self, tol: float, deadline: Deadline) -> float:
+    def sweep(self, tol: float, relaxation: float, deadline: Deadline) -> float:
         """Update every column, each to `tol`; return the largest change of Δ, free of units."""
         d, first, change = len(self._W), 0, 0.0
         while first < d:  # each turn updates columns or doubles the buffers
@@ -71,7 +71,7 @@ class NewtonSweeps:
             end = min(first + _CHUNK, d)
             first, moved = _sweep_columns(
                 self._free, self._columns, self._W, self._Delta, self._x,
-                self._vectors, self._buffers, first, end, tol,
+                self._vectors, self._buffers, first, end, tol, relaxation,
             )  # fmt: skip
             change = float(np.maximum(change, moved))
             if first < end:
@@ -154,7 +154,7 @@ def _solve_column(
 @kernel
 def _sweep_columns(
     free: FreeSet, columns: Columns, inverse: Array, dual: Array, x: Array, vectors: Array,
-    buffers: Buffers, start: int, end: int, tol: float,
+    buffers: Buffers, start: int, end: int, tol: float, relaxation: float,
 ) -> tuple[int, float]:  # fmt: skip
     keep_loops_plain()
     work, W, Delta, stride = working_set(buffers), at(inverse, 0), at(dual, 0), dual.shape[1]
@@ -189,7 +189,10 @@ def _sweep_columns(
             x[columns.places[p]] = s[columns.rows[p]]
         add_scaled(q, 1.0, work.product, d)
         q[j], reached = delta[j], j + 1
-        change = max(change, move_row(delta, q, 1.0, work.unit, j, d))
+        for a in range(k):  # entries on their bound take no part in the over-relaxation
+            i = work.members[a]
+            change, delta[i] = max(change, abs(q[i] - delta[i]) * work.unit[i] * work.unit[j]), q[i]
+        change = max(change, move_row(delta, q, relaxation, work.unit, j, d))
         if note_replaced(Delta, stride, d, j, work.recent):
             refresh_rows(Delta, stride, work.counting, d, work.recent)
             work.recent[0] = 0
