@@ -13,15 +13,15 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.loop import Halt
-from .._kernels.vectors import Indices
 from .._linalg import (
-    Entries,
     Iterate,
     available_threads,
     blas_threads_for,
     diagonal_entries,
     factorise,
     group_components,
+    split_entries,
+    united,
 )
 from .methods import Method, State
 from .problem import Majorant, Problem
@@ -95,13 +95,9 @@ class Screened:
     def iterate(self) -> Iterate:
         if len(self._parts) == 1:
             return self._parts[0].state.iterate
-        blocks = [(part.variables, part.state.iterate.entries) for part in self._parts]
-        rows = np.concatenate([variables[block.rows] for variables, block in blocks])
-        cols = np.concatenate([variables[block.cols] for variables, block in blocks])
-        values = np.concatenate([block.values for _, block in blocks])
-        entries = Entries(rows.astype(np.int32), cols.astype(np.int32), values)
+        blocks = (part.state.iterate.entries.renamed(part.variables) for part in self._parts)
         logdet = sum(part.state.iterate.logdet for part in self._parts)
-        return Iterate(entries.select(np.argsort(rows, kind="stable")), logdet, None)
+        return Iterate(united(blocks), logdet, None)
 
     def precision(self) -> Array:
         return self.iterate().entries.to_dense()
@@ -179,7 +175,7 @@ class Screened:
             return [part]
         pieces = []
         for group, entries in zip(
-            groups, _split_entries(part.state.iterate.entries, labels, groups), strict=True
+            groups, split_entries(part.state.iterate.entries, labels, groups), strict=True
         ):
             start = factorise(entries)
             if start is None:  # only rounding can make a principal block indefinite
@@ -189,16 +185,3 @@ class Screened:
             state.touch()
             pieces.append(_Part(part.variables[group], kind(state), part.n_reweights))
         return pieces
-
-
-def _split_entries(entries: Entries, labels: Indices, groups: list[np.ndarray]) -> list[Entries]:
-    """Return each group's block of Θ, without the entries between components."""
-    owner, position = np.empty((2, len(labels)), np.int32)
-    for number, group in enumerate(groups):
-        owner[group], position[group] = number, np.arange(len(group))
-    rows, cols, values = entries.select(labels[entries.rows] == labels[entries.cols])
-    order = np.argsort(owner[rows], kind="stable")
-    blocks = np.split(order, np.cumsum(np.bincount(owner[rows]))[:-1])
-    return [
-        Entries(position[rows[block]], position[cols[block]], values[block]) for block in blocks
-    ]

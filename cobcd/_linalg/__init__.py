@@ -1,30 +1,56 @@
 """Symmetric matrices, their factors and their graphs; threads and memory. It knows no penalty."""
 
-from .components import component_labels, group_components
+from .components import component_labels, group_components, split_entries
 from .dense_factor import factor_dense, product
-from .entries import Entries, dense_entries, diagonal_entries, empty_entries, scatter
+from .entries import (
+    Entries,
+    dense_entries,
+    diagonal_entries,
+    empty_entries,
+    joined,
+    scatter,
+    sparse_entries,
+    united,
+)
+from .gram_matrix import GramMatrix, gram
 from .iterate import Iterate, factorise
-from .memory import check_memory
+from .local_inverse import LocalInverse
+from .memory import TooLargeError, check_memory, describe_need, fits_in_memory
+from .sparse_inverse import SparseInverse
 from .spectrum import has_eigenvalues_above, is_definite, is_semidefinite
+from .supernodes import SupernodalFactor, Supernodes
 from .threads import available_threads, blas_threads_for, share_threads_with_new_libraries
 
 __all__ = [
     "Entries",
+    "GramMatrix",
     "Iterate",
+    "LocalInverse",
+    "SparseInverse",
+    "SupernodalFactor",
+    "Supernodes",
+    "TooLargeError",
     "available_threads",
     "blas_threads_for",
     "check_memory",
     "component_labels",
     "dense_entries",
+    "describe_need",
     "diagonal_entries",
     "empty_entries",
     "factor_dense",
     "factorise",
+    "fits_in_memory",
+    "gram",
     "group_components",
     "has_eigenvalues_above",
     "is_definite",
     "is_semidefinite",
+    "joined",
     "product",
     "scatter",
     "share_threads_with_new_libraries",
+    "sparse_entries",
+    "split_entries",
+    "united",
 ]

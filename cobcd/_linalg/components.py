@@ -5,6 +5,7 @@ import numpy as np
 from .._core.checks import Array
 from .._kernels.jit import helper, kernel
 from .._kernels.vectors import Indices
+from .entries import Entries
 
 #: A split that leaves a component with more than this share saves less than its copies cost.
 _GIANT_SHARE = 0.8
@@ -31,6 +32,19 @@ def group_components(labels: Indices) -> list[np.ndarray]:
         filled += sizes[label]
     groups = group_of[labels]
     return np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+
+
+def split_entries(entries: Entries, labels: Indices, groups: list[np.ndarray]) -> list[Entries]:
+    """Return each group's block, without the entries between components."""
+    owner, position = np.empty((2, len(labels)), np.int32)
+    for number, group in enumerate(groups):
+        owner[group], position[group] = number, np.arange(len(group))
+    rows, cols, values = entries.select(labels[entries.rows] == labels[entries.cols])
+    order = np.argsort(owner[rows], kind="stable")
+    blocks = np.split(order, np.cumsum(np.bincount(owner[rows]))[:-1])
+    return [
+        Entries(position[rows[block]], position[cols[block]], values[block]) for block in blocks
+    ]
 
 
 @helper

@@ -9,9 +9,9 @@ from .._core.checks import Array
 from .._kernels.vectors import mirror_upper
 
 
-def product(A: Array, B: Array) -> Array:
-    """Return AB by SciPy's BLAS. NumPy has its own, and the threads of the two spin and clash."""
-    return blas.dgemm(1.0, B.T, A.T).T
+def product(A: Array, B: Array, transposed: bool = False) -> Array:
+    """Return AB or ABᵀ by SciPy's BLAS. NumPy has its own, and their threads spin and clash."""
+    return blas.dgemm(1.0, B.T, A.T, trans_a=transposed).T
 
 
 class DenseFactor:

@@ -1,8 +1,10 @@
 """A symmetric matrix as the list of its lower triangle's non-zeros."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from .._core.checks import Array
 from .._kernels.jit import kernel
@@ -38,6 +40,38 @@ class Entries(NamedTuple):
         scatter(self, M)
         return M
 
+    def to_sparse(self) -> Any:
+        """Return the whole matrix as a SciPy array."""
+        return self._mirrored(self.values, self.d)
+
+    def graph(self, d: int) -> Any:
+        """Return the adjacency matrix of the listed pairs, in any order and with any values."""
+        return self._mirrored(np.ones(len(self.values), bool), d)
+
+    def _mirrored(self, values: np.ndarray, d: int) -> Any:
+        off = self.rows != self.cols
+        places = np.r_[self.rows, self.cols[off]], np.r_[self.cols, self.rows[off]]
+        return sparse.csr_array((np.r_[values, values[off]], places), shape=(d, d))
+
+    def copies(self) -> Array:
+        """Return how often the matrix holds each entry."""
+        return np.where(self.rows == self.cols, 1.0, 2.0)
+
+    def keys(self) -> np.ndarray:
+        """Return a number for each pair, which increases in row-major order."""
+        return self.rows.astype(np.int64) << 32 | self.cols
+
+    def renamed(self, variables: np.ndarray) -> "Entries":
+        """Return the entries as a block of a larger matrix, on these increasing variables."""
+        names = variables.astype(np.int32, copy=False)
+        return Entries(names[self.rows], names[self.cols], self.values)
+
+    def values_at(self, other: "Entries", elsewhere: float = 0.0) -> Array:
+        """Return our values at the pairs of `other`, which may come in any order."""
+        keys, wanted = self.keys(), other.keys()
+        places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[places] == wanted, self.values[places], elsewhere)
+
     def places_in(self, other: "Entries") -> np.ndarray:
         """Return where `other` lists each of our entries, or -1."""
         places = np.full(len(self.values), -1)
@@ -52,6 +86,24 @@ def empty_entries(count: int) -> Entries:
 def diagonal_entries(diagonal: Array) -> Entries:
     positions = np.arange(len(diagonal), dtype=np.int32)
     return Entries(positions, positions, diagonal)
+
+
+def joined(parts: Iterable[Entries]) -> Entries:
+    """Return the entries of all parts, as they come."""
+    return Entries(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def united(parts: Iterable[Entries]) -> Entries:
+    """Return the entries of all parts in row-major order. A pair takes its first value."""
+    entries = joined(parts)
+    return entries.select(np.unique(entries.keys(), return_index=True)[1])
+
+
+def sparse_entries(M: Any) -> Entries:
+    """Read the lower triangle of a SciPy array."""
+    lower = sparse.tril(sparse.csr_array(M, dtype=float), -1, format="coo")
+    listed = Entries(lower.row.astype(np.int32), lower.col.astype(np.int32), lower.data)
+    return united([diagonal_entries(M.diagonal().astype(float)), listed.select(lower.data != 0)])
 
 
 def dense_entries(M: Array) -> Entries:
