@@ -3,9 +3,18 @@ from typing import Any
 import joblib
 import numpy as np
 from benchopt import BaseObjective
+from scipy import sparse
 
 from benchmark_utils.metrics import recovery
-from cobcd.benchmark import Fingerprinted, Scorer, UntilStationary, pack_support, suited_alpha
+from cobcd import Samples
+from cobcd.benchmark import (
+    Fingerprinted,
+    Scorer,
+    UntilStationary,
+    largest_covariance,
+    pack_support,
+    suited_alpha,
+)
 
 
 class Objective(Fingerprinted, BaseObjective):
@@ -27,14 +36,14 @@ class Objective(Fingerprinted, BaseObjective):
 
     def set_data(
         self,
-        S: np.ndarray,
+        S: np.ndarray | Samples,
         Theta_true: np.ndarray | None = None,
         X: np.ndarray | None = None,
         X_test: np.ndarray | None = None,
         default_regs: dict[str, float] | None = None,
     ) -> None:
         self.S, self.Theta_true, self.X = S, Theta_true, X
-        largest = float(np.nan_to_num(np.abs(np.triu(S, 1)).max()))
+        largest = largest_covariance(S)
         reg = self.reg
         if reg is None:
             reg = (default_regs or {}).get(self.penalty) or self._suited_reg(largest)
@@ -43,7 +52,11 @@ class Objective(Fingerprinted, BaseObjective):
         if isinstance(reg, str) or not reg >= 0:
             raise ValueError(f"reg must be a non-negative number, got {reg!r}.")
         self.alpha = reg * largest
-        S_test = None if X_test is None else X_test.T @ X_test / len(X_test)
+        S_test: np.ndarray | Samples | None = None
+        if X_test is not None and isinstance(S, Samples):
+            S_test = Samples(X_test, assume_centered=True)
+        elif X_test is not None:
+            S_test = X_test.T @ X_test / len(X_test)
         self.score = Scorer(S, self.alpha, self.penalty, self.eps, self.penalize_diagonal, S_test)
         self.data_digest = joblib.hash([S, Theta_true, X_test])
 
@@ -64,11 +77,12 @@ class Objective(Fingerprinted, BaseObjective):
             problem["init"] = self.init
         return problem
 
-    def evaluate_result(self, Theta: np.ndarray) -> dict[str, float]:
+    def evaluate_result(self, Theta: Any) -> dict[str, float]:
         metrics = self.score(Theta)
-        if not np.isfinite(Theta).all():  # NaN != 0 would count as an edge
+        values = Theta.data if sparse.issparse(Theta) else Theta
+        if not np.isfinite(values).all():  # NaN != 0 would count as an edge
             return metrics
-        metrics["n_edges"] = int(np.count_nonzero(np.triu(Theta, 1)))
+        metrics["n_edges"] = int(sparse.triu(Theta, 1).count_nonzero())
         if self.Theta_true is not None:
             metrics |= recovery(Theta, self.Theta_true)
         return metrics
@@ -76,5 +90,7 @@ class Objective(Fingerprinted, BaseObjective):
     def save_final_results(self, Theta: np.ndarray) -> str:
         return pack_support(Theta, self.Theta_true)
 
-    def get_one_result(self) -> dict[str, np.ndarray]:
+    def get_one_result(self) -> dict[str, Any]:
+        if isinstance(self.S, Samples):
+            return {"Theta": sparse.eye_array(np.shape(self.X)[1], format="csr")}  # type: ignore[arg-type]
         return {"Theta": np.diag(1 / np.diag(self.S))}

@@ -11,6 +11,8 @@ Edges = tuple[np.ndarray, np.ndarray]
 
 _HUB_SIZE = 20
 _BLOCK_SIZE = 5
+_TREE_REACH = 5
+_WIDE = ("chain", "grid", "tree", "scale-free", "hubs")
 
 
 def paper_precision(d: int, sparsity: float, seed: int) -> np.ndarray:
@@ -25,7 +27,7 @@ def graph_precision(graph: str, d: int, density: float, seed: int) -> np.ndarray
     if graph == "chain":
         return 1.25 * np.eye(d) - 0.5 * (np.eye(d, k=1) + np.eye(d, k=-1))
     if graph not in _EDGES:
-        raise ValueError(f"Unknown graph {graph!r}. Choose among chain, {', '.join(_EDGES)}.")
+        raise ValueError(f"Unknown graph {graph!r}. Choose among {', '.join(_EDGES)}.")
     rng = np.random.default_rng(seed)
     rows, cols = _EDGES[graph](d, density, rng)
     Theta = np.zeros((d, d))
@@ -34,6 +36,23 @@ def graph_precision(graph: str, d: int, density: float, seed: int) -> np.ndarray
     np.fill_diagonal(Theta, 0.5 - eigvalsh(Theta, subset_by_index=[0, 0])[0])
     deviations = np.sqrt(np.linalg.inv(Theta).diagonal())
     return Theta * np.outer(deviations, deviations)  # unit variances
+
+
+def wide_edges(graph: str, d: int, seed: int) -> Edges:
+    """Return the edges of a graph that can be drawn with no d × d array."""
+    if graph not in _WIDE:
+        raise ValueError(f"At {d:,} variables, graph must be one of {', '.join(_WIDE)}.")
+    return _EDGES[graph](d, 0.0, np.random.default_rng(seed))
+
+
+def _chain(d: int, density: float, rng: Generator) -> Edges:
+    return np.arange(1, d), np.arange(d - 1)
+
+
+def _tree(d: int, density: float, rng: Generator) -> Edges:
+    """Each node joins one of the few before it, so degrees stay small."""
+    nodes = np.arange(1, d)
+    return nodes, nodes - 1 - rng.integers(np.minimum(nodes, _TREE_REACH))
 
 
 def _grid(d: int, density: float, rng: Generator) -> Edges:
@@ -71,7 +90,9 @@ def _blocks(d: int, density: float, rng: Generator) -> Edges:
 
 
 _EDGES: dict[str, Callable[[int, float, Generator], Edges]] = {
+    "chain": _chain,
     "grid": _grid,
+    "tree": _tree,
     "erdos-renyi": _erdos_renyi,
     "scale-free": _scale_free,
     "hubs": _hubs,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ._blocks.minimize import MinimizeResult, minimize
 from ._blocks.smooth import LeastSquares, Logistic, Smooth
 from ._core.penalties import Penalty
-from ._glasso import Result, path, solve
+from ._glasso import Result, Samples, path, solve
 
 if TYPE_CHECKING:
     from ._estimators.cross_validation import GraphicalLassoCV
@@ -25,6 +25,7 @@ __all__ = [
     "MinimizeResult",
     "Penalty",
     "Result",
+    "Samples",
     "Smooth",
     "minimize",
     "path",

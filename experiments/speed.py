@@ -22,6 +22,7 @@ from benchmark_utils.samples import hold_out, simulate
 from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 
+from . import wide
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, publish
 from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
@@ -154,18 +155,26 @@ def inner_iter() -> None:
     publish(PAGE, "inner-iter", pd.DataFrame(rows))
 
 
+def from_samples() -> None:
+    publish(PAGE, "wide", wide.table(wide.CASES))
+
+
+def million() -> None:
+    publish(PAGE, "million", wide.table([wide.MILLION]))
+
+
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        inner_iter,
+        inner_iter, from_samples, million,
     )
 }  # fmt: skip
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(SECTIONS), default=list(SECTIONS))
+    parser.add_argument("--only", nargs="+", choices=list(SECTIONS), default=list(SECTIONS)[:-1])
     for name in parser.parse_args().only:
         SECTIONS[name]()
     packages = ", ".join(

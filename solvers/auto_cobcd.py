@@ -12,3 +12,4 @@ class Solver(CobcdSolver):
     method = "auto"
     parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
     screen = True
+    takes_samples = True

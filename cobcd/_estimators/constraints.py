@@ -11,8 +11,9 @@ import numpy as np
 from scipy.linalg import eigh, orth
 
 from .._core.checks import Array
-from .._linalg import has_eigenvalues_above
+from .._linalg import GramMatrix, has_eigenvalues_above
 from .labels import listed
+from .sample import Covariance
 
 #: A relation holds if it leaves less than this share of the variance, as rounded files do.
 _EXACT = 1e-6
@@ -21,6 +22,8 @@ _SPARE_SAMPLES = 5
 #: A column takes part in a relation from this share of the largest part on.
 _INVOLVED = 1e-3
 _MOST_GROUPS = 3
+#: With `sparse_output`, S is formed up to this size. Beyond it, scores allow for so many copies.
+_FORMED_SIZE, _MOST_COPIES = 500, 50
 
 
 @dataclass(frozen=True)
@@ -30,30 +33,37 @@ class Constraints:
     message: str
 
 
-def find_constraints(S: Array, n_samples: float | None, labels: list[Any]) -> Constraints | None:
+def find_constraints(
+    S: Covariance, n_samples: float | None, labels: list[Any]
+) -> Constraints | None:
     """Look at any relation if there are samples to spare, and else at copies and row sums."""
-    d = len(S)
-    if d < 2 or S.diagonal().min() <= 0 or has_eigenvalues_above(S, _EXACT):
+    d = S.shape[0]
+    if isinstance(S, GramMatrix) and d <= _FORMED_SIZE:
+        S = S.to_dense()
+    if d < 2 or S.diagonal().min() <= 0:
+        return None
+    if isinstance(S, np.ndarray) and has_eigenvalues_above(S, _EXACT):
         return None
     if n_samples is not None and n_samples < _SPARE_SAMPLES:
         return None
     deviations = np.sqrt(S.diagonal())
-    R = S / deviations / deviations[:, None]
-    originals = (np.abs(np.abs(R) - 1) < _EXACT).argmax(axis=0)
+    R = S / deviations / deviations[:, None] if isinstance(S, np.ndarray) else None
+    originals, signs = _originals_by_sorting(S) if isinstance(S, GramMatrix) else _originals(R)
     copies = np.flatnonzero(originals != np.arange(d))
+    findings = _describe_copies(originals, copies, labels)
+    copies = copies[: _MOST_COPIES if R is None else None]
     normals = np.zeros((d, len(copies)))
     normals[copies, range(len(copies))] = 1.0
-    normals[originals[copies], range(len(copies))] = -np.sign(R[originals[copies], copies])
-    findings = _describe_copies(originals, copies, labels)
+    normals[originals[copies], range(len(copies))] = -signs[copies]
 
-    if abs(S.sum()) < _EXACT * S.trace():
+    if abs((S @ np.ones(d)).sum()) < _EXACT * S.diagonal().sum():
         normals = np.column_stack([normals, deviations])
         findings.append(
             "Every row has the same sum, as log-ratios and centred signals do. That links all the "
             "variables: expect some false edges, fewest with GraphicalLassoIC and penalty='sqrt'."
         )
     normals = orth(normals / np.linalg.norm(normals, axis=0)) if normals.size else normals
-    if n_samples is not None and n_samples >= d + _SPARE_SAMPLES:
+    if R is not None and n_samples is not None and n_samples >= d + _SPARE_SAMPLES:
         others = eigh(R + normals @ normals.T, subset_by_value=(-_EXACT, _EXACT))[1]
         if others.size:
             parts = (others**2).sum(axis=1)
@@ -69,12 +79,31 @@ def find_constraints(S: Array, n_samples: float | None, labels: list[Any]) -> Co
     return Constraints(normals / deviations[:, None], " ".join([*findings, consequence]))
 
 
+def _originals(R: Any) -> tuple[np.ndarray, Array]:
+    """Return the first column of which each is a copy, and the sign between the two."""
+    originals = (np.abs(np.abs(R) - 1) < _EXACT).argmax(axis=0)
+    return originals, np.sign(R[originals, np.arange(len(R))])
+
+
+def _originals_by_sorting(S: GramMatrix) -> tuple[np.ndarray, Array]:
+    """As `_originals`, for exact copies: those come together when sorted by a projection."""
+    unit = S.diagonal() ** -0.5
+    projections = S.Z @ np.random.default_rng(0).standard_normal(S.n) * unit
+    order = np.argsort(np.abs(projections)).astype(np.int32)
+    later, earlier = order[1:], order[:-1]
+    is_new = np.r_[True, np.abs(S.at(later, earlier)) * unit[later] * unit[earlier] < 1 - _EXACT]
+    originals = np.empty_like(order)
+    originals[order] = np.minimum.reduceat(order, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
+    return originals, np.sign(projections * projections[originals])
+
+
 def _describe_copies(originals: np.ndarray, copies: np.ndarray, labels: list[Any]) -> list[str]:
-    groups = [np.flatnonzero(originals == first) for first in np.unique(originals[copies])]
+    firsts = np.unique(originals[copies])
+    groups = [np.flatnonzero(originals == first) for first in firsts[:_MOST_GROUPS]]
     findings = [
         f"Columns {listed(group, labels)} are copies, up to scale: keep one and drop the rest."
-        for group in groups[:_MOST_GROUPS]
+        for group in groups
     ]
-    if len(groups) > _MOST_GROUPS:
-        findings.append(f"So are {len(groups) - _MOST_GROUPS} more groups of columns.")
+    if len(firsts) > _MOST_GROUPS:
+        findings.append(f"So are {len(firsts) - _MOST_GROUPS} more groups of columns.")
     return findings

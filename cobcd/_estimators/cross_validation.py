@@ -13,11 +13,11 @@ from tqdm.auto import tqdm
 
 from .._core.checks import Array, check_count
 from .._core.loop import Deadline
-from .._glasso import PathSolver, make_grid, solve_problem
+from .._glasso import AnyProblem, PathSolver, WidePathSolver, make_grid, path_solver, solve_problem
 from .._linalg import blas_threads_for
 from .advice import advise
 from .base import BaseGraphicalLasso
-from .sample import moments
+from .sample import Covariance, moments
 from .selection import best_position, log_likelihood, report_choice, weakest_correlation
 
 #: A fold's score needs no more; the final fit is solved to `tol`.
@@ -26,8 +26,8 @@ _FOLD_TOL = 3e-4
 
 @dataclass(frozen=True)
 class _Fold:
-    solver: PathSolver
-    S_test: Array  # in the solver's units
+    solver: PathSolver | WidePathSolver
+    S_test: Covariance  # in the solver's units
     log_scale: float
     normals: Array | None
     failures: dict[float, str]
@@ -99,7 +99,10 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         with blas_threads_for(data.shape[1] if self.n_jobs in (None, 1) else 0):
             folds = self._folds(data, y, groups, normals)
             grid = make_grid(problem, self.alphas, weakest)
-            alphas, table = self._search(folds, grid, walks=not problem.is_convex)
+            for fold in folds:
+                if isinstance(fold.solver, WidePathSolver):
+                    fold.solver.expect(float(grid.min()))
+            alphas, table = self._search(folds, grid, problem)
         means = table.mean(axis=1)
         self.cv_results_ = {
             "alphas": alphas,
@@ -110,12 +113,12 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         failures = {alpha: why for fold in folds for alpha, why in fold.failures.items()}
         best = best_position(means, failures)
         self.alpha_ = float(alphas[best])
-        problem = self._problem(sample, self.alpha_)
+        problem = problem.with_alpha(self.alpha_)
         result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
         is_default_grid = isinstance(self.alphas, Integral)
         if is_default_grid and not np.isnan(means[: best + 2]).any():
             failures = {}  # the search went too far, and came back
-        is_empty = np.count_nonzero(result.precision) == problem.d > 1
+        is_empty = (result.precision != 0).sum() == problem.d > 1
         remedy = "More samples or fewer variables can help."
         has_tried_more = is_default_grid or best < len(alphas) - 1
         report_choice(
@@ -138,8 +141,9 @@ class GraphicalLassoCV(BaseGraphicalLasso):
                 continue
             # As in scikit-learn, a test fold is centred on its own mean. A single sample has none.
             held_out = X[test] - sample.location
-            _, S_test = moments(held_out / sample.scale, self.assume_centered or len(held_out) == 1)
-            solver = PathSolver(self._problem(sample), self.init, options, self.max_time)
+            is_centred = self.assume_centered or len(held_out) == 1
+            _, S_test = moments(held_out / sample.scale, is_centred, self.sparse_output)
+            solver = path_solver(self._problem(sample), self.init, options, self.max_time)
             log_scale = float(np.log(sample.scale).sum())
             folds.append(_Fold(solver, S_test, log_scale, sample.normals_of(normals), {}))
         if not folds:
@@ -148,11 +152,9 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             advise(f"{len(problems)} folds were left out. In one: {problems[0]}")
         return folds
 
-    def _search(self, folds: list[_Fold], grid: Array, walks: bool) -> tuple[Array, Array]:
-        """Return the decreasing alphas that were tried, and their scores on each fold.
-
-        A search that `walks` takes even its first default grid one alpha at a time.
-        """
+    def _search(self, folds: list[_Fold], grid: Array, problem: AnyProblem) -> tuple[Array, Array]:
+        """Return the decreasing alphas that were tried, and their scores on each fold."""
+        walks = not problem.is_convex  # then even the first default grid goes one alpha at a time
         n_grids, size = 1, len(grid)
         if isinstance(self.alphas, Integral):
             check_count("alphas", self.alphas, minimum=2)
@@ -175,7 +177,8 @@ class GraphicalLassoCV(BaseGraphicalLasso):
                     means = table.mean(axis=1)
                     if best < len(alphas) - 1 and not np.isclose(means[-1], means[best], 1e-9):
                         break
-                if n_grids == 1 or np.isnan(table[best]).any():
+                is_at_the_noise = problem.noise_level() and best == len(alphas) - 1
+                if n_grids == 1 or np.isnan(table[best]).any() or is_at_the_noise:
                     break
                 grid = _refined(alphas, best, size)
             bar.total = bar.n

@@ -3,13 +3,12 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
-from .._glasso import DenseProblem, Init, is_safe_start, solve_problem
+from .._glasso import AnyProblem, Init, is_safe_start, solve_problem
 from .base import BaseGraphicalLasso
-from .sample import Sample
+from .sample import Sample, rescaled
 
 
 @dataclass(eq=False, repr=False)
@@ -35,9 +34,13 @@ class GraphicalLasso(BaseGraphicalLasso):
         Start from the last fit, unless that would trap a non-convex run: the zeros of log
         and sqrt, or a Θ that was running off.
     verbose : bool
-        Print how the run ended.
+        Print how the run ended, and with `sparse_output` show its progress.
+    sparse_output : bool
+        Form no d × d array, as with `cobcd.Samples`. `precision_` and `partial_correlation_` are
+        then SciPy sparse arrays, and `covariance_` is an operator to multiply by.
     penalty, eps, penalize_diagonal, weights, method, inner_iter, init, tol, max_iter, max_time
-        As in `cobcd.solve`. A DataFrame of weights is aligned by its labels.
+        As in `cobcd.solve`. A DataFrame of weights is aligned by its labels, and a dict is keyed
+        by pairs of labels.
     mode, enet_tol
         scikit-learn's arguments, accepted and ignored.
 
@@ -71,15 +74,16 @@ class GraphicalLasso(BaseGraphicalLasso):
         problem = self._problem(sample, self.alpha)
         if not problem.is_convex:  # l1 has a minimum whatever the data
             self._diagnose(data, sample, problem)
-        result = solve_problem(problem, self._start(problem, sample), self._options(), deadline)
+        start, shows_bar = self._start(problem, sample), bool(self.verbose and self.sparse_output)
+        result = solve_problem(problem, start, self._options(), deadline, progress=shows_bar)
         if self.verbose:
             print(f"[GraphicalLasso] {result.n_iter} iterations: {result.message}")
         self._keep(sample, result)
         return self
 
-    def _start(self, problem: DenseProblem, sample: Sample) -> Init:
+    def _start(self, problem: AnyProblem, sample: Sample) -> Init:
         previous = getattr(self, "precision_", None)
         if not self.warm_start or previous is None or previous.shape != problem.S.shape:
             return self.init
-        start = previous * np.outer(sample.scale, sample.scale)
+        start = rescaled(previous, sample.scale)
         return start if is_safe_start(problem, start) else self.init

@@ -12,7 +12,7 @@ from tqdm.auto import tqdm
 
 from .._core.checks import Array, check_choice, check_number
 from .._core.loop import Deadline
-from .._glasso import DenseProblem, PathSolver, Result, make_grid, refit
+from .._glasso import AnyProblem, Result, make_grid, path_solver, refit
 from .._linalg import Iterate
 from .base import BaseGraphicalLasso
 from .selection import (
@@ -130,11 +130,11 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         return self
 
     def _fits(
-        self, problem: DenseProblem, alphas: Array, edge_limit: float
+        self, problem: AnyProblem, alphas: Array, edge_limit: float
     ) -> Iterator[tuple[Result, Iterate]]:
         """Yield the fit to score at each alpha, from sparse to dense."""
         options = self._options()
-        solved = PathSolver(problem, self.init, options, self.max_time).solve(alphas)
+        solved = path_solver(problem, self.init, options, self.max_time).solve(alphas)
         for result, iterate in tqdm(solved, total=len(alphas), disable=not self.verbose):
             if self.refit and result.converged and count_edges(iterate) <= edge_limit:
                 yield refit(problem, result, options, Deadline(self.max_time))

@@ -1,5 +1,6 @@
 """The labels of the data's columns, which may be of any type."""
 
+from collections.abc import Hashable
 from numbers import Number
 from typing import Any
 
@@ -25,18 +26,28 @@ def without_odd_labels(X: Any) -> Any:
     return X
 
 
-def position_of(column: Any, labels: list[Any]) -> int:
-    """Find a column by its label. An integer is a position only if no label is a number."""
-    column = tuple(column) if isinstance(column, list | np.ndarray) else column
-    matches = [i for i, label in enumerate(labels) if _is_same(label, column)]
-    if len(matches) > 1:
-        raise ValueError(f"forbidden names the column {column!r}, which the data has twice.")
-    if matches:
-        return matches[0]
-    is_position = isinstance(column, int | np.integer) and 0 <= column < len(labels)
-    if is_position and not any(isinstance(label, Number) for label in labels):
-        return int(column)
-    raise ValueError(f"forbidden names the column {column!r}, which the data does not have.")
+class Positions:
+    def __init__(self, labels: list[Any]) -> None:
+        self._count, self._has_numbers = len(labels), any(isinstance(x, Number) for x in labels)
+        self._by_label: dict[Any, list[int]] = {}
+        for position, label in enumerate(labels):
+            self._by_label.setdefault(label, []).append(position)
+
+    def of(self, column: Any, what: str) -> int:
+        """Find a column by its label. An integer is a position only if no label is a number."""
+        column = tuple(column) if isinstance(column, list | np.ndarray) else column
+        matches = self._by_label.get(column, []) if isinstance(column, Hashable) else []
+        if len(matches) > 1:
+            raise ValueError(f"{what} names the column {column!r}, which the data has twice.")
+        if matches:
+            return matches[0]
+        if (
+            isinstance(column, int | np.integer)
+            and 0 <= column < self._count
+            and not self._has_numbers
+        ):
+            return int(column)
+        raise ValueError(f"{what} names the column {column!r}, which the data does not have.")
 
 
 def aligned(what: str, matrix: Any, labels: list[Any]) -> Any:
@@ -60,8 +71,3 @@ def listed(positions: np.ndarray, labels: list[Any]) -> str:
     if len(positions) > _MOST_NAMED:
         names.append(f"{len(positions) - _MOST_NAMED} more")
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def _is_same(label: Any, column: Any) -> bool:
-    # NumPy's numbers would compare themselves with each item of a tuple.
-    return isinstance(label, tuple) == isinstance(column, tuple) and (label == column) in (True,)

@@ -4,17 +4,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._core.checks import Array, check_number
-from .._glasso import check_covariance
-from .._linalg import blas_threads_for, check_memory
+from .._glasso import centred_columns, check_covariance
+from .._linalg import GramMatrix, check_memory, gram
+
+Covariance = Array | GramMatrix
 
 
 @dataclass(frozen=True)
 class Sample:
     """A covariance in the solver's units: the data divided by `scale`."""
 
-    S: Array
+    S: Covariance
     scale: Array
     location: Array
     ridge: float
@@ -23,22 +26,23 @@ class Sample:
         """Return an orthonormal basis, in the solver's units, of normals in the data's."""
         return None if normals is None else np.linalg.qr(normals * self.scale[:, None])[0]
 
-    def ridged(self) -> Array:
+    def ridged(self) -> Covariance:
+        if isinstance(self.S, GramMatrix):
+            return GramMatrix(self.S.Z, self.ridge)
         return self.S + self.ridge * np.eye(len(self.S)) if self.ridge else self.S
 
 
-def moments(X: Array, assume_centered: bool) -> tuple[Array, Array]:
-    """Return the mean and the maximum likelihood covariance."""
-    check_memory(X.shape[1], n_arrays=6)
-    location = np.zeros(X.shape[1]) if assume_centered else X.mean(axis=0)
-    centred = X - location
-    if not assume_centered:
-        centred[:, np.ptp(X, axis=0) == 0] = 0.0  # the mean of equal numbers can be rounded
-    with blas_threads_for(X.shape[1]):
-        return location, centred.T @ centred / len(X)
+def moments(X: Array, assume_centered: bool, is_wide: bool) -> tuple[Array, Covariance]:
+    """Return the mean and the maximum likelihood covariance, as an array unless it `is_wide`."""
+    if not is_wide:
+        check_memory(X.shape[1], n_arrays=6)
+    location, Z = centred_columns(X, assume_centered)
+    return location, GramMatrix(Z) if is_wide else gram(Z)
 
 
-def make_sample(location: Array, S: Array, standardize: bool, ridge: float, names: Any) -> Sample:
+def make_sample(
+    location: Array, S: Covariance, standardize: bool, ridge: float, names: Any
+) -> Sample:
     ridge = check_number("ridge", ridge)
     constant = np.flatnonzero((S.diagonal() == 0) & (S.shape[0] == S.shape[1]))
     if len(constant) and (standardize or not ridge):
@@ -47,6 +51,16 @@ def make_sample(location: Array, S: Array, standardize: bool, ridge: float, name
             "precision. Drop it, or set `ridge` without `standardize`."
         )
     if not standardize:
-        return Sample(S, np.ones(len(S)), location, ridge)
-    scale = np.sqrt(check_covariance(S).diagonal())
-    return Sample(S / np.outer(scale, scale), scale, location, ridge)
+        return Sample(S, np.ones(S.shape[0]), location, ridge)
+    scale = np.sqrt((S if isinstance(S, GramMatrix) else check_covariance(S)).diagonal())
+    return Sample(rescaled(S, 1 / scale), scale, location, ridge)
+
+
+def rescaled(M: Any, scale: Array) -> Any:
+    """Multiply the rows and the columns of a symmetric matrix, which stays exactly symmetric."""
+    if isinstance(M, GramMatrix):
+        return GramMatrix(M.Z * scale[:, None])
+    if not sparse.issparse(M):
+        return M * np.outer(scale, scale)
+    M = M.tocoo()
+    return sparse.csr_array((M.data * (scale[M.row] * scale[M.col]), (M.row, M.col)), M.shape)

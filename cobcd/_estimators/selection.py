@@ -6,24 +6,26 @@ import numpy as np
 
 from .._core.checks import Array
 from .._glasso import Result
-from .._linalg import Iterate
+from .._linalg import GramMatrix, Iterate
 from .advice import advise
+from .sample import Covariance
 
 #: With fewer samples than this a variable, a graph can have too many edges to be judged.
 _AMPLE = 3
 
 
-def log_likelihood(S: Array, result: Result, iterate: Iterate, normals: Array | None) -> float:
+def log_likelihood(S: Covariance, result: Result, iterate: Iterate, normals: Array | None) -> float:
     """Return the mean Gaussian log-likelihood of samples with covariance S.
 
     Samples that obey constraints are scored by the model's marginal on their subspace, whose
     precision is Θ - ΘN(NᵀΘN)⁻¹NᵀΘ for the orthonormal `normals` N.
     """
-    fit, logdet, dimension = float((S * result.precision).sum()), iterate.logdet, len(S)
+    logdet, dimension = iterate.logdet, S.shape[0]
+    fit = S.inner(iterate.entries) if isinstance(S, GramMatrix) else (S * result.precision).sum()
     if normals is not None:
         pulled = result.precision @ normals
         across = normals.T @ pulled
-        fit -= float(np.linalg.solve(across, pulled.T @ S @ pulled).trace())
+        fit -= float(np.linalg.solve(across, pulled.T @ (S @ pulled)).trace())
         logdet -= float(np.linalg.slogdet(across)[1])
         dimension -= len(across)
     return 0.5 * (logdet - fit - dimension * math.log(2 * math.pi))

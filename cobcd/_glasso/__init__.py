@@ -1,23 +1,41 @@
 """The Graphical Lasso. This is its door: code outside imports these names, and no inner module."""
 
-from .compiling import warm_up
+from .compiling import warm_up, warm_up_wide
 from .methods import METHODS, Method, State
-from .path import PathSolver, make_grid, path
-from .problem import DenseProblem, check_covariance, make_problem
+from .path import PathSolver, make_grid, path, path_solver
+from .problem import (
+    AnyProblem,
+    DenseProblem,
+    Samples,
+    WideProblem,
+    centred_columns,
+    check_covariance,
+    gram_of,
+    make_any_problem,
+    make_problem,
+)
 from .run import Options, Result, Run
 from .solve import refit, solve, solve_problem
 from .starts import Init, Starts, is_safe_start
 from .strength import suited_alpha
+from .wide_path import WidePathSolver
+from .wide_run import WideRun
 
 __all__ = [
     # The public functions.
     "solve",
     "path",
     "Result",
+    "Samples",
     # State a problem, and choose its strength and its start.
     "make_problem",
+    "make_any_problem",
     "check_covariance",
+    "centred_columns",
+    "gram_of",
+    "AnyProblem",
     "DenseProblem",
+    "WideProblem",
     "make_grid",
     "suited_alpha",
     "Init",
@@ -27,9 +45,13 @@ __all__ = [
     "Options",
     "solve_problem",
     "refit",
+    "path_solver",
     "PathSolver",
+    "WidePathSolver",
     "Run",
+    "WideRun",
     "warm_up",
+    "warm_up_wide",
     # The methods, and what a new one is made of.
     "METHODS",
     "Method",

@@ -7,8 +7,9 @@ import numpy as np
 from .methods.quic.face_solver import solve_on_face
 from .methods.quic.sandwich import Sandwich
 from .methods.shared.free_set import find_free_set
-from .problem import make_problem
+from .problem import Samples, make_problem
 from .problem.closed_starts import diagonal_start
+from .routing import DENSE_SIZE
 from .solve import solve
 
 
@@ -28,3 +29,10 @@ def warm_up(method: str) -> None:
         free = find_free_set(problem.S, problem.weights_at_zero(), start)
         free.inner(free.theta, Sandwich(free, d)(start.W, free.theta))
         solve_on_face(start.W, start.W, start.entries)
+
+
+@cache
+def warm_up_wide() -> None:
+    warm_up("auto")
+    noise = np.random.default_rng(0).standard_normal((400, DENSE_SIZE + 3))
+    solve(Samples(noise[:, 1:] + noise[:, :-1], standardize=True), 0.3, "mcp", tol=1e-3)

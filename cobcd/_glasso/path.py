@@ -1,6 +1,6 @@
 """`cobcd.path`: solutions for many values of alpha."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import replace
 from numbers import Integral
@@ -14,18 +14,20 @@ from .._core.penalties import L1, PenaltyLike
 from .._linalg import Iterate, blas_threads_for, check_memory, dense_entries, factorise
 from .methods import METHODS
 from .methods.dual.walk import MAX_SIZE, Walk
-from .problem import DenseProblem, make_problem
+from .problem import AnyProblem, DenseProblem, Samples, WideProblem, make_any_problem
 from .problem.closed_starts import diagonal_start
 from .problem.runaway import NoMinimumError
 from .problem.thresholds import alpha_grid
+from .progress import Progress
 from .run import Options, Result, Run
 from .starts import Init, Starts
+from .wide_path import WidePathSolver
 
 _KEPT_INVERSE_SIZE = 100
 
 
 def path(
-    S: ArrayLike,
+    S: ArrayLike | Samples,
     alphas: int | ArrayLike | None = None,
     penalty: PenaltyLike = "l1",
     eps: float | None = None,
@@ -33,7 +35,7 @@ def path(
     method: str = "auto",
     inner_iter: int | str | None = "auto",
     penalize_diagonal: bool = False,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Mapping[tuple[int, int], float] | None = None,
     init: Init = "auto",
     tol: float = 1e-6,
     max_iter: int | None = None,
@@ -66,15 +68,15 @@ def path(
     [(0.6, 0.0), (0.2, 0.3)]
     """
     options = Options(method, inner_iter, tol, max_iter)
-    problem = make_problem(S, 1.0, penalty, eps, penalize_diagonal, weights)
+    problem = make_any_problem(S, 1.0, penalty, eps, penalize_diagonal, weights)
     grid = make_grid(problem, 20 if alphas is None else alphas)
-    check_memory(problem.d, 2 * len(grid) + METHODS[method].n_arrays)
-    solved = PathSolver(problem, init, options, max_time).solve(grid)
-    if progress:
-        from tqdm.auto import tqdm
-
-        solved = tqdm(solved, total=len(set(grid)))
-    by_alpha = {result.alpha: result for result, _ in solved}
+    if isinstance(problem, DenseProblem):
+        check_memory(problem.d, 2 * len(grid) + METHODS[method].n_arrays)
+    by_alpha = {}
+    with Progress(progress, len(set(grid)), "alphas") as bar:
+        for result, _ in path_solver(problem, init, options, max_time).solve(grid):
+            by_alpha[result.alpha] = result
+            bar.add()
     results = [by_alpha[alpha] for alpha in grid.tolist()]
     if failed := [result for result in results if not result.converged]:
         warn_unconverged(
@@ -84,7 +86,7 @@ def path(
     return results
 
 
-def make_grid(problem: DenseProblem, alphas: int | ArrayLike, weakest: float = 0.0) -> Array:
+def make_grid(problem: AnyProblem, alphas: int | ArrayLike, weakest: float = 0.0) -> Array:
     """Check the alphas, or make so many, down to the one that drops a `weakest` correlation."""
     if isinstance(alphas, Integral):
         return alpha_grid(problem, check_count("alphas", alphas), weakest)
@@ -92,6 +94,14 @@ def make_grid(problem: DenseProblem, alphas: int | ArrayLike, weakest: float = 0
     if grid.ndim != 1 or not grid.size:
         raise ValueError(f"alphas must be a count or a non-empty list of numbers, got {alphas!r}.")
     return np.array([check_number("Each alpha", alpha) for alpha in grid.tolist()])
+
+
+def path_solver(
+    problem: AnyProblem, init: Init, options: Options, max_time: float | None
+) -> "PathSolver | WidePathSolver":
+    if isinstance(problem, WideProblem):
+        return WidePathSolver(problem, init, options, max_time)
+    return PathSolver(problem, init, options, max_time)
 
 
 class PathSolver:
@@ -122,7 +132,7 @@ class PathSolver:
             yield solution
 
     def _walk_along(self, walk: Walk, alphas: list[float]) -> Iterator[tuple[Result, Iterate]]:
-        first = self._problem.with_penalty(L1(alphas[0]))
+        first = self._problem.with_alpha(alphas[0])
         stations = walk.stations(alphas, self._warm_start(first) or diagonal_start(first))
         for alpha, station in zip(alphas, stations, strict=False):
             self._solutions[alpha] = station.iterate
@@ -141,8 +151,7 @@ class PathSolver:
             yield result, station.iterate
 
     def _solve_at(self, alpha: float) -> tuple[Result, Iterate]:
-        shape = self._problem.penalty
-        problem = self._problem.with_penalty(type(shape)(alpha, shape.eps))
+        problem = self._problem.with_alpha(alpha)
         deadline = Deadline(self._max_time)
         try:
             start = self._warm_start(problem) or self._starts(problem, deadline)

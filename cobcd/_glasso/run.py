@@ -1,5 +1,6 @@
 """One run of a named method on a checked problem."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,8 @@ import numpy as np
 from .._core.checks import Array, check_choice, check_number
 from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
 from .._linalg import Iterate
-from .methods import METHODS, State
-from .problem import Problem
+from .methods import METHODS, Method, State
+from .problem import Problem, Terms
 from .problem.runaway import RUNS_OFF, describe_runaway
 from .screening import Screened
 
@@ -21,13 +22,14 @@ class Result(Outcome):
     Attributes
     ----------
     precision : ndarray of shape (d, d)
-        Θ: exactly symmetric, positive definite, with exact zeros.
+        Θ: exactly symmetric, positive definite, with exact zeros. From `Samples`, a sparse array.
     covariance : ndarray of shape (d, d)
-        Its inverse.
+        Its inverse. From `Samples`, a SciPy `LinearOperator`: `covariance @ v` solves with Θ.
     alpha : float
         The strength of the penalty.
     value, stationarity : float
-        Ψ and the stationarity, both of `precision` itself.
+        Ψ and the stationarity, both of `precision` itself. From `Samples`, the stationarity is
+        inf if the run was stopped before it had been computed for all pairs.
     converged : bool
         True only if `stationarity <= tol`.
     n_iter, n_reweights : int
@@ -66,9 +68,14 @@ class Options:
 
 class Run:
     def __init__(
-        self, problem: Problem, start: Iterate, options: Options, deadline: Deadline
+        self,
+        problem: Problem,
+        start: Iterate,
+        options: Options,
+        deadline: Deadline,
+        kind: type[Method] | None = None,
     ) -> None:
-        kind = METHODS[options.method]
+        kind = kind or METHODS[options.method]
         inner_iter = kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
         self._problem, self._tol = problem, options.tol
         state: State[Any, Any] = State(problem, start, options.tol, deadline, inner_iter == 1)
@@ -83,17 +90,16 @@ class Run:
             inner_rtol=options.inner_rtol,
         )
 
+    def precision(self) -> Array:
+        return self.descent.precision()
+
     def result(self) -> Result:
         """Certify the last iterate and return it."""
         loop = self.loop
         stationarity, drifting = self.descent.certify()
-        converged = bool(stationarity <= self._tol and not drifting)
-        message = "converged" if converged else describe_stop(loop.message, stationarity, self._tol)
-        if drifting or (loop.message == RUNS_OFF and not converged):
-            # The stationarity tends to zero on the way, so it would only mislead.
-            message = describe_runaway(self._problem, self.descent.iterate())
-            if loop.message != RUNS_OFF and not loop.message.startswith("it stalled"):
-                message = f"Stopped because {loop.message}. {message}"
+        converged, message = conclude(
+            loop.message, stationarity, drifting, self._tol, self._problem, self.descent.iterate
+        )
         return Result(
             precision=self.descent.precision(),
             covariance=self.descent.covariance(),
@@ -106,3 +112,23 @@ class Run:
             history=np.array(loop.history),
             message=message,
         )
+
+
+def conclude(
+    reason: str,
+    stationarity: float,
+    drifting: bool,
+    tol: float,
+    problem: Terms,
+    iterate: Callable[[], Iterate],
+) -> tuple[bool, str]:
+    """Tell whether a run that ended for this `reason` has converged, and give its message."""
+    if stationarity <= tol and not drifting:
+        return True, "converged"
+    if not (drifting or reason == RUNS_OFF):
+        return False, describe_stop(reason, stationarity, tol)
+    # The stationarity tends to zero on the way, so it would only mislead.
+    message = describe_runaway(problem, iterate())
+    if reason != RUNS_OFF and not reason.startswith("it stalled"):
+        message = f"Stopped because {reason}. {message}"
+    return False, message

@@ -1,6 +1,6 @@
 """`cobcd.solve`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,36 +9,40 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from .._core.loop import Deadline, warn_unconverged
 from .._core.penalties import L1, PenaltyLike
-from .._linalg import Iterate, blas_threads_for, check_memory
+from .._linalg import Iterate, blas_threads_for, check_memory, sparse_entries
 from .methods import METHODS
-from .problem import DenseProblem, make_problem
+from .problem import AnyProblem, DenseProblem, Samples, WideProblem, make_any_problem
 from .problem.closed_starts import diagonal_start
 from .problem.runaway import NoMinimumError
+from .progress import Progress
 from .run import Options, Result, Run
 from .starts import Init, Starts
+from .wide_run import WideRun
 
 
 def solve(
-    S: ArrayLike,
+    S: ArrayLike | Samples,
     alpha: float,
     penalty: PenaltyLike = "l1",
     eps: float | None = None,
     method: str = "auto",
     inner_iter: int | str | None = "auto",
     penalize_diagonal: bool = False,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Mapping[tuple[int, int], float] | None = None,
     init: Init = "auto",
     tol: float = 1e-6,
     max_iter: int | None = None,
     max_time: float | None = None,
     callback: Callable[[Array], object] | None = None,
+    progress: bool = False,
 ) -> Result:
     """Minimise -log det Θ + <S, Θ> + Σ_ij weights_ij φ(|Θ_ij|) over positive definite Θ.
 
     Parameters
     ----------
-    S : array-like of shape (d, d)
-        A covariance or correlation matrix. It is never modified.
+    S : array-like of shape (d, d), or Samples
+        A covariance or correlation matrix. It is never modified. With `Samples` it is never
+        formed either, and Θ is a SciPy sparse array.
     alpha : float
         The strength of the penalty.
     penalty : {"l1", "log", "sqrt", "mcp", "scad"} or a subclass of `Penalty`
@@ -52,8 +56,9 @@ def solve(
         to `tol` in at most 100 steps. "auto" is the method's own default.
     penalize_diagonal : bool
         Whether the sum includes i = j.
-    weights : array-like of shape (d, d), optional
-        Symmetric factors of the penalty: 0 frees an entry and `inf` forbids it.
+    weights : array-like of shape (d, d), or dict, optional
+        Symmetric factors of the penalty: 0 frees an entry and `inf` forbids it. A dict
+        {(i, j): weight} lists those that are not 1.
     init : {"auto", "diagonal", "dense", "l1"} or array-like of shape (d, d)
         The start. "dense" is (0.95 S + 0.05 diag S)⁻¹, and "l1" the l1 solution that drops edges
         at the same covariance as this penalty. "auto" is "diagonal" for l1; for the others it is
@@ -67,6 +72,8 @@ def solve(
         A limit in seconds, heeded within about a sweep. Compilation does not count.
     callback : callable, optional
         Called with a copy of Θ after each step. Returning True stops the run.
+    progress : bool
+        Whether to show a progress bar.
 
     Returns
     -------
@@ -88,32 +95,50 @@ def solve(
     options = Options(method, inner_iter, tol, max_iter)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be callable, got {callback!r}.")
-    problem = make_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
-    result = solve_problem(problem, init, options, deadline, callback)
+    problem = make_any_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
+    result = solve_problem(problem, init, options, deadline, callback, progress)
     if not result.converged:
         warn_unconverged(result.message)
     return result
 
 
 def solve_problem(
-    problem: DenseProblem,
+    problem: AnyProblem,
     init: Init,
     options: Options,
     deadline: Deadline,
     callback: Callable[[Array], object] | None = None,
+    progress: bool = False,
 ) -> Result:
     """Solve a checked problem, without warning."""
+    if isinstance(problem, WideProblem):
+        wide = WideRun(problem, init, options, deadline)
+        wide.run(None if callback is None else lambda: callback(wide.precision()), progress)
+        return wide.result()
     check_memory(problem.d, METHODS[options.method].n_arrays)
-    with blas_threads_for(problem.d):
+    with blas_threads_for(problem.d), Progress(progress, None, "steps") as bar:
         run = Run(problem, Starts(problem, init)(problem, deadline), options, deadline)
-        run.loop.run(None if callback is None else lambda: callback(run.descent.precision()))
+
+        def after_step() -> object:
+            bar.add()
+            return callback is not None and callback(run.precision())
+
+        run.loop.run(after_step)
         return run.result()
 
 
 def refit(
-    problem: DenseProblem, fit: Result, options: Options, deadline: Deadline
+    problem: AnyProblem, fit: Result, options: Options, deadline: Deadline
 ) -> tuple[Result, Iterate]:
     """Maximise the likelihood on the graph of `fit`, with no penalty. Its alpha is kept."""
+    if isinstance(problem, WideProblem):
+        on_graph = problem.on_graph(sparse_entries(fit.precision), L1(0.0))
+        wide = WideRun(on_graph, fit.precision, options, deadline)
+        try:
+            wide.run()
+        except NoMinimumError as error:
+            return replace(fit, converged=False, message=str(error)), diagonal_start(problem)
+        return replace(wide.result(), alpha=fit.alpha), wide.iterate()
     weights = np.where(fit.precision != 0, 1.0, np.inf)
     free = DenseProblem(problem.S, L1(0.0), False, weights)
     try:

@@ -9,10 +9,10 @@ from .._core.checks import Array, check_choice
 from .._core.loop import Deadline
 from .._core.penalties import slope_at_zero
 from .._linalg import Iterate, check_memory, has_eigenvalues_above, is_semidefinite
-from .problem import DenseProblem
+from .problem import DenseProblem, Terms, WideProblem
 from .problem.closed_starts import dense_start, diagonal_start, given_start, unpenalised_optimum
 from .problem.runaway import NoMinimumError
-from .problem.thresholds import matching_l1, zeros_absorb
+from .problem.thresholds import matching_l1, matching_wide_l1, zeros_absorb
 from .run import Options, Run
 
 Init = str | ArrayLike
@@ -25,7 +25,7 @@ _LEAST_EIGENVALUE = 0.018
 _MAX_CONDITION = 1500
 #: The dense start's own bound. From a more extreme start, large entries never shrink again.
 _MAX_WARM_INFLATION = 20
-_L1_OPTIONS = Options(tol=3e-3)
+L1_OPTIONS = Options(tol=3e-3)
 #: Peak memory of a run from the dense start, in d × d arrays.
 _DENSE_ARRAYS = 8
 
@@ -75,7 +75,7 @@ class Starts:
     def _from_l1(self, problem: DenseProblem, deadline: Deadline, lenient: bool) -> Iterate:
         convex = matching_l1(problem, lenient)
         warm = self._last_l1 or diagonal_start(convex)
-        run = Run(convex, warm.without_inverse(), _L1_OPTIONS, deadline)
+        run = Run(convex, warm.without_inverse(), L1_OPTIONS, deadline)
         run.loop.run()
         start = run.descent.iterate()
         if run.loop.converged:
@@ -85,7 +85,16 @@ class Starts:
         return start
 
 
-def is_safe_start(problem: DenseProblem, Theta: Array) -> bool:
+def wide_l1(problem: WideProblem, init: Init) -> WideProblem | None:
+    """Return the l1 problem whose solution starts this one on samples, if one does."""
+    if not isinstance(init, str) or check_choice("init", init, INITS) == "diagonal":
+        return None
+    if init == "dense":
+        raise ValueError('init="dense" needs a d × d array, which a run on Samples never forms.')
+    return None if problem.is_convex else matching_wide_l1(problem, lenient=init == "auto")
+
+
+def is_safe_start(problem: Terms, Theta: Array) -> bool:
     """Tell whether another problem's solution would start this one without trapping it."""
     # |S - W| stays below the product of the deviations: a larger weight is never overcome.
     has_lost_edges = slope_at_zero(problem.penalty) > problem.variances.min()

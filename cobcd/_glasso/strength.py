@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
 from .._core.penalties import PenaltyLike
-from .problem import DenseProblem, make_problem
+from .problem import DenseProblem, Samples, WideProblem, make_any_problem
 from .problem.runaway import NoMinimumError
 from .problem.thresholds import alpha_grid, typical_threshold
 from .run import Options
@@ -21,7 +21,7 @@ _OPTIONS = Options(tol=1e-3, max_iter=300)
 
 
 def suited_alpha(
-    S: ArrayLike,
+    S: ArrayLike | Samples,
     n_samples: int | None,
     penalty: PenaltyLike = "l1",
     eps: float | None = None,
@@ -32,16 +32,16 @@ def suited_alpha(
     Alpha falls from the empty graph until edges are dropped at a correlation of √(2 log d / n),
     about the largest that chance gives a variable. It goes further for the least degree, and
     stops earlier at the most. The walk never pays for a graph much denser than its answer.
+    For samples too wide for an array, it is the alpha that just drops the noise.
     """
-    problem = make_problem(S, 1.0, penalty, eps, penalize_diagonal)
+    problem = make_any_problem(S, 1.0, penalty, eps, penalize_diagonal)
+    if isinstance(problem, WideProblem):
+        return float(alpha_grid(problem, 2)[-1])
     d = problem.d
     most = _USUAL_DEGREE if n_samples is None else n_samples / _SAMPLES_PER_NEIGHBOUR
     most = min(max(most, 4), _MOST_DEGREE, 0.6 * d)
     least = min(_LEAST_DEGREE, 0.25 * d)
     noise = math.sqrt(2 * math.log(d) / n_samples) if n_samples else 0.0
-
-    def at(alpha: float) -> DenseProblem:
-        return problem.with_penalty(type(problem.penalty)(alpha, problem.penalty.eps))
 
     top, bottom = alpha_grid(problem, 2)
     if np.count_nonzero(problem.S) == d:
@@ -50,12 +50,14 @@ def suited_alpha(
     sparse, dense, n_bisections = float(top), 0.0, 0
     for _ in range(_MAX_STEPS):
         alpha = math.sqrt(sparse * dense) if dense else sparse * ratio
-        degree = _mean_degree(at(alpha))
+        degree = _mean_degree(problem.with_alpha(alpha))
         if degree > most:
             dense = alpha
         else:
             sparse = alpha
-            is_enough = degree >= 0.7 * most or typical_threshold(at(alpha)) <= noise
+            is_enough = (
+                degree >= 0.7 * most or typical_threshold(problem.with_alpha(alpha)) <= noise
+            )
             if degree >= least and is_enough:
                 break
         n_bisections += bool(dense)

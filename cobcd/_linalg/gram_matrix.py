@@ -1,6 +1,6 @@
 """A covariance that is kept as its samples, and read a tile at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
@@ -44,6 +44,10 @@ class GramMatrix:
     def __init__(self, Z: Array, ridge: float = 0.0) -> None:
         self.Z, self.ridge = Z, ridge
         self.d, self.n = Z.shape
+        self.shape = self.d, self.d
+
+    def __matmul__(self, B: Array) -> Array:
+        return self.Z @ (self.Z.T @ B) + self.ridge * B
 
     def diagonal(self) -> Array:
         return self._diagonal
@@ -80,7 +84,9 @@ class GramMatrix:
         unit = self._diagonal[variables, None] ** -0.5
         return np.multiply(Z, unit, out=np.empty(Z.shape, np.float32), casting="same_kind")
 
-    def correlations_above(self, bars: Array, margin: float) -> Iterator[tuple[Entries, int]]:
+    def correlations_above(
+        self, bars: Array, margin: float
+    ) -> Generator[tuple[Entries, int], None, None]:
         """Yield each pair i > j whose |correlation| may exceed bars_i · bars_j - margin.
 
         They come in batches, each with the count of pairs that were looked at.
@@ -98,7 +104,7 @@ class GramMatrix:
                 cols = U[left : left + TILE]
                 R = tile[: len(rows) * len(cols)].reshape(len(rows), -1)
                 count = _select(np.matmul(rows, cols.T, out=R), top, left, low_bars, slack, room)
-                found.append(Entries(*(field[:count].copy() for field in room)))
+                found.append(room.select(np.arange(count)))
             n_seen = len(rows) * (end - first) - (end > top) * len(rows) * (len(rows) + 1) // 2
             return joined(found), n_seen
 

@@ -63,7 +63,7 @@ class LocalInverse:
                 self._Theta, self._pivots, self._diagonal, self._wanted, rows[first:], goal,
                 accuracy, MAX_WORK, self._column, energies, out,
             )  # fmt: skip
-            found, done = out.head(count), rows[first : first + n_rows]
+            found, done = out.select(np.arange(count)), rows[first : first + n_rows]
             yield found, np.sqrt(largest * (np.maximum(energies[found.rows], 0) + rounding))
             for j in done[~(energies[done] <= goal)]:
                 yield self._exact_row(j, accuracy, math.sqrt(_ROUNDING * rounding))

@@ -33,7 +33,9 @@ def fits_in_memory(n_bytes: float) -> bool:
 
 
 def describe_need(n_bytes: float) -> str:
-    return f"need about {n_bytes / 1e9:,.1f} GB of memory, but {free_memory() / 1e9:,.1f} GB are free"
+    return (
+        f"need about {n_bytes / 1e9:,.1f} GB of memory, but {free_memory() / 1e9:,.1f} GB are free"
+    )
 
 
 def free_memory(root: Path = Path("/")) -> int:

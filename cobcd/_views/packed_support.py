@@ -3,10 +3,10 @@
 import base64
 import json
 import zlib
+from typing import Any
 
 import numpy as np
-
-from .._core.checks import Array
+from scipy import sparse
 
 #: Larger supports are pooled to this many cells a side.
 _MAX_SIDE = 250
@@ -15,24 +15,28 @@ _FORMAT = 1
 ESTIMATED, TRUE, FALSE, MISSED = 1, 2, 4, 8
 
 
-def pack_support(Theta: Array, Theta_true: Array | None = None) -> str:
+def pack_support(Theta: Any, Theta_true: Any = None) -> str:
     """Return the supports as a short JSON text, for `Objective.save_final_results`."""
-    found = np.asarray(Theta) != 0
-    flags = found.astype(np.uint8)
-    counts = {"edges": int(np.triu(found, 1).sum())}
+    found = _support(Theta)
+    masks, counted = {ESTIMATED: found}, {"edges": found}
     if Theta_true is not None:
-        true = np.asarray(Theta_true) != 0
-        false, missed = found & ~true, true & ~found
-        for flag, mask in ((TRUE, true), (FALSE, false), (MISSED, missed)):
-            flags[mask] |= flag
-        counts |= {"false": int(np.triu(false, 1).sum()), "missed": int(np.triu(missed, 1).sum())}
-    pooling = -(-len(flags) // _MAX_SIDE)
-    for axis in (0, 1):
-        flags = np.bitwise_or.reduceat(flags, np.arange(0, len(found), pooling), axis=axis)
+        true = _support(Theta_true)
+        masks |= {TRUE: true, FALSE: found > true, MISSED: true > found}
+        counted |= {"false": masks[FALSE], "missed": masks[MISSED]}
+    counts = {name: int(sparse.triu(mask, 1).count_nonzero()) for name, mask in counted.items()}
+    pooling = -(-found.shape[0] // _MAX_SIDE)
+    flags = np.zeros((-(-found.shape[0] // pooling),) * 2, np.uint8)
+    for flag, mask in masks.items():
+        rows, cols = mask.nonzero()
+        flags[rows // pooling, cols // pooling] |= flag
     cells = base64.b64encode(zlib.compress(flags.tobytes())).decode()
     return json.dumps(
         {"format": _FORMAT, "side": len(flags), "pooling": pooling, "cells": cells, **counts}
     )
+
+
+def _support(M: Any) -> Any:
+    return sparse.csr_array((M if sparse.issparse(M) else np.asarray(M)) != 0)
 
 
 def unpack_support(text: object) -> tuple[np.ndarray, dict[str, int]] | None:

@@ -8,7 +8,7 @@ from ._optional import OptionalDependency
 from ._peer import PeerSolver
 from ._plot import ViewPlot
 from ._r_peer import FortranPeerSolver, RPeerSolver
-from ._scorer import Scorer
+from ._scorer import Scorer, largest_covariance
 from ._solver import CobcdSolver
 from ._task import shared_start
 
@@ -22,6 +22,7 @@ __all__ = [
     "Scorer",
     "UntilStationary",
     "ViewPlot",
+    "largest_covariance",
     "pack_support",
     "shared_start",
     "suited_alpha",

@@ -1,13 +1,15 @@
 """The objective's view of a solver's Θ, which takes nothing else from the solver."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, as_floats
+from .._core.checks import as_floats
+from .._core.loop import Deadline
 from .._core.penalties import PenaltyLike
-from .._glasso import make_problem
+from .._glasso import DenseProblem, Options, WideProblem, WideRun, gram_of, make_any_problem
 from .._linalg import Iterate, blas_threads_for, dense_entries, factor_dense, factorise
 
 
@@ -23,44 +25,78 @@ class Scorer:
 
     def __init__(
         self,
-        S: ArrayLike,
+        S: Any,
         alpha: float,
         penalty: PenaltyLike = "l1",
         eps: float | None = None,
         penalize_diagonal: bool = False,
-        S_test: Array | None = None,
+        S_test: Any = None,
     ) -> None:
-        self._problem = make_problem(S, alpha, penalty, eps, penalize_diagonal)
+        self._problem = make_any_problem(S, alpha, penalty, eps, penalize_diagonal)
         self._S_test = S_test
 
     def __call__(self, Theta: ArrayLike) -> dict[str, float]:
         """Score the symmetric part of Θ. If that is not positive definite, every loss is inf."""
-        matrix = as_floats("Theta", Theta)
-        if matrix.shape != self._problem.S.shape:
-            raise ValueError(f"Theta must have shape {self._problem.S.shape}, got {matrix.shape}.")
-        matrix = np.ascontiguousarray(0.5 * (matrix + matrix.T))
-        with blas_threads_for(len(matrix)):
-            iterate = factorise(dense_entries(matrix)) if np.isfinite(matrix).all() else None
-            value = math.inf if iterate is None else self._problem.value(iterate)
-            scores = {
-                "value": value,
-                "stationarity": math.inf
-                if iterate is None
-                else self._problem.stationarity(iterate),
-                "positive_definite": float(iterate is not None),
-            }
-            if self._problem.is_convex:
-                scores["duality_gap"] = value - self._dual_value(iterate)
+        problem = self._problem
+        if np.shape(Theta) != problem.S.shape:
+            raise ValueError(f"Theta must have shape {problem.S.shape}, got {np.shape(Theta)}.")
+        if isinstance(problem, WideProblem):
+            iterate, value, stationarity = _measure_sparse(problem, Theta)
+        else:
+            iterate, value, stationarity = _measure_dense(problem, Theta)
+        scores = {
+            "value": value,
+            "stationarity": stationarity,
+            "positive_definite": float(iterate is not None),
+        }
+        if problem.is_convex and isinstance(problem, DenseProblem):
+            scores["duality_gap"] = value - _dual_value(problem, iterate)
         if self._S_test is not None:
-            logdet = -math.inf if iterate is None else iterate.logdet
-            fit = 0.0 if iterate is None else float((self._S_test * matrix).sum())
-            scores["test_nll"] = 0.5 * (fit - logdet + len(matrix) * math.log(2 * math.pi))
+            scores["test_nll"] = math.inf if iterate is None else self._test_loss(iterate)
         return scores
 
-    def _dual_value(self, iterate: Iterate | None) -> float:
-        """Return log det W + d at the feasible W nearest to Θ⁻¹, a lower bound of Ψ."""
+    def _test_loss(self, iterate: Iterate) -> float:
+        Theta, gram = iterate.entries, gram_of(self._S_test)
+        S = self._S_test[Theta.rows, Theta.cols] if gram is None else gram.at(*Theta[:2])
+        fit = float((Theta.copies() * Theta.values * S).sum())
+        return 0.5 * (fit - iterate.logdet + Theta.d * math.log(2 * math.pi))
+
+
+def largest_covariance(S: Any) -> float:
+    """Return max |S_ij| over i ≠ j, for an array or for `Samples`."""
+    if gram_of(S) is None:
+        return float(np.nan_to_num(np.abs(np.triu(S, 1)).max()))
+    return max((pair[0] for pair in make_any_problem(S, 1.0).strongest_pairs()), default=0.0)
+
+
+def _measure_dense(problem: DenseProblem, Theta: Any) -> tuple[Iterate | None, float, float]:
+    matrix = as_floats("Theta", Theta)
+    matrix = np.ascontiguousarray(0.5 * (matrix + matrix.T))
+    with blas_threads_for(problem.d):
+        iterate = factorise(dense_entries(matrix)) if np.isfinite(matrix).all() else None
         if iterate is None:
-            return -math.inf
-        S, Lambda = self._problem.S, self._problem.weights_at_zero()
+            return None, math.inf, math.inf
+        return iterate, problem.value(iterate), problem.stationarity(iterate)
+
+
+def _measure_sparse(problem: WideProblem, Theta: Any) -> tuple[Iterate | None, float, float]:
+    """A run of no steps from Θ measures it."""
+    try:
+        run = WideRun(problem, 0.5 * (Theta + Theta.T), Options(max_iter=0), Deadline())
+        run.run()
+    except MemoryError:
+        raise
+    except ValueError:  # Θ is not definite, or not finite
+        return None, math.inf, math.inf
+    result = run.result()
+    return run.iterate(), result.value, result.stationarity
+
+
+def _dual_value(problem: DenseProblem, iterate: Iterate | None) -> float:
+    """Return log det W + d at the feasible W nearest to Θ⁻¹, a lower bound of Ψ."""
+    if iterate is None:
+        return -math.inf
+    S, Lambda = problem.S, problem.weights_at_zero()
+    with blas_threads_for(problem.d):
         factor = factor_dense(S + np.clip(iterate.W - S, -Lambda, Lambda))
-        return -math.inf if factor is None else factor.logdet + len(S)
+    return -math.inf if factor is None else factor.logdet + len(S)

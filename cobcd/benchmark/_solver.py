@@ -8,10 +8,19 @@ from benchopt.stopping_criterion import NoCriterion
 from .._core.checks import Array
 from .._core.loop import Deadline, describe_stop
 from .._core.penalties import PenaltyLike
-from .._glasso import Options, Run, warm_up
+from .._glasso import (
+    Options,
+    Run,
+    WideProblem,
+    WideRun,
+    gram_of,
+    make_any_problem,
+    warm_up,
+    warm_up_wide,
+)
 from .._linalg import blas_threads_for
 from ._fingerprint import Fingerprinted
-from ._task import Task
+from ._task import Task, why_too_wide
 
 
 class CobcdSolver(Fingerprinted, BaseSolver):
@@ -24,9 +33,17 @@ class CobcdSolver(Fingerprinted, BaseSolver):
     method: str
     #: Whether to split the problem into connected components.
     screen = False
+    #: Whether it runs on data sets that are too wide for S to be an array.
+    takes_samples = False
+
+    _run: Run | WideRun
 
     sampling_strategy = "callback"
     stopping_criterion = NoCriterion(strategy="callback")  # the outer loop stops itself
+
+    def skip(self, **objective: Any) -> tuple[bool, str | None]:
+        reason = None if self.takes_samples else why_too_wide(self.name, objective["S"])
+        return reason is not None, reason
 
     def set_objective(
         self,
@@ -38,13 +55,19 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         penalize_diagonal: bool = False,
         init: str = "auto",
     ) -> None:
-        self._task = Task(S, alpha, X, penalty, eps, penalize_diagonal, init)
+        self._wide = None if gram_of(S) is None else (S, alpha, penalty, eps, penalize_diagonal)
+        self._init = init
+        if self._wide is None:
+            self._task = Task(S, alpha, X, penalty, eps, penalize_diagonal, init)
 
     def warm_up(self) -> None:
         warm_up(self.method)
 
     def pre_run_hook(self, callback: Any) -> None:
-        self._task.start()  # compiles what the start needs; the run computes it again
+        if self._wide is None:
+            self._task.start()  # compiles what the start needs; the run computes it again
+        else:
+            warm_up_wide()
 
     def get_next(self, stop_val: int) -> int:
         # benchopt's 100 points then span 200,000 iterations.
@@ -60,23 +83,46 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             screen=self.screen,
         )
         deadline = Deadline(getattr(self, "max_time", None))
+
+        if self._wide is None:
+            self._run_dense(options, deadline, callback)
+        else:
+            self._run_wide(options, deadline, callback)
+
+    def _run_dense(self, options: Options, deadline: Deadline, callback: Any) -> None:
         with blas_threads_for(self._task.problem.d):
-            self._run = Run(self._task.problem, self._task.start(), options, deadline)
-            loop = self._run.loop
+            self._run = run = Run(self._task.problem, self._task.start(), options, deadline)
+            loop = run.loop
             while not loop.message:
                 with deadline.paused():
                     if not callback():
                         return
                 loop.advance()
-        # Log the last iterate under its true iteration count.
-        callback.it = callback.next_stopval = loop.n_iter
-        if callback.curve and callback.curve[-1]["stop_val"] == loop.n_iter:
-            callback.curve.pop()
-        callback()
+        _log_last(callback, loop.n_iter)
         if not loop.converged and loop.n_reweights != options.max_reweights:
-            stationarity, _ = self._run.descent.certify()
+            stationarity, _ = run.descent.certify()
             print(f"\n{self.name}: {describe_stop(loop.message, stationarity, options.tol)}")
-        callback.status = "done"
+
+    def _run_wide(self, options: Options, deadline: Deadline, callback: Any) -> None:
+        """Log only the end: on the way, parts that wait at the diagonal can look stationary."""
+        assert self._wide is not None
+        problem = make_any_problem(*self._wide)  # anew, so that the Gram pass is timed
+        assert isinstance(problem, WideProblem)
+        self._run = run = WideRun(problem, self._init, options, deadline)
+        run.run()
+        result = run.result()
+        _log_last(callback, result.n_iter)
+        if not result.converged:
+            print(f"\n{self.name}: {result.message}")
 
     def get_result(self) -> dict[str, Array]:
-        return {"Theta": self._run.descent.precision()}
+        return {"Theta": self._run.precision()}
+
+
+def _log_last(callback: Any, n_iter: int) -> None:
+    """Log the last iterate under its true iteration count."""
+    callback.it = callback.next_stopval = n_iter
+    if callback.curve and callback.curve[-1]["stop_val"] == n_iter:
+        callback.curve.pop()
+    callback()
+    callback.status = "done"

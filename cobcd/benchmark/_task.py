@@ -5,7 +5,7 @@ from typing import Any
 from .._core.checks import Array
 from .._core.loop import Deadline
 from .._core.penalties import PenaltyLike
-from .._glasso import Starts, make_problem
+from .._glasso import Starts, gram_of, make_problem
 from .._linalg import Iterate, blas_threads_for
 
 
@@ -40,3 +40,11 @@ def shared_start(**objective: Any) -> Array:
     [[0.5, 0.0], [0.0, 0.25]]
     """
     return Task(**objective).start().entries.to_dense()
+
+
+def why_too_wide(name: str, S: Any) -> str | None:
+    """Return why a solver that needs S as an array must skip, or None if S is one."""
+    gram = gram_of(S)
+    if gram is None:
+        return None
+    return f"{name} needs S as an array, which at d = {gram.d:,} is {8 * gram.d**2 / 1e9:,.1f} GB"

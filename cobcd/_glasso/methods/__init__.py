@@ -8,8 +8,9 @@ from .pglasso import PGLasso
 from .quic import QUIC, DampedQUIC
 from .shared.method import Method
 from .shared.state import State
+from .sparse_gista import SparseGISTA
 
-__all__ = ["METHODS", "Method", "State"]
+__all__ = ["METHODS", "Method", "SparseGISTA", "State"]
 
 METHODS: dict[str, type[Method]] = {
     "auto": Auto,

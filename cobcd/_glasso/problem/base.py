@@ -5,6 +5,7 @@ classes. Only a method reads S and Λ themselves, and it names the storage that 
 """
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from cobcd._kernels.vectors import Indices
 from cobcd._linalg import Entries, Iterate
 
 
-class Problem(ABC):
+class Terms:
+    """What every problem states, even one too wide to be solved as a whole."""
+
     def __init__(self, variances: Array, penalty: Penalty, penalize_diagonal: bool) -> None:
         self.variances = variances
         self.d = len(variances)
@@ -25,6 +28,14 @@ class Problem(ABC):
         #: 1/√S_ii. Residuals are multiplied by unit_i * unit_j.
         self.unit = 1.0 / np.sqrt(variances)
 
+    def with_alpha(self, alpha: float) -> Any:
+        return self.with_penalty(type(self.penalty)(alpha, self.penalty.eps))
+
+    def with_penalty(self, penalty: Penalty) -> Any:
+        raise NotImplementedError
+
+
+class Problem(Terms, ABC):
     @abstractmethod
     def value(self, iterate: Iterate) -> float:
         """Return Ψ."""
@@ -33,9 +44,9 @@ class Problem(ABC):
     def majorant(self) -> "Majorant":
         """Return a new majorant, which touches Ψ at Θ = 0."""
 
-    @abstractmethod
     def restricted(self, variables: np.ndarray) -> "Problem":
-        """Return the problem on these variables alone."""
+        """Return the problem on one of the majorant's `components`."""
+        raise NotImplementedError
 
     @abstractmethod
     def is_definite(self) -> bool:
@@ -74,9 +85,9 @@ class Majorant(ABC):
     def diagonal(self) -> Array:
         """Return S_jj + Λ_jj, which is W's diagonal at the minimum."""
 
-    @abstractmethod
     def components(self) -> Indices | None:
-        """Label the components of {|S_ij| > Λ_ij}; return None if one has nearly all variables."""
+        """Label the components of {|S_ij| > Λ_ij}; return None if a split would not pay."""
+        return None
 
     def value(self, iterate: Iterate) -> float:
         return self.linear_part(iterate.entries)[0] - iterate.logdet

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from cobcd._core.checks import Array, as_floats, check_finite
 from cobcd._core.penalties import slope_at_zero
@@ -13,19 +14,26 @@ from cobcd._linalg import (
     factor_dense,
     factorise,
     is_definite,
+    sparse_entries,
 )
 
 from .dense import DenseProblem
 from .runaway import RIDGE_ADVICE, NoMinimumError
-from .validation import symmetrised
+from .validation import ASYMMETRY, AnyProblem, symmetrised
+from .wide import WideProblem
 
 
-def diagonal_start(problem: DenseProblem) -> Iterate:
-    variances = problem.S.diagonal()
-    if problem.penalize_diagonal and problem.is_convex:
-        factors = 1.0 if problem.weights is None else problem.weights.diagonal()
-        variances = variances + slope_at_zero(problem.penalty) * factors
+def diagonal_start(problem: AnyProblem) -> Iterate:
+    variances = lone_variances(problem)
     return Iterate(diagonal_entries(1.0 / variances), -float(np.log(variances).sum()), None)
+
+
+def lone_variances(problem: AnyProblem) -> Array:
+    """Return 1/Θ_jj at the diagonal start, which is the optimum of a lone variable under l1."""
+    if not (problem.penalize_diagonal and problem.is_convex):
+        return problem.variances
+    weights = problem.weights_at(diagonal_entries(problem.variances))
+    return problem.variances + slope_at_zero(problem.penalty) * weights
 
 
 def dense_start(problem: DenseProblem) -> Iterate:
@@ -49,6 +57,23 @@ def given_start(problem: DenseProblem, init: ArrayLike) -> Iterate:
     if start is None:
         raise ValueError("init must be positive definite.")
     return _without_forbidden(problem, start)
+
+
+def given_entries(problem: WideProblem, init: ArrayLike) -> Entries:
+    """Read a dense or sparse start, whose definiteness only each part's factor can tell."""
+    Theta = sparse.csr_array(
+        init if sparse.issparse(init) else np.atleast_2d(as_floats("init", init))
+    )
+    if Theta.shape != (problem.d,) * 2:
+        raise ValueError(f"init must have the shape of S, {(problem.d,) * 2}, got {Theta.shape}.")
+    check_finite("init", Theta.data)
+    if not Theta.diagonal().min() > 0:
+        raise ValueError("init must be positive definite.")
+    unit = sparse.diags_array(Theta.diagonal() ** -0.5)
+    if abs(unit @ (Theta - Theta.T) @ unit).max() > ASYMMETRY:
+        raise ValueError("init must be symmetric.")
+    entries = sparse_entries(0.5 * (Theta + Theta.T))
+    return entries.select(np.isfinite(problem.weights_at(entries)))
 
 
 def unpenalised_optimum(problem: DenseProblem) -> Iterate:

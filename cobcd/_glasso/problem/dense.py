@@ -56,6 +56,22 @@ class DenseProblem(Problem):
     def has_free_edges(self) -> bool:
         return self.weights is not None and bool(np.triu(self.weights == 0, 1).any())
 
+    def weights_at(self, pairs: Entries) -> Array:
+        return np.ones(len(pairs.rows)) if self.weights is None else self.weights[pairs[:2]]
+
+    def noise_level(self) -> float:
+        """Return the correlation that default settings stay above: none, with S at hand."""
+        return 0.0
+
+    def strongest_pairs(self) -> list[tuple[float, float, float]]:
+        """Return |S_ij|, S_ii S_jj and the weight, for the last edges of l1 and of log."""
+        weights = np.ones_like(self.S) if self.weights is None else self.weights
+        strengths = np.triu(np.abs(self.S) / np.where(weights > 0, weights, np.inf), 1)
+        # l1 keeps the largest covariance longest, and log the largest correlation.
+        scores = (strengths, strengths * np.outer(self.unit, self.unit)) if strengths.any() else ()
+        pairs = (np.unravel_index(np.argmax(score), score.shape) for score in scores)
+        return [(abs(self.S[i, j]), self.S[i, i] * self.S[j, j], weights[i, j]) for i, j in pairs]
+
     def weights_at_zero(self, out: Array | None = None) -> Array:
         """Return Λ at Θ = 0."""
         slope, Lambda = slope_at_zero(self.penalty), np.empty(self.S.shape) if out is None else out

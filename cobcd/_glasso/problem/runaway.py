@@ -13,7 +13,7 @@ from cobcd._core.loop import Halt
 from cobcd._kernels.jit import kernel
 from cobcd._linalg import Entries, Iterate
 
-from .base import Majorant, Problem
+from .base import Majorant, Problem, Terms
 
 #: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
 _LARGE, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
@@ -47,7 +47,7 @@ def _inflation(entries: Entries, variances: Array) -> float:
     return largest
 
 
-def describe_runaway(problem: Problem, iterate: Iterate) -> str:
+def describe_runaway(problem: Terms, iterate: Iterate) -> str:
     rows, cols, values = iterate.entries
     sizes = values[rows == cols] * problem.variances
     culprits = np.flatnonzero(_CULPRIT * sizes > sizes.max()).tolist()

@@ -5,12 +5,17 @@ w + φ'(θ) = s. So the weakest covariance that can hold an edge is the minimum 
 For l1 that is alpha; for log it is about 2√(alpha · h).
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._core.penalties import L1, Penalty, slope_at_zero
 
+from .base import Terms
 from .dense import DenseProblem
+from .validation import AnyProblem
+from .wide import WideProblem
 
 #: Values of w/√h, up to the largest correlation of the dense start.
 _CORRELATIONS = np.concatenate([[0.0], np.geomspace(1e-6, 0.95, 200)])
@@ -26,13 +31,13 @@ def edge_threshold(penalty: Penalty, h: float, weight: float = 1.0) -> float:
     return float((w + weight * penalty.derivative(w / (h - w**2))).min())
 
 
-def typical_threshold(problem: DenseProblem) -> float:
+def typical_threshold(problem: Terms) -> float:
     """Return the weakest correlation that holds an edge between variables of median variance."""
     h = _typical_h(problem)
     return edge_threshold(problem.penalty, h) / h**0.5
 
 
-def zeros_absorb(problem: DenseProblem) -> bool:
+def zeros_absorb(problem: Terms) -> bool:
     """Tell whether an entry at zero needs a far larger covariance to join than to stay."""
     penalty, slope = problem.penalty, slope_at_zero(problem.penalty)
     return slope > penalty.alpha and slope > 2 * edge_threshold(penalty, _typical_h(problem))
@@ -42,49 +47,66 @@ def matching_l1(problem: DenseProblem, lenient: bool = False) -> DenseProblem:
     """Return the l1 problem that drops edges at the same covariance, or at half if `lenient`."""
     if not zeros_absorb(problem):
         return problem.with_penalty(L1(edge_threshold(problem.penalty, _typical_h(problem))))
-
-    def threshold(deviations: float) -> float:
-        level = edge_threshold(problem.penalty, deviations**2)
-        return max(0.5 * level, min(level, _LENIENT_FLOOR * deviations)) if lenient else level
-
-    # The threshold grows as a power of the weight between 1/2 and 1: take the one that admits more.
-    weights = problem.weights
-    weights = None if weights is None else np.minimum(weights, np.sqrt(weights))
-    variances = problem.S.diagonal()
-    alpha = threshold(float(np.median(variances)))
-    if variances.max() > 1.1 * variances.min():
-        # It also grows with the pair's variances, nearly as a power.
-        knots = np.geomspace(variances.min(), variances.max(), 12)
-        levels = np.log([threshold(knot) / alpha for knot in knots])
-        halves = 0.5 * np.log(variances)
-        factors = np.exp(np.interp(halves[:, None] + halves, np.log(knots), levels))
+    alpha, growth = _absorbing_threshold(problem, lenient)
+    weights = None if problem.weights is None else _admitting(problem.weights)
+    if growth is not None:
+        halves = 0.5 * np.log(problem.variances)
+        factors = growth(halves[:, None] + halves)
         weights = factors if weights is None else weights * factors
     return DenseProblem(problem.S, L1(alpha), problem.penalize_diagonal, weights)
 
 
-def _typical_h(problem: DenseProblem) -> float:
-    return float(np.median(problem.S.diagonal())) ** 2
+def matching_wide_l1(problem: WideProblem, lenient: bool) -> WideProblem:
+    """As `matching_l1`. A pair's threshold is the geometric mean of its variables' own."""
+    if not zeros_absorb(problem):
+        return problem.with_penalty(L1(edge_threshold(problem.penalty, _typical_h(problem))))
+    alpha, growth = _absorbing_threshold(problem, lenient)
+    listed = problem.weights
+    weights = None if listed is None else listed.with_values(_admitting(listed.values))
+    factors = None if growth is None else np.sqrt(growth(np.log(problem.variances)))
+    return problem.reweighted(L1(alpha), weights, factors)
 
 
-def alpha_grid(problem: DenseProblem, count: int, weakest: float = 0.0) -> Array:
+def _admitting(weights: Array) -> Array:
+    """The threshold grows as a power of the weight between 1/2 and 1: take what admits more."""
+    return np.minimum(weights, np.sqrt(weights))
+
+
+def _absorbing_threshold(
+    problem: AnyProblem, lenient: bool
+) -> tuple[float, Callable[[Array], Array] | None]:
+    """Return it at the median variance, and its growth with log √(S_ii S_jj) if those differ."""
+    floor = max(_LENIENT_FLOOR, problem.noise_level())
+
+    def threshold(deviations: float) -> float:
+        level = edge_threshold(problem.penalty, deviations**2)
+        return max(0.5 * level, min(level, floor * deviations)) if lenient else level
+
+    variances = problem.variances
+    alpha = threshold(float(np.median(variances)))
+    if variances.max() <= 1.1 * variances.min():
+        return alpha, None
+    knots = np.geomspace(variances.min(), variances.max(), 12)
+    levels = np.log([threshold(knot) / alpha for knot in knots])  # nearly a power
+    return alpha, lambda logs: np.exp(np.interp(logs, np.log(knots), levels))
+
+
+def _typical_h(problem: Terms) -> float:
+    return float(np.median(problem.variances)) ** 2
+
+
+def alpha_grid(problem: AnyProblem, count: int, weakest: float = 0.0) -> Array:
     """Return decreasing alphas, from no edge to edges a hundred times weaker than the strongest.
 
     They end sooner at the alpha that drops a `weakest` correlation, but span a factor of two.
+    On very wide samples they end at the level of the noise.
     """
-    weights = np.ones_like(problem.S) if problem.weights is None else problem.weights
-    strengths = np.triu(np.abs(problem.S) / np.where(weights > 0, weights, np.inf), 1)
-    if not strengths.any():  # no edge depends on alpha
-        return np.geomspace(1.0, _WEAKEST, count)
-    # l1 keeps the largest covariance longest, and log the largest correlation.
-    ends = []
-    for score in (strengths, strengths * np.outer(problem.unit, problem.unit)):
-        i, j = np.unravel_index(np.argmax(score), score.shape)
-        pair = problem.S[i, i] * problem.S[j, j], weights[i, j]
-        strongest = abs(problem.S[i, j])
-        floor = weakest * weights[i, j] * _typical_h(problem) ** 0.5
-        covariances = strongest, float(np.clip(floor, _WEAKEST * strongest, 0.5 * strongest))
-        ends.append([_alpha_for(problem.penalty, s, *pair) for s in covariances])
-    top, bottom = max(ends)
+    ends, typical = [], _typical_h(problem) ** 0.5
+    for strongest, h, weight in problem.strongest_pairs():
+        floor = np.clip(weakest * weight * typical, _WEAKEST * strongest, 0.5 * strongest)
+        floor = max(float(floor), min(problem.noise_level() * typical, 0.95 * strongest))
+        ends.append([_alpha_for(problem.penalty, s, h, weight) for s in (strongest, floor)])
+    top, bottom = max(ends, default=(1.0, _WEAKEST))  # by default no edge depends on alpha
     return np.geomspace(top, bottom, count)
 
 

@@ -1,18 +1,28 @@
-"""Turn a user's arguments into a `DenseProblem`, or say what is wrong with them."""
+"""Turn a user's arguments into a problem, or say what is wrong with them."""
+
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from cobcd._core.checks import Array, as_floats, check_finite, read_only
 from cobcd._core.penalties import PenaltyLike, make_penalty
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.vectors import TILE, from_bits, to_bits
-from cobcd._linalg import check_memory
+from cobcd._linalg import Entries, check_memory, diagonal_entries, united
 
 from .dense import DenseProblem
+from .samples import gram_of
+from .wide import WideProblem
+
+AnyProblem = DenseProblem | WideProblem
 
 #: Asymmetry up to this, in units of correlation, is taken for rounding (float32's included).
-_ASYMMETRY = 1e-6
+ASYMMETRY = 1e-6
+_FORBIDDEN_DIAGONAL = "weights must be finite on the diagonal, which cannot be forbidden."
 
 
 def make_problem(
@@ -21,14 +31,45 @@ def make_problem(
     penalty: PenaltyLike = "l1",
     eps: float | None = None,
     penalize_diagonal: bool = False,
-    weights: ArrayLike | None = None,
+    weights: Any = None,
 ) -> DenseProblem:
     phi = make_penalty(penalty, alpha, eps)
-    if not isinstance(penalize_diagonal, bool | np.bool_):
-        raise ValueError(f"penalize_diagonal must be True or False, got {penalize_diagonal!r}.")
+    _check_flag(penalize_diagonal)
     covariance = check_covariance(S)
+    if isinstance(weights, Mapping):
+        listed = _listed_weights(weights, len(covariance))
+        weights = np.ones_like(covariance)
+        weights[listed.rows, listed.cols] = weights[listed.cols, listed.rows] = listed.values
     factors = None if weights is None else _check_weights(weights, len(covariance))
     return DenseProblem(covariance, phi, bool(penalize_diagonal), factors)
+
+
+def make_any_problem(
+    S: Any,
+    alpha: float,
+    penalty: PenaltyLike = "l1",
+    eps: float | None = None,
+    penalize_diagonal: bool = False,
+    weights: Any = None,
+) -> AnyProblem:
+    """As `make_problem`, but samples may stand for S."""
+    if (gram := gram_of(S)) is None:
+        return make_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
+    phi = make_penalty(penalty, alpha, eps)
+    _check_flag(penalize_diagonal)
+    _check_range(gram.diagonal())
+    listed = None if weights is None else _listed_weights(weights, gram.d)
+    return WideProblem(gram, phi, bool(penalize_diagonal), listed)
+
+
+def _check_flag(penalize_diagonal: object) -> None:
+    if not isinstance(penalize_diagonal, bool | np.bool_):
+        raise ValueError(f"penalize_diagonal must be True or False, got {penalize_diagonal!r}.")
+
+
+def _check_range(variances: Array) -> None:
+    if variances.min() < 1e-100 or variances.max() > 1e100:
+        raise ValueError("The variances in S must lie between 1e-100 and 1e100: rescale the data.")
 
 
 def check_covariance(S: ArrayLike) -> Array:
@@ -51,9 +92,9 @@ def check_covariance(S: ArrayLike) -> Array:
             f"Every variance on the diagonal of S must be positive, but that of column {name} is "
             f"{variances[j]:g}. Drop the column if it is constant."
         )
-    if variances.min() < 1e-100 or variances.max() > 1e100:
+    if variances.max() == np.inf:
         check_finite("S", matrix)
-        raise ValueError("The variances in S must lie between 1e-100 and 1e100: rescale the data.")
+    _check_range(variances)
     return symmetrised("S", matrix)
 
 
@@ -63,7 +104,7 @@ def symmetrised(name: str, M: Array) -> Array:
     asymmetry = _asymmetry(read_only(M), unit)
     if asymmetry == 0:
         return M
-    if not asymmetry <= _ASYMMETRY:
+    if not asymmetry <= ASYMMETRY:
         check_finite(name, M)
         _refuse_asymmetry(name, M, np.abs(M - M.T) * unit * unit[:, None])
     mean = np.add(M, M.T, order="C")
@@ -79,6 +120,34 @@ def _refuse_asymmetry(name: str, M: Array, gaps: np.ndarray) -> None:
     )
 
 
+def _listed_weights(weights: Any, d: int) -> Entries:
+    """Return the diagonal's weights, and the others that are not 1."""
+    if sparse.issparse(weights):
+        raise ValueError(
+            "A sparse matrix of weights would free every pair that it omits. Give a dict "
+            "{(i, j): weight} of the pairs whose weight is not 1."
+        )
+    if not isinstance(weights, Mapping):
+        matrix = _check_weights(weights, d)
+        rows, cols = np.array(np.nonzero(np.tril(matrix != 1)), np.int32)
+        return united([Entries(rows, cols, matrix[rows, cols]), diagonal_entries(np.ones(d))])
+    lower: dict[tuple[int, int], float] = {}
+    for pair, weight in weights.items():
+        is_pair = isinstance(pair, tuple) and len(pair) == 2
+        if not (is_pair and all(isinstance(i, Integral) and 0 <= int(i) < d for i in pair)):
+            raise ValueError(
+                f"weights must be keyed by pairs of positions below {d}, got {pair!r}."
+            )
+        if not (isinstance(weight, Real) and float(weight) >= 0):
+            raise ValueError(f"weights must be non-negative numbers, but {pair!r} has {weight!r}.")
+        if pair[0] == pair[1] and weight == np.inf:
+            raise ValueError(_FORBIDDEN_DIAGONAL)
+        if lower.setdefault((max(pair), min(pair)), float(weight)) != weight:
+            raise ValueError(f"weights must be symmetric, but differ at {pair!r} and its mirror.")
+    rows, cols = np.array(list(lower), np.int32).reshape(-1, 2).T
+    return united([Entries(rows, cols, np.array([*lower.values()])), diagonal_entries(np.ones(d))])
+
+
 def _check_weights(weights: ArrayLike, d: int) -> Array:
     matrix = as_floats("weights", weights)
     if matrix.shape != (d, d):
@@ -89,10 +158,10 @@ def _check_weights(weights: ArrayLike, d: int) -> Array:
             f"weights must be non-negative and not NaN, but weights[{i}, {j}] = {matrix[i, j]:g}."
         )
     if np.isinf(matrix.diagonal()).any():
-        raise ValueError("weights must be finite on the diagonal, which cannot be forbidden.")
+        raise ValueError(_FORBIDDEN_DIAGONAL)
     if np.array_equal(matrix, matrix.T):
         return matrix
-    differs = ~np.isclose(matrix, matrix.T, rtol=_ASYMMETRY, atol=0)
+    differs = ~np.isclose(matrix, matrix.T, rtol=ASYMMETRY, atol=0)
     if differs.any():
         _refuse_asymmetry("weights", matrix, differs)
     return np.ascontiguousarray(0.5 * (matrix + matrix.T))

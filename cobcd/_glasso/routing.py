@@ -1,0 +1,134 @@
+"""Split a wide problem into its components, and send each where it is solved fastest.
+
+The split is the exact one of `screening`, read from the near pairs. A large component goes to the
+sparse method if its factor has a small dense core. All others become dense problems, the small
+ones in groups.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .._core.checks import Array
+from .._core.loop import Deadline
+from .._kernels.vectors import Indices
+from .._linalg import (
+    Entries,
+    TooLargeError,
+    describe_need,
+    diagonal_entries,
+    fits_in_memory,
+    group_components,
+    joined,
+    united,
+)
+from .problem import WideProblem
+from .problem.near_pairs import BYTES_PER_PAIR, TooManyPairsError
+from .problem.sparse import Pattern
+
+#: Up to this size a component is always dense.
+DENSE_SIZE = 600
+#: A sparse one has at most this mean degree, and this share of its variables in the core.
+_MOST_DEGREE, CORE_SHARE = 30, 0.25
+#: While no more edges than this follow from one, chance joins no large component.
+_SUBCRITICAL = 0.8
+
+
+@dataclass(frozen=True)
+class Routes:
+    labels: Indices
+    #: The variables of each part, largest first, and the pattern of each sparse one by its place.
+    groups: list[np.ndarray]
+    patterns: dict[int, Pattern]
+
+
+class Router:
+    """`screen(alpha)` is the problem whose edges bound those of the run, at any alpha."""
+
+    def __init__(self, screen: Callable[[float], WideProblem], alpha: float, n_arrays: int) -> None:
+        self._screen, self._alpha, self._n_arrays = screen, alpha, n_arrays
+        self._problem = screen(alpha)
+
+    def route(
+        self, start: Entries | None, deadline: Deadline, tick: Callable[[int], object]
+    ) -> Routes:
+        """Keep the edges of a `start` within one part. Raise if some part cannot fit."""
+        problem, bars = self._problem, self._problem.bars()
+        try:
+            near = problem.near.at(bars, deadline, tick)
+        except TooManyPairsError as error:
+            what = f"about {error.count:.2g} pairs are candidates for an edge. They"
+            self._refuse(what, BYTES_PER_PAIR * error.count, self._seems_to_fit)
+        always = [diagonal_entries(np.zeros(problem.d)), *([] if start is None else [start])]
+        if problem.weights is not None:
+            always.append(problem.weights.select(problem.weights.values < problem.elsewhere))
+
+        def edges_at(bars: Array) -> Entries:
+            return joined([*always, problem.near.above(near, bars)])
+
+        edges = edges_at(bars)
+        labels = _labels(edges)
+        groups, patterns = group_components(labels)[::-1], {}
+        for place, group in enumerate(groups):
+            if len(group) <= DENSE_SIZE:
+                break
+            inside = np.full(problem.d, -1, np.int32)
+            inside[group] = np.arange(len(group))
+            pairs, needed = _within(edges, inside), self._dense_bytes(len(group))
+            is_thin = 2 * (len(pairs.rows) - len(group)) <= _MOST_DEGREE * len(group)
+            if is_thin or not fits_in_memory(needed):
+                pattern = Pattern(united([pairs]), _within(near, inside), deadline)
+                has_small_core = pattern.plan.core_size <= CORE_SHARE * len(group)
+                if has_small_core or not fits_in_memory(needed):
+                    patterns[place], needed = pattern, min(pattern.plan.n_bytes, needed)
+            if not fits_in_memory(needed):
+                what = f"{len(group):,} variables are connected. They"
+                self._refuse(what, needed, lambda bars: self._fits(_labels(edges_at(bars))))
+        return Routes(labels, groups, patterns)
+
+    def _dense_bytes(self, size: float) -> float:
+        return 8.0 * (self._n_arrays + 1) * size**2
+
+    def _fits(self, labels: Indices) -> bool:
+        return fits_in_memory(self._dense_bytes(float(np.bincount(labels).max())))
+
+    def _seems_to_fit(self, bars: Array) -> bool:
+        """Judge by a sample of variables: the components are small, or few variables have edges."""
+        near, d = self._problem.near, self._problem.d
+        degrees = near.sampled_degrees(bars)
+        is_subcritical = (degrees * (degrees - 1)).sum() <= _SUBCRITICAL * degrees.sum()
+        has_few_linked = fits_in_memory(2 * self._dense_bytes(d * np.mean(degrees > 0)))
+        has_room = fits_in_memory(2 * BYTES_PER_PAIR * near.expected_count(bars))
+        return has_room and (is_subcritical or has_few_linked)
+
+    def _refuse(self, what: str, n_bytes: float, fits: Callable[[Array], bool]) -> NoReturn:
+        low = high = max(self._alpha, 1e-6 * float(self._problem.variances.min()))
+        for _ in range(60):
+            low, high = high, 4 * high
+            if fits(self._screen(high).bars()):
+                break
+        for _ in range(6):
+            middle = math.sqrt(low * high)
+            low, high = (low, middle) if fits(self._screen(middle).bars()) else (middle, high)
+        digit = 10.0 ** (math.floor(math.log10(high)) - 1)
+        raise TooLargeError(
+            f"At alpha={self._alpha:g}, {what} {describe_need(n_bytes)}. "
+            f"alpha={math.ceil(high / digit) * digit:.2g} would fit."
+        ) from None
+
+
+def _labels(edges: Entries) -> Indices:
+    d = int(edges.rows.max()) + 1
+    graph = sparse.coo_array((np.ones(len(edges.rows), bool), (edges.rows, edges.cols)), (d, d))
+    return connected_components(graph, directed=False)[1]
+
+
+def _within(pairs: Entries, inside: Indices) -> Entries:
+    """Keep the pairs of a group, whose variables have their new numbers in `inside`."""
+    rows, cols = inside[pairs.rows], inside[pairs.cols]
+    return Entries(rows, cols, pairs.values).select((rows >= 0) & (cols >= 0))
