@@ -26,6 +26,7 @@ _FOLD_TOL = 3e-4
 
 @dataclass(frozen=True)
 class _Fold:
+    problem: AnyProblem
     solver: PathSolver | WidePathSolver
     S_test: Covariance  # in the solver's units
     log_scale: float
@@ -98,7 +99,9 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         weakest = 0.0 if problem.is_convex else weakest_correlation(*data.shape)
         with blas_threads_for(data.shape[1] if self.n_jobs in (None, 1) else 0):
             folds = self._folds(data, y, groups, normals)
-            grid = make_grid(problem, self.alphas, weakest)
+            # On very wide data a grid ends at the noise, which is strongest in the smallest fold.
+            noisiest = max(problem, *(f.problem for f in folds), key=lambda p: p.noise_level())
+            grid = make_grid(noisiest, self.alphas, weakest)
             for fold in folds:
                 if isinstance(fold.solver, WidePathSolver):
                     fold.solver.expect(float(grid.min()))
@@ -143,9 +146,10 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             held_out = X[test] - sample.location
             is_centred = self.assume_centered or len(held_out) == 1
             _, S_test = moments(held_out / sample.scale, is_centred, self.sparse_output)
-            solver = path_solver(self._problem(sample), self.init, options, self.max_time)
+            problem = self._problem(sample)
+            solver = path_solver(problem, self.init, options, self.max_time)
             log_scale = float(np.log(sample.scale).sum())
-            folds.append(_Fold(solver, S_test, log_scale, sample.normals_of(normals), {}))
+            folds.append(_Fold(problem, solver, S_test, log_scale, sample.normals_of(normals), {}))
         if not folds:
             raise ValueError(" ".join(["No fold can be used.", *problems[:1]]))
         if problems:

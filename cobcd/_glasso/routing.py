@@ -30,6 +30,8 @@ from .._linalg import (
 from .problem import WideProblem
 from .problem.near_pairs import BYTES_PER_PAIR, TooManyPairsError
 from .problem.sparse import Pattern
+from .problem.thresholds import zeros_absorb
+from .starts import Init, wide_l1
 
 #: Up to this size a component is always dense.
 DENSE_SIZE = 600
@@ -48,11 +50,10 @@ class Routes:
 
 
 class Router:
-    """`screen(alpha)` is the problem whose edges bound those of the run, at any alpha."""
-
-    def __init__(self, screen: Callable[[float], WideProblem], alpha: float, n_arrays: int) -> None:
-        self._screen, self._alpha, self._n_arrays = screen, alpha, n_arrays
-        self._problem = screen(alpha)
+    def __init__(self, problem: WideProblem, init: Init, n_arrays: int) -> None:
+        self._asked, self._init, self._n_arrays = problem, init, n_arrays
+        # Where a run has an l1 start, the edges of that problem bound its own.
+        self._problem = wide_l1(problem, init) or problem
 
     def route(
         self, start: Entries | None, deadline: Deadline, tick: Callable[[int], object]
@@ -107,18 +108,26 @@ class Router:
         return has_room and (is_subcritical or has_few_linked)
 
     def _refuse(self, what: str, n_bytes: float, fits: Callable[[Array], bool]) -> NoReturn:
-        low = high = max(self._alpha, 1e-6 * float(self._problem.variances.min()))
+        # The default start of log and sqrt admits weaker edges than they keep: do without that.
+        asked, is_auto = self._asked, isinstance(self._init, str) and self._init == "auto"
+
+        def fits_at(alpha: float) -> bool:
+            problem = asked.with_alpha(alpha)
+            return fits((wide_l1(problem, "l1" if is_auto else self._init) or problem).bars())
+
+        low = high = max(asked.penalty.alpha, 1e-6 * float(asked.variances.min()))
         for _ in range(60):
             low, high = high, 4 * high
-            if fits(self._screen(high).bars()):
+            if fits_at(high):
                 break
         for _ in range(6):
             middle = math.sqrt(low * high)
-            low, high = (low, middle) if fits(self._screen(middle).bars()) else (middle, high)
+            low, high = (low, middle) if fits_at(middle) else (middle, high)
+        proviso = ', with init="l1"' * (is_auto and zeros_absorb(asked.with_alpha(high)))
         digit = 10.0 ** (math.floor(math.log10(high)) - 1)
         raise TooLargeError(
-            f"At alpha={self._alpha:g}, {what} {describe_need(n_bytes)}. "
-            f"alpha={math.ceil(high / digit) * digit:.2g} would fit."
+            f"At alpha={asked.penalty.alpha:g}, {what} {describe_need(n_bytes)}. "
+            f"alpha={math.ceil(high / digit) * digit:.2g} would fit{proviso}."
         ) from None
 
 

@@ -79,7 +79,7 @@ class WideRun:
 
         d, n_arrays = self._problem.d, METHODS[self._options.method].n_arrays
         try:
-            router = Router(self._screen, self._problem.penalty.alpha, n_arrays)
+            router = Router(self._problem, self._init, n_arrays)
             with Progress(progress, d * (d - 1) // 2, "pairs") as bar:
                 routes = router.route(self._start, self._deadline, bar.add)
             with Progress(progress, d, "variables") as bar:
@@ -120,10 +120,6 @@ class WideRun:
             history=history,
             message=message,
         )
-
-    def _screen(self, alpha: float) -> WideProblem:
-        problem = self._problem.with_alpha(alpha)
-        return wide_l1(problem, self._init) or problem
 
     def _solve_parts(self, routes: Routes, report: Callable[[], None], bar: Progress) -> None:
         problem, groups = self._problem, routes.groups

@@ -68,7 +68,7 @@ def small_problem(seed, monkeypatch):
         (local_inverse, "MAX_WORK", [30, 200_000, 200_000]),
     ):
         monkeypatch.setattr(module, name, rng.choice(choices).item())
-    d, n = int(rng.integers(2, 28)), int(rng.integers(12, 120))
+    d, n = int(rng.integers(2, 28)), int(rng.integers(20, 150))
     X = draw_wide(rng.choice(["chain", "grid", "tree", "hubs"]), d, n, seed)[0]
     X = (X + rng.choice([0, 0.7]) * rng.standard_normal((n, 1))) * rng.choice([-1, 1], d)
     is_standard = rng.random() < 0.7
@@ -78,7 +78,7 @@ def small_problem(seed, monkeypatch):
     if rng.random() < 0.3:
         weights = np.triu(rng.choice([1, 0.5, 2, np.inf], (d, d), p=[0.85, 0.05, 0.05, 0.05]), 1)
         problem["weights"] = weights + weights.T + np.diag(rng.choice([1, 0.5], d))
-    return cobcd.Samples(X, is_standard), S, rng.uniform(0.3, 0.6), problem
+    return cobcd.Samples(X, is_standard), S, rng.uniform(0.12, 0.6), problem
 
 
 @pytest.mark.parametrize("first", range(0, 1200, 300))
@@ -128,7 +128,7 @@ def test_a_run_that_stops_early_reports_the_stationarity_of_all_pairs(penalty, m
 @pytest.mark.parametrize("graph", ["grid", "tree"])
 def test_a_large_component_at_the_real_thresholds(graph, penalty, alpha, counts):
     X = draw_wide(graph, 1200, 400, 0)[0]
-    result = cobcd.solve(cobcd.Samples(X, standardize=True), alpha, penalty)
+    result = cobcd.solve(cobcd.Samples(X, standardize=True), alpha, penalty, init="l1")
     ref.assert_solved(densified(result), correlations(X), alpha, penalty)
     assert counts["fill"] >= 1
 
@@ -248,7 +248,8 @@ def test_an_alpha_that_cannot_fit_is_refused_with_one_that_can(
         cobcd.solve(samples, level if penalty == "l1" else level**2 / 4, penalty)
     assert counts["correlations_above"] == (cause == "connected") and not counts["to_dense"]
     advised = float(re.search(r"alpha=(\S+) would fit", str(refusal.value))[1])
-    result = cobcd.solve(samples, advised, penalty, tol=1e-4)
+    init = "l1" if 'init="l1"' in str(refusal.value) else "auto"
+    result = cobcd.solve(samples, advised, penalty, tol=1e-4, init=init)
     assert result.converged and result.precision.nnz > 3500
 
 

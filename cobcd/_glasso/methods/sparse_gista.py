@@ -18,7 +18,6 @@ from .shared.state import State
 _MAX_HALVINGS = 40
 #: Pairs off the pattern are first looked at when the residual on it has fallen to this.
 _FIRST_LOOK = 3e-3
-P = dict(lag=2.0, grow=1.05, stiff=1.2, damp=0.0)
 
 
 class SparseGISTA(Method):
@@ -56,7 +55,7 @@ class SparseGISTA(Method):
             streaks = np.where((plain - x) * self._moves > 0, self._streaks + 1, 0.0) * (
                 not attempt
             )
-            ahead = plain + streaks / (streaks + P["lag"]) * self._moves
+            ahead = plain + streaks / (streaks + 3) * self._moves
             new = np.where(ahead * plain > 0, ahead, 0.5 * plain)
             trial = problem.factorise(Entries(rows, cols, new).without_zeros())
             if trial is not None and self._descends(x, new, G, trial):
@@ -90,5 +89,5 @@ class SparseGISTA(Method):
         """Lengthen the step, but keep it stable along the stiffest direction of this move."""
         copies, turn = self.state.problem.pairs.copies(), turn * (move != 0)
         curvature, stiffness = (copies * move * turn).sum(), (copies * turn * turn / h).sum()
-        limit = P["stiff"] * curvature / stiffness if curvature > 0 else np.inf
-        self._step_size = min(P["grow"] * self._step_size, limit, 1.0)
+        limit = 1.2 * curvature / stiffness if curvature > 0 else np.inf
+        self._step_size = min(1.2 * self._step_size, limit, 1.0)
