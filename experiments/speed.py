@@ -91,7 +91,7 @@ def real_data() -> None:
         for penalty in ("l1", "log", "sqrt", "mcp"):
             alpha = suited_alpha(data["S"], len(data["X"]), penalty)
             objective = {"S": data["S"], "alpha": alpha, "penalty": penalty}
-            times = (time_ours(objective, method, budget=0.1) for method in ("auto", "quic"))
+            times = (time_ours(objective, m, budget=0.1, max_time=30) for m in ("auto", "quic"))
             row[penalty] = " / ".join(map(str, times))
         rows.append(row)
     publish(PAGE, "real-data", pd.DataFrame(rows))

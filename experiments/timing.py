@@ -67,8 +67,8 @@ def time_ours(
         )
     scores = Scorer(**objective)(result.precision)
     if scores["stationarity"] > tol:
-        is_cut_off = seconds >= PATIENCE
-        return Timing(PATIENCE, note=f"> {PATIENCE:g} s") if is_cut_off else Timing(note="stalled")
+        limit = options["max_time"]
+        return Timing(limit, note=f"> {limit:g} s") if seconds >= limit else Timing(note="stalled")
     return Timing(seconds, scores["value"], scores["stationarity"], result.n_iter)
 
 

@@ -22,7 +22,11 @@ def test_a_sparse_theta_is_scored_as_a_dense_one(penalty):
     X, reg = wide["X"], 0.02 if penalty == "log" else 0.5
     dense = wide | {"S": X.T @ X / len(X), "Theta_true": wide["Theta_true"].toarray()}
     ours, theirs = (objective_on(data, penalty=penalty, reg=reg) for data in (wide, dense))
-    for Theta in (wide["Theta_true"], cobcd.solve(wide["S"], 0.35).precision, -sparse.eye_array(700)):
+    for Theta in (
+        wide["Theta_true"],
+        cobcd.solve(wide["S"], 0.35).precision,
+        -sparse.eye_array(700),
+    ):
         expected = theirs.evaluate_result(Theta.toarray())
         expected.pop("duality_gap", None)
         assert ours.evaluate_result(Theta) == pytest.approx(expected)

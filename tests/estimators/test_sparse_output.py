@@ -14,6 +14,7 @@ from sklearn.base import clone
 import cobcd
 from benchmark_utils.metrics import recovery
 from benchmark_utils.wide_samples import draw_wide
+from cobcd._glasso import warm_up_wide
 
 X = ref.chain(150, 40)[0] * np.linspace(0.5, 3, 40) + 7
 TABLE = pd.DataFrame(X, columns=[f"g{j}" for j in range(40)])
@@ -73,7 +74,7 @@ def test_selection_finds_a_long_chain_with_no_square_array(model):
     data, truth = draw_wide("chain", 8000, 300, 0)
     model = clone(model).set_params(standardize=True, sparse_output=True, tol=1e-3)
     with warnings.catch_warnings(action="ignore"):
-        model.fit(data[:, :700])  # compiles
+        warm_up_wide()
         tracemalloc.start()
         model.fit(data).edges(), model.score(data)
         peak = tracemalloc.get_traced_memory()[1]

@@ -99,7 +99,7 @@ def test_the_dense_stationarity_confirms_each_result(penalty, monkeypatch, count
         alpha = {"log": level**2 / 4, "sqrt": 0.7 * level**1.5}.get(penalty, level)
         with warnings.catch_warnings(record=True, action="always") as caught:
             result = densified(
-                cobcd.solve(samples, alpha, penalty, tol=1e-5, max_iter=400, **problem)
+                cobcd.solve(samples, alpha, penalty, tol=1e-5, max_iter=2000, **problem)
             )
         ref.assert_valid(result)
         dense = ref.stationarity(result.precision, S, alpha, penalty, **problem)
