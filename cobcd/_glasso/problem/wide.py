@@ -21,7 +21,7 @@ _CHANCE_DEGREE = 0.1
 
 
 class WideProblem(Terms):
-    """A pair has the weight that `weights` lists, or else `elsewhere`, times factors_i · factors_j."""
+    """Each weight is the one that `weights` lists, or `elsewhere`, times factors_i · factors_j."""
 
     def __init__(
         self,
