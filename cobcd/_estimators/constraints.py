@@ -60,7 +60,7 @@ def find_constraints(
         normals = np.column_stack([normals, deviations])
         findings.append(
             "Every row has the same sum, as log-ratios and centred signals do. That links all the "
-            "variables: expect some false edges, fewest with GraphicalLassoIC and penalty='sqrt'."
+            "variables: expect some false edges, fewest with GraphicalLassoIC and penalty='log'."
         )
     normals = orth(normals / np.linalg.norm(normals, axis=0)) if normals.size else normals
     if R is not None and n_samples is not None and n_samples >= d + _SPARE_SAMPLES:
