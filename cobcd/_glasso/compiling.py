@@ -22,7 +22,8 @@ def warm_up(method: str) -> None:
         solve(S, 0.2, penalty, method=method, init=init, tol=1e-3)
     if method in ("auto", "dual", "quic", "quic-damped"):
         # Easy problems reach neither the dual's fall-back nor the Newton model's.
-        solve(S, 0.2, method="quic", tol=1e-3)
+        for size in (d, 20):  # in float32 and in float64
+            solve(S[:size, :size], 0.2, method="quic", tol=1e-3)
         solve(S[:9, :9], 0.2, "mcp", method="dual", init="l1")  # in float64, from a sparse Θ
         problem = make_problem(S, 0.2)
         start = diagonal_start(problem)

@@ -11,6 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 import cobcd
 from cobcd._glasso import PathSolver
 from cobcd._glasso.methods.dual import progress, sweeps
+from cobcd._glasso.methods.quic.model import NewtonModel
 
 
 def wide_correlations(d, seed, n=60, n_factors=6):
@@ -117,3 +118,12 @@ def test_an_alpha_with_no_minimum_is_left_to_a_run_that_says_so(runs):
         solved, failed = cobcd.path(S, [0.7, 0.1])
     ref.assert_solved(solved, S, 0.7)
     assert runs == [0.1] and not failed.converged
+
+
+@pytest.mark.parametrize("penalty, alpha", [("l1", 0.3), ("log", 0.04)])
+def test_large_newton_directions_need_only_sweeps(penalty, alpha, monkeypatch):
+    S = wide_correlations(300, 0)
+    start = cobcd.solve(S, 0.35).precision
+    monkeypatch.delattr(NewtonModel, "_by_coordinates")
+    result = cobcd.solve(S, alpha, penalty, method="quic", init=start, tol=1e-8)
+    ref.assert_solved(result, S, alpha, penalty, tol=1e-8)

@@ -2,9 +2,6 @@
 
 Column j solves min βᵀW₁₁β/2 - s₁₂ᵀβ + Σ Λ_i|β_i|, sets w₁₂ = W₁₁β, and reads
 Θ_jj = 1/(W_jj - w₁₂ᵀβ) and θ₁₂ = -βΘ_jj. That costs O(d · non-zeros of the column).
-
-A column depends only on its members' rows. So when row i moves by δ, the unrest of each column
-that holds i grows by about |β_i|δ, and a sweep skips the columns with little unrest.
 """
 
 import math
@@ -17,6 +14,7 @@ from cobcd._kernels.jit import helper, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.mirroring import move_row, note_replaced, refresh_rows
+from cobcd._kernels.unrest import pass_on, skipping_level
 from cobcd._kernels.vectors import index
 from cobcd._kernels.working_set import (
     Buffers,
@@ -40,10 +38,6 @@ _CHUNK = 2**19
 _MAX_INTAKES = 30
 #: While weights move, a column keeps this share of its Schur complement from sweep to sweep.
 _SCHUR_FLOOR = 0.5
-#: A column is skipped while its unrest is below these shares of the largest and of the mean.
-_OF_LARGEST, _OF_MEAN = 0.25, 0.6
-#: An update leaves at least this share of its move as its own unrest.
-_ECHO = 0.2
 _NO_ROOM, _INDEFINITE = -1, -2
 
 
@@ -127,10 +121,7 @@ def sweep_columns(
     keep_loops_plain()
     work, W, stride = working_set(buffers), at(matrix, 0), matrix.shape[1]
     d, width, unrest, unit = work.d, fitted.beta.shape[1], at(fitted.unrest, 0), work.unit
-    largest = mean = 0.0
-    for j in range(d):
-        largest, mean = max(largest, unrest[j]), mean + unrest[j] / d
-    level = min(_OF_LARGEST * largest, _OF_MEAN * mean, 1.0)
+    level = skipping_level(unrest, d)
     change, n_updates, reached = 0.0, 0, d
     for j in range(start, d):
         if unrest[j] < level:
@@ -163,11 +154,9 @@ def sweep_columns(
         row[j] = work.product[j]
         moved = max(moved, move_row(row, work.product, relaxation, unit, j, d))
         for a in range(k):
-            i = members[a] = work.members[a]
-            beta[a] = work.beta[a]
-            push = moved * beta[a] * unit[j] / unit[i]
-            unrest[i] = math.sqrt(unrest[i] * unrest[i] + push * push)
-        unrest[j] = max(moved * max(relaxation - 1.0, _ECHO), ridge * unit[j] * unit[j])
+            members[a], beta[a] = work.members[a], work.beta[a]
+        pass_on(unrest, work, k, j, moved, relaxation)
+        unrest[j] = max(unrest[j], ridge * unit[j] * unit[j])
         fitted.counts[j], fitted.diagonal[j], fitted.is_fresh[j] = k, 1.0 / (schur + ridge), True
         change, n_updates = max(change, moved), n_updates + 1
         if note_replaced(W, stride, d, j, work.recent):

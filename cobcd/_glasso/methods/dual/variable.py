@@ -1,7 +1,7 @@
 """The sweeps' W: its first value, and the precision in which it is stored.
 
 A large W is read from slow memory, so float32 saves time while the sweeps are far from their
-end. They only propose a Θ, which is then judged in float64.
+end.
 """
 
 import numpy as np
@@ -12,15 +12,14 @@ from cobcd._kernels.vectors import aligned_zeros, from_bits, to_bits
 from cobcd._linalg import Iterate
 
 from ...problem import DenseProblem
+from ..shared.single import SINGLE_RESOLUTION, fits_range
 
 _SINGLE_SIZE = 192
-#: float32 holds products of such variances, and resolves such changes times Schur complements.
-_SINGLE_RANGE, _SINGLE_RESOLUTION = 1e9, 3e-7
 
 
 def fits_single(change: float, schur: float) -> bool:
     """Tell whether float32 can follow changes of this size, this near to singular."""
-    return min(change, 0.03 * schur) * schur > _SINGLE_RESOLUTION
+    return min(change, 0.03 * schur) * schur > SINGLE_RESOLUTION
 
 
 def in_double(W: Array) -> Array:
@@ -49,14 +48,11 @@ class WarmStart:
     def matrix(self, share: float, may_be_single: bool, ridge: float = 0.0) -> Array:
         """Return S plus a `share` of W - S off the diagonal, in padded rows."""
         problem, d = self._problem, self._problem.d
-        is_single = may_be_single and d >= _SINGLE_SIZE and self._is_within_single_range()
+        is_single = may_be_single and d >= _SINGLE_SIZE and fits_range(self._diagonal)
         W = aligned_zeros(d, d, np.float32 if is_single else np.float64)
         diagonal = self._diagonal + ridge * problem.variances
         _blend(self._W, self._scale, problem.S, share, diagonal, W)
         return W
-
-    def _is_within_single_range(self) -> bool:
-        return bool(self._diagonal.max() < _SINGLE_RANGE > 1 / self._problem.variances.min())
 
 
 @kernel

@@ -18,6 +18,7 @@ from cobcd._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
 from cobcd._linalg import Iterate
 
 from ..shared.free_set import FreeSet
+from ..shared.single import SINGLE_RESOLUTION, fits_range
 from .face_solver import direct_size, solve_on_face
 from .sandwich import Sandwich
 from .sweeps import NewtonSweeps
@@ -25,8 +26,8 @@ from .sweeps import NewtonSweeps
 #: On a small matrix that is nearly full, BLAS 3 products beat a lasso for each column.
 _SMALL_SIZE, _FULL_SHARE = 128, 0.7
 _MAX_SWEEPS = 12
-#: From this size on the other ways cost far more than sweeps. So sweeps go on for longer, and
-#: after the first few they are over-relaxed.
+#: From this size on the other ways cost far more than sweeps. So sweeps go on for longer, skip
+#: settled columns, are over-relaxed after the first few, and read W in float32 where that will do.
 _LARGE_SIZE, _MAX_LARGE_SWEEPS = 256, 100
 _PLAIN_SWEEPS, _RELAXATION = 3, 1.5
 #: A column is solved to this share of the accuracy that the sweeps are after.
@@ -62,10 +63,16 @@ class NewtonModel:
     def _by_sweeps(self, accuracy: float) -> tuple[Array, bool]:
         """Return the best point that was checked, and whether it is accurate enough."""
         free = self._free
-        sweeps = NewtonSweeps(free, self._iterate.W, self._unit)
+        is_large, W = len(self._unit) >= _LARGE_SIZE, self._iterate.W
+        inflation = float((free.theta[free.copies == 1] * W.diagonal()).max())
+        is_single = (
+            is_large and accuracy > SINGLE_RESOLUTION * inflation and fits_range(W.diagonal())
+        )
+        sweeps = NewtonSweeps(free, W.astype(np.float32) if is_single else W, self._unit)
         best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
-        is_large = len(self._unit) >= _LARGE_SIZE
         for count in range(_MAX_LARGE_SWEEPS if is_large else _MAX_SWEEPS):
+            if not is_large:
+                sweeps.stir()
             relaxation = _RELAXATION if is_large and count >= _PLAIN_SWEEPS else 1.0
             change = sweeps.sweep(_FORCING * goal, relaxation, self._deadline)
             if change > 2 * goal:

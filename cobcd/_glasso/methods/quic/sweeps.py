@@ -21,6 +21,7 @@ from cobcd._kernels.jit import helper, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.mirroring import PANEL, move_row, note_replaced, refresh_rows
+from cobcd._kernels.unrest import pass_on, skipping_level
 from cobcd._kernels.vectors import Indices, add_scaled, aligned_zeros, fill, index, padded
 from cobcd._kernels.working_set import (
     Buffers,
@@ -53,18 +54,23 @@ class Columns(NamedTuple):
 
 
 class NewtonSweeps:
-    def __init__(self, free: FreeSet, W: Array, unit: Array) -> None:
+    def __init__(self, free: FreeSet, W: np.ndarray, unit: Array) -> None:
         d, n_off = len(W), 2 * (len(free.theta) - len(W))
         self._free, self._W = free, W
         rows, places = np.empty((2, n_off), np.int32)
         self._columns = Columns(np.zeros(d + 1, np.intp), rows, places, np.empty(d, np.int32))
-        self._Delta, self._vectors = aligned_zeros(d, d), aligned_zeros(3, d)
+        self._Delta, self._vectors = aligned_zeros(d, d, W.dtype), aligned_zeros(4, d)
         self._buffers = make_buffers(unit)
         self._x = free.theta.copy()
         _set_up(free, self._columns, self._Delta)
+        self.stir()
+
+    def stir(self) -> None:
+        """Have the next sweep update every column."""
+        self._vectors[3] = np.inf  # their unrest
 
     def sweep(self, tol: float, relaxation: float, deadline: Deadline) -> float:
-        """Update every column, each to `tol`; return the largest change of Δ, free of units."""
+        """Update the restless columns to `tol`; return the largest change of Δ, free of units."""
         d, first, change = len(self._W), 0, 0.0
         while first < d:  # each turn updates columns or doubles the buffers
             deadline.check()
@@ -158,9 +164,12 @@ def _sweep_columns(
 ) -> tuple[int, float]:  # fmt: skip
     keep_loops_plain()
     work, W, Delta, stride = working_set(buffers), at(inverse, 0), at(dual, 0), dual.shape[1]
-    d, q, s, weights = work.d, at(vectors, 0), at(vectors, stride), at(vectors, 2 * stride)
-    change, reached = 0.0, start
+    d, n = work.d, vectors.shape[1]
+    q, s, weights, unrest = at(vectors, 0), at(vectors, n), at(vectors, 2 * n), at(vectors, 3 * n)
+    change, reached, level = 0.0, end, skipping_level(unrest, d)
     for j in range(start, end):
+        if unrest[j] < level:
+            continue
         w, delta = at(W, j * d), at(Delta, j * stride)
         sigma = 1.0 / free.theta[columns.diagonal[j]]
         c = 2.0 * w[j] - sigma
@@ -180,6 +189,7 @@ def _sweep_columns(
         size = admit(work, size, j, work.product, s, weights, -0.5 * tol)
         k = _solve_column(s, weights, W, 2.0 / c, work, size, j, tol)
         if k == _NO_ROOM:
+            reached = j
             break
 
         fill(s, 0.0, d)
@@ -188,11 +198,13 @@ def _sweep_columns(
         for p in range(columns.starts[j], columns.starts[j + 1]):
             x[columns.places[p]] = s[columns.rows[p]]
         add_scaled(q, 1.0, work.product, d)
-        q[j], reached = delta[j], j + 1
+        q[j], moved = delta[j], 0.0
         for a in range(k):  # entries on their bound take no part in the over-relaxation
             i = work.members[a]
-            change, delta[i] = max(change, abs(q[i] - delta[i]) * work.unit[i] * work.unit[j]), q[i]
-        change = max(change, move_row(delta, q, relaxation, work.unit, j, d))
+            moved, delta[i] = max(moved, abs(q[i] - delta[i]) * work.unit[i] * work.unit[j]), q[i]
+        moved = max(moved, move_row(delta, q, relaxation, work.unit, j, d))
+        change = max(change, moved)
+        pass_on(unrest, work, k, j, moved, relaxation)
         if note_replaced(Delta, stride, d, j, work.recent):
             refresh_rows(Delta, stride, work.counting, d, work.recent)
             work.recent[0] = 0

@@ -1,0 +1,36 @@
+"""Which columns a sweep may skip.
+
+A column depends only on its members' rows. So when row i moves by δ, the unrest of each column
+that holds i grows by about |β_i|δ. It is about how far that column would move if it were updated.
+"""
+
+import math
+
+from .jit import helper
+from .lanes import Pointer
+from .working_set import WorkingSet
+
+#: A column is skipped while its unrest is below these shares of the largest and of the mean.
+_OF_LARGEST, _OF_MEAN = 0.25, 0.6
+#: An update leaves at least this share of its move as its own unrest.
+_ECHO = 0.2
+
+
+@helper
+def skipping_level(unrest: Pointer, d: int) -> float:
+    largest = mean = 0.0
+    for j in range(d):
+        largest, mean = max(largest, unrest[j]), mean + unrest[j] / d
+    return min(_OF_LARGEST * largest, _OF_MEAN * mean, 1.0)
+
+
+@helper
+def pass_on(
+    unrest: Pointer, work: WorkingSet, k: int, j: int, moved: float, relaxation: float
+) -> None:
+    """Note that column j, whose members are in `work`, has `moved`."""
+    for a in range(k):
+        i = work.members[a]
+        push = moved * work.beta[a] * work.unit[j] / work.unit[i]
+        unrest[i] = math.sqrt(unrest[i] * unrest[i] + push * push)
+    unrest[j] = moved * max(relaxation - 1.0, _ECHO)
