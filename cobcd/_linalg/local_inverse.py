@@ -24,6 +24,8 @@ MAX_WORK = 200_000
 _CHUNK = 2**26
 #: Allowed for the rounding of the energy, times the largest Θ_jj W_jj.
 _ROUNDING = 1e-12
+#: A direct solve also loses digits in step with the conditioning, but fewer.
+_SOLVE_SHARE = 0.01
 
 
 class _Rows(NamedTuple):
@@ -66,7 +68,7 @@ class LocalInverse:
             found, done = out.select(np.arange(count)), rows[first : first + n_rows]
             yield found, np.sqrt(largest * (np.maximum(energies[found.rows], 0) + rounding))
             for j in done[~(energies[done] <= goal)]:
-                yield self._exact_row(j, accuracy, math.sqrt(_ROUNDING * rounding))
+                yield self._exact_row(j, accuracy, _SOLVE_SHARE * rounding)
             first += n_rows
 
     def _exact_row(self, j: int, level: float, error: float) -> tuple[Entries, Array]:
