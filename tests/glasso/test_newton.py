@@ -34,7 +34,7 @@ def test_sweeps_minimise_the_newton_model(seed, d, n):
     free = find_free_set(problem.S, Lambda, iterate)
     sweeps = NewtonSweeps(free, iterate.W, problem.unit)
     for _ in range(500):
-        if sweeps.sweep(1e-13, Deadline()) < 1e-11:
+        if sweeps.sweep(1e-13, 1.0, Deadline()) < 1e-11:
             break
     X, W = free.entries(sweeps.target()).to_dense(), np.linalg.inv(Theta)
     G = S - W + W @ (X - Theta) @ W
