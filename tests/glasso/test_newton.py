@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cobcd
 from cobcd._core.loop import Deadline
 from cobcd._glasso import make_problem
-from cobcd._glasso.methods.quic.face_solver import solve_on_face
+from cobcd._glasso.methods.quic.face_solver import direct_size, solve_on_face
 from cobcd._glasso.methods.quic.sweeps import NewtonSweeps
 from cobcd._glasso.methods.shared.free_set import find_free_set
 from cobcd._linalg import dense_entries, factorise
@@ -24,6 +24,14 @@ def test_direct_newton_solve(share):
     target = dense_entries(upper + upper.T + np.eye(12))
     X = target.with_values(solve_on_face(W, np.linalg.inv(W), target)).to_dense()
     np.testing.assert_allclose((W @ X @ W)[target.rows, target.cols], target.values, atol=1e-9)
+
+
+def test_a_large_matrix_gets_a_direct_solve_on_a_face_of_a_few_entries_a_row():
+    d, W = 600, ref.covariance(600, 700, 0.99)
+    target = dense_entries(sum(np.eye(d, k=k) for k in range(-4, 5)))
+    assert direct_size(d, len(target.values)) == 2990
+    X = target.with_values(solve_on_face(W, np.linalg.inv(W), target)).to_dense()
+    np.testing.assert_allclose((W @ X @ W)[target.rows, target.cols], 1.0, atol=1e-8)
 
 
 @given(seeds, st.integers(2, 40), st.sampled_from([10, 200]))

@@ -11,7 +11,8 @@ from cobcd._core.checks import Array
 from cobcd._kernels.jit import kernel
 from cobcd._linalg import Entries, product
 
-_MAX_UNKNOWNS = 2600
+#: A direct solve may have this many unknowns for each variable, within these bounds.
+_UNKNOWNS_PER_VARIABLE, _UNKNOWNS = 5, (2600, 5000)
 _EXTREME_INFLATION = 1e5
 #: Added to the system's diagonal, relatively, to keep it definite under rounding.
 _JITTER = 1e-14
@@ -20,7 +21,11 @@ _JITTER = 1e-14
 def direct_size(d: int, n_face: int) -> int | None:
     """Return the number of unknowns of a direct solve, or None if there are too many."""
     size = min(n_face, d * (d + 1) // 2 - n_face)
-    return size if size <= _MAX_UNKNOWNS else None
+    return size if size <= _most_unknowns(d) else None
+
+
+def _most_unknowns(d: int) -> int:
+    return int(np.clip(_UNKNOWNS_PER_VARIABLE * d, *_UNKNOWNS))
 
 
 def solve_on_face(W: Array, Theta: Array, target: Entries) -> Array | None:
@@ -28,7 +33,7 @@ def solve_on_face(W: Array, Theta: Array, target: Entries) -> Array | None:
     n_face = len(target.values)
     # Rounding in Θ ⊗ Θ loses the directions that matter; in W ⊗ W, those that do not.
     is_extreme = (W.diagonal() * Theta.diagonal()).max() > _EXTREME_INFLATION
-    if n_face == direct_size(len(W), n_face) or (is_extreme and n_face <= _MAX_UNKNOWNS):
+    if n_face == direct_size(len(W), n_face) or (is_extreme and n_face <= _most_unknowns(len(W))):
         return _solve_restricted(W, target)
 
     def around(M: Array) -> Array:
