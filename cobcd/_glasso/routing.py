@@ -60,6 +60,11 @@ class Router:
     ) -> Routes:
         """Keep the edges of a `start` within one part. Raise if some part cannot fit."""
         problem, bars = self._problem, self._problem.bars()
+        core_bytes = 2 * 8.0 * (0.5 * problem.d) ** 2  # a factor and an inverse, on half of them
+        if not fits_in_memory(core_bytes) and problem.near.is_tangled(bars):
+            pair_bytes = BYTES_PER_PAIR * problem.near.expected_count(bars)
+            what = "chance gives each variable dozens of candidates for an edge. They"
+            self._refuse(what, max(core_bytes, pair_bytes), self._seems_to_fit)
         try:
             near = problem.near.at(bars, deadline, tick)
         except TooManyPairsError as error:

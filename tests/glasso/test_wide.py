@@ -16,7 +16,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 import cobcd
 from benchmark_utils.wide_samples import draw_wide
-from cobcd._glasso import routing
+from cobcd._glasso import make_any_problem, routing
 from cobcd._glasso.problem import near_pairs
 from cobcd._glasso.problem.sparse import Pattern
 from cobcd._linalg import GramMatrix, components, gram_matrix, local_inverse, memory, ordering
@@ -251,6 +251,16 @@ def test_an_alpha_that_cannot_fit_is_refused_with_one_that_can(
     init = "l1" if 'init="l1"' in str(refusal.value) else "auto"
     result = cobcd.solve(samples, advised, penalty, tol=1e-4, init=init)
     assert result.converged and result.precision.nnz > 3500
+
+
+def test_many_edges_that_stay_together_are_no_tangle():
+    noise = np.random.default_rng(0).standard_normal((100, 3000))
+    blocks = noise + 2 * noise[:, ::60].repeat(60, axis=1)
+    band = sum(np.roll(noise, shift, axis=1) for shift in range(60))
+    for X, alpha, is_tangled in ((noise, 0.2, True), (blocks, 0.5, False), (band, 0.5, False)):
+        problem = make_any_problem(cobcd.Samples(X, True), alpha)
+        assert np.median(problem.near.sampled_degrees(problem.bars())) > 40
+        assert problem.near.is_tangled(problem.bars()) == is_tangled
 
 
 def test_a_path_goes_on_to_the_alpha_that_cannot_fit(monkeypatch):
