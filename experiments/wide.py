@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 import cobcd
 from benchmark_utils.wide_samples import draw_wide
 from cobcd._core.penalties import make_penalty
 from cobcd._glasso import warm_up_wide
+from cobcd._linalg import sparse_lu
 
 from .tables import ROOT
 
@@ -98,7 +98,7 @@ def _sampled_stationarity(X: np.ndarray, Theta: Any, penalty: str, alpha: float)
     """Recompute some whole columns of the stationarity, by SciPy's LU."""
     X -= X.mean(axis=0)
     X /= np.sqrt(np.einsum("ij,ij->j", X, X))
-    factor = splu(Theta.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    factor = sparse_lu(Theta)
     worst, identity = 0.0, sparse.eye_array(X.shape[1], format="csr")
     for j in np.random.default_rng(0).choice(X.shape[1], _CHECKED_COLUMNS):
         theta, own = Theta[[j]].toarray()[0], identity[[j]].toarray()[0]

@@ -16,7 +16,7 @@ from .gram_matrix import GramMatrix, gram
 from .iterate import Iterate, factorise
 from .local_inverse import LocalInverse
 from .memory import TooLargeError, check_memory, describe_need, fits_in_memory
-from .sparse_inverse import SparseInverse
+from .sparse_inverse import SparseInverse, sparse_lu
 from .spectrum import has_eigenvalues_above, is_definite, is_semidefinite
 from .supernodes import SupernodalFactor, Supernodes
 from .threads import available_threads, blas_threads_for, share_threads_with_new_libraries
@@ -51,6 +51,7 @@ __all__ = [
     "scatter",
     "share_threads_with_new_libraries",
     "sparse_entries",
+    "sparse_lu",
     "split_entries",
     "united",
 ]

@@ -8,6 +8,11 @@ from scipy.sparse.linalg import LinearOperator, splu
 from .._core.checks import Array
 
 
+def sparse_lu(Theta: Any) -> Any:
+    """Return SciPy's factors of a positive definite Θ, in a symmetric order with no pivoting."""
+    return splu(Theta.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+
+
 class SparseInverse(LinearOperator):
     """Θ⁻¹ for a sparse, positive definite Θ, which is factorised at the first product."""
 
@@ -19,8 +24,7 @@ class SparseInverse(LinearOperator):
 
     def _matmat(self, B: Array) -> Array:
         if self._factor is None:
-            no_pivoting = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
-            self._factor = splu(self._Theta.tocsc(), "MMD_AT_PLUS_A", **no_pivoting)
+            self._factor = sparse_lu(self._Theta)
         assert self._factor is not None
         return self._factor.solve(np.asarray(B, dtype=float))
 

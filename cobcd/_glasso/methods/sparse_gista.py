@@ -69,7 +69,8 @@ class SparseGISTA(Method):
         """Judge by Ψ itself if the weights are about to follow, and else by the majorant."""
         state, problem = self.state, self.state.problem
         copies, S = problem.pairs.copies(), problem.pairs.values
-        if state.reweights_each_step and not problem.is_convex:
+        judges_psi = state.reweights_each_step and not problem.is_convex
+        if judges_psi:
             costs = problem.costs(new) - problem.costs(x)
         else:
             costs = np.where(new != x, state.majorant.weights(), 0.0) * (np.abs(new) - np.abs(x))
@@ -80,7 +81,7 @@ class SparseGISTA(Method):
         # The trapezoid rule, which is accurate exactly when the move is this short.
         slopes = G + S - problem.inverse(trial)
         sizes = 0.5 * (np.abs(new) + np.abs(x))
-        if state.reweights_each_step and not problem.is_convex:
+        if judges_psi:
             weights = np.where(new != x, problem.weights(), 0.0) * problem.penalty.derivative(sizes)
             costs = weights * (np.abs(new) - np.abs(x))
         return bool((copies * (0.5 * slopes * (new - x) + costs)).sum() < 0)
