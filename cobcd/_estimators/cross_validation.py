@@ -177,8 +177,11 @@ class GraphicalLassoCV(BaseGraphicalLasso):
                     rows |= {alpha: [fold[alpha] for fold in scores] for alpha in batch.tolist()}
                     alphas = np.array(sorted(rows, reverse=True))
                     table = np.array([rows[alpha] for alpha in alphas])
-                    best = int(np.argmax(np.nan_to_num(table.mean(axis=1), nan=-np.inf)))
                     means = table.mean(axis=1)
+                    best = int(np.argmax(np.nan_to_num(means, nan=-np.inf)))
+                    # A few unshrunken edges can score worse than none, and many better.
+                    if best == 0 and not np.isnan(means).any():
+                        continue
                     if best < len(alphas) - 1 and not np.isclose(means[-1], means[best], 1e-9):
                         break
                 is_at_the_noise = problem.noise_level() and best == len(alphas) - 1

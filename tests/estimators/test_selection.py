@@ -203,3 +203,9 @@ def test_the_papers_problem_keeps_its_f1():
         for X, truth in draws
     ]
     assert np.mean(scores) >= 0.7
+
+
+def test_cross_validation_looks_past_first_edges_that_score_worse_than_none():
+    X, truth = ref.chain(30, 50)
+    model = cobcd.GraphicalLassoCV(penalty="atan", standardize=True).fit(X)
+    assert ref.edge_f1(model.precision_, truth) > 0.5
