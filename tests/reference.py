@@ -5,6 +5,8 @@ from sklearn import datasets
 
 EPS = {"l1": 1.0, "log": 1e-10, "sqrt": 1e-10, "mcp": 3.0, "scad": 3.7}
 REG = {"l1": 0.05, "log": 2e-3, "sqrt": 1e-2, "mcp": 0.05, "scad": 0.05}
+COUNTING = ["atan", "exp", "selo", "sica"]
+EPS |= dict.fromkeys(COUNTING, 0.01)
 METHODS = ["gista", "gista-block", "quic", "quic-damped", "pglasso", "dual", "auto"]
 
 
@@ -18,6 +20,14 @@ def phi(u, penalty, a, eps=None):
         return a * ((u + e) ** 0.5 - e**0.5)
     if penalty == "mcp":
         return np.where(u <= a * e, a * u - u**2 / (2 * e), a**2 * e / 2)
+    if penalty in COUNTING:
+        shapes = {
+            "atan": (e + 2 / np.pi) * np.arctan2(u, e),
+            "exp": 1 - np.exp(-u / e),
+            "selo": np.log2((2 * u + e) / (u + e)),
+            "sica": (e + 1) * (1 - e / (u + e)),
+        }
+        return a * shapes[penalty]
     middle = (2 * a * e * u - u**2 - a**2) / (2 * (e - 1))
     return np.select([u <= a, u <= a * e], [a * u, middle], a**2 * (e + 1) / 2)
 
@@ -32,6 +42,14 @@ def slope(u, penalty, a, eps=None):
         return a / (2 * (u + e) ** 0.5)
     if penalty == "mcp":
         return np.where(u < a * e, a - u / e, 0.0)
+    if penalty in COUNTING:
+        shapes = {
+            "atan": (e + 2 / np.pi) * e / (e**2 + u**2),
+            "exp": np.exp(-u / e) / e,
+            "selo": (2 / (2 * u + e) - 1 / (u + e)) / np.log(2),
+            "sica": (e + 1) * e / (u + e) ** 2,
+        }
+        return a * shapes[penalty]
     return np.select([u <= a, u <= a * e], [a, (a * e - u) / (e - 1)], 0.0)
 
 

@@ -101,12 +101,61 @@ class SCAD(Penalty):
         return np.clip((self.alpha * self.eps - u) / (self.eps - 1), 0.0, self.alpha)
 
 
+# The next four rise to a plateau within a few eps, and so count edges. They are scaled as in
+# R's GGMncv.
+
+
+class Atan(Penalty):
+    default_eps = 0.01
+
+    def value(self, u: Array) -> Array:
+        return self.alpha * (self.eps + 2 / np.pi) * np.arctan(u / self.eps)
+
+    def derivative(self, u: Array) -> Array:
+        radius = np.hypot(u, self.eps)  # whose square could overflow
+        return self.alpha * (self.eps + 2 / np.pi) * (self.eps / radius) / radius
+
+
+class Exp(Penalty):
+    default_eps = 0.01
+
+    def value(self, u: Array) -> Array:
+        return -self.alpha * np.expm1(-u / self.eps)
+
+    def derivative(self, u: Array) -> Array:
+        return self.alpha / self.eps * np.exp(-u / self.eps)
+
+
+class SELO(Penalty):
+    default_eps = 0.01
+
+    def value(self, u: Array) -> Array:
+        return self.alpha / np.log(2) * np.log1p(u / (u + self.eps))
+
+    def derivative(self, u: Array) -> Array:
+        return self.alpha / np.log(2) * (self.eps / (u + self.eps)) / (2 * u + self.eps)
+
+
+class SICA(Penalty):
+    default_eps = 0.01
+
+    def value(self, u: Array) -> Array:
+        return self.alpha * (self.eps + 1) * u / (u + self.eps)
+
+    def derivative(self, u: Array) -> Array:
+        return self.alpha * (self.eps + 1) * (self.eps / (u + self.eps)) / (u + self.eps)
+
+
 PENALTIES: dict[str, type[Penalty]] = {
     "l1": L1,
     "log": Log,
     "sqrt": Sqrt,
     "mcp": MCP,
     "scad": SCAD,
+    "atan": Atan,
+    "exp": Exp,
+    "selo": SELO,
+    "sica": SICA,
 }
 
 PenaltyLike = str | type[Penalty]

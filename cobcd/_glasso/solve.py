@@ -45,10 +45,11 @@ def solve(
         formed either, and Θ is a SciPy sparse array.
     alpha : float
         The strength of the penalty.
-    penalty : {"l1", "log", "sqrt", "mcp", "scad"} or a subclass of `Penalty`
-        The function φ.
+    penalty : str or a subclass of `Penalty`
+        The function φ: "l1", "log", "sqrt", "mcp", "scad", "atan", "exp", "selo" or "sica".
     eps : float, optional
-        Its shape parameter: by default 1e-10 for log and sqrt, 3 for mcp and 3.7 for scad.
+        Its shape parameter: by default 1e-10 for log and sqrt, 3 for mcp, 3.7 for scad, and 0.01
+        for the last four.
     method : {"auto", "dual", "quic", "quic-damped", "pglasso", "gista", "gista-block"}
         The descent step. "auto" is the fastest and the most dependable.
     inner_iter : int, None or "auto"

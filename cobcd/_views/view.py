@@ -18,6 +18,7 @@ Figure = dict[str, Any]
 
 METRICS = {"F1": "f1", "NMSE": "nmse", "held-out loss": "test_nll"}
 PENALTY_COLOURS = {"log": "#0072B2", "sqrt": "#009E73", "mcp": "#D55E00", "scad": "#CC79A7"}
+PENALTY_COLOURS |= {"atan": "#E69F00", "exp": "#56B4E9", "selo": "#8C564B", "sica": "#999933"}
 
 _METHOD_COLOURS = {
     "gista": "#D55E00",

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import cobcd
 from cobcd._core.penalties import PENALTIES, make_penalty
+from cobcd._glasso import suited_alpha
 
 names = st.sampled_from(sorted(PENALTIES))
 alphas, shapes = st.floats(1e-3, 5), st.floats(1.1, 6)
@@ -58,3 +59,26 @@ def test_a_derivative_that_overflows_is_refused():
 
     with pytest.raises(ValueError, match="Fragile is not finite"):
         cobcd.solve(1e-5 * ref.covariance(4, 50), 1e-6, Fragile)
+
+
+@pytest.mark.parametrize("method", ref.METHODS)
+@pytest.mark.parametrize("penalty", ref.COUNTING)
+def test_the_counting_penalties_find_the_chain(penalty, method):
+    X, truth = ref.chain(400, 12)
+    S = np.corrcoef(X.T)
+    alpha = suited_alpha(S, 400, penalty)
+    result = cobcd.solve(S, alpha, penalty, method=method)
+    ref.assert_solved(result, S, alpha, penalty)
+    assert result.value == pytest.approx(ref.value(result.precision, S, alpha, penalty))
+    # The default strength aims at a mean degree of 2.5 or more, which is above the chain's.
+    assert result.precision[truth != 0].all() and ref.n_edges(result.precision) <= 2 * 12
+
+
+@pytest.mark.parametrize("penalty", ref.COUNTING)
+def test_the_counting_penalties_on_few_samples(penalty):
+    X, truth = ref.chain(60, 100)
+    S = np.corrcoef(X.T)
+    alpha = suited_alpha(S, 60, penalty)
+    ref.assert_solved(cobcd.solve(S, alpha, penalty), S, alpha, penalty)
+    wide = cobcd.solve(cobcd.Samples(X, True), alpha, penalty).precision.toarray()
+    assert ref.stationarity(wide, S, alpha, penalty) <= 1e-6 and ref.edge_f1(wide, truth) > 0.6
