@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ._estimators.cross_validation import GraphicalLassoCV
     from ._estimators.fixed import GraphicalLasso
     from ._estimators.information import GraphicalLassoIC
+    from ._estimators.stability import edge_stability
+    from ._estimators.stars import GraphicalLassoStARS
     from ._tables.read import read_table
 
 __version__ = "0.1.0"
@@ -20,6 +22,7 @@ __all__ = [
     "GraphicalLasso",
     "GraphicalLassoCV",
     "GraphicalLassoIC",
+    "GraphicalLassoStARS",
     "LeastSquares",
     "Logistic",
     "MinimizeResult",
@@ -27,6 +30,7 @@ __all__ = [
     "Result",
     "Samples",
     "Smooth",
+    "edge_stability",
     "minimize",
     "path",
     "read_table",
@@ -38,6 +42,8 @@ _LAZY = {
     "GraphicalLasso": "._estimators.fixed",
     "GraphicalLassoCV": "._estimators.cross_validation",
     "GraphicalLassoIC": "._estimators.information",
+    "GraphicalLassoStARS": "._estimators.stars",
+    "edge_stability": "._estimators.stability",
     "read_table": "._tables.read",
 }
 

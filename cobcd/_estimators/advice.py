@@ -2,6 +2,9 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +16,28 @@ from .._core.penalties import MCP, SCAD, Penalty
 _USUAL_VARIANCE = 5
 _USUAL_SPREAD = 100
 _PACKAGE = str(Path(__file__).parents[1])
+# Unlike the filters of `warnings`, this is each thread's own.
+_IS_MUTED = ContextVar("is_muted", default=False)
 
 
-def advise(message: str) -> None:
+@contextmanager
+def muted() -> Iterator[None]:
+    """Give no advice, as in the fits of resamples."""
+    token = _IS_MUTED.set(True)
+    try:
+        yield
+    finally:
+        _IS_MUTED.reset(token)
+
+
+def advise(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the user's own line."""
+    if _IS_MUTED.get():
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def looks_like_a_covariance(X: Array) -> bool:

@@ -1,7 +1,7 @@
-"""What the three estimators share."""
+"""What the estimators share."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,18 +9,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.covariance import EmpiricalCovariance
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._core.checks import Array, check_choice
-from .._core.loop import warn_unconverged
 from .._core.penalties import PenaltyLike
 from .._glasso import AnyProblem, Init, Options, Result, make_any_problem
 from .._linalg import SparseInverse, blas_threads_for
 from .advice import advise, check_units, looks_like_a_covariance
+from .association import CORRELATIONS, associate
 from .constraints import find_constraints
-from .edges import draw_support, edge_table, edge_weights, partial_correlations
-from .labels import labels_of, without_odd_labels
+from .edges import as_matrix, draw_support, edge_table, edge_weights, partial_correlations
+from .labels import labels_of, listed, without_odd_labels
+from .marginals import distances_and_logdets, mean_log_density
+from .network import draw_network
+from .ranks import NormalScores
 from .sample import Sample, make_sample, moments, rescaled
+
+_ROWS_PER_VARIABLE = 3
 
 
 # scikit-learn reads an estimator's parameters from its __init__, which the dataclass writes.
@@ -42,8 +48,17 @@ class BaseGraphicalLasso(EmpiricalCovariance):
     max_time: float | None = None
     verbose: bool | int = False
     sparse_output: bool = False
+    correlation: str = "pearson"
+    missing: str = "error"
 
     store_precision = True
+    #: Set on the copies that fit resamples, in which a pair may lack a correlation by chance.
+    _fits_a_part = False
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing == "pairwise"
+        return tags
 
     def edges(self) -> pd.DataFrame:
         """Return the edges, strongest first: source, target, partial_correlation, precision."""
@@ -55,21 +70,48 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         check_is_fitted(self, "precision_")
         return draw_support(self.precision_, self._names(), ax)
 
-    def score(self, X_test: ArrayLike, y: Any = None) -> float:
-        """Return the mean Gaussian log-likelihood of the samples."""
+    def plot_network(self, ax: Any = None, edges: pd.DataFrame | None = None) -> Any:
+        """Draw the variables as named nodes, and the edges by their sign and strength.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            By default a new figure, of a size that suits the number of nodes.
+        edges : DataFrame, optional
+            The edges to draw, such as some rows of `edges()` or of `cobcd.edge_stability`.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         check_is_fitted(self, "precision_")
-        if not isinstance(self.covariance_, SparseInverse):
-            return super().score(without_odd_labels(X_test), y)
-        constant = self.covariance_.precision_logdet - self.n_features_in_ * math.log(2 * math.pi)
-        return 0.5 * (constant - float(self.mahalanobis(X_test).mean()))
+        names = self._names()
+        strengths = (
+            partial_correlations(self.precision_) if edges is None else as_matrix(edges, names)
+        )
+        return draw_network(strengths, names, ax)
+
+    def score(self, X_test: ArrayLike, y: Any = None) -> float:
+        """Return the mean Gaussian log-likelihood of the samples.
+
+        A row with gaps counts by the variables that it has. With a rank correlation, the
+        likelihood is that of the samples' normal scores.
+        """
+        check_is_fitted(self, "precision_")
+        if isinstance(self.covariance_, SparseInverse):
+            logdet = self.covariance_.precision_logdet
+            constant = logdet - self.n_features_in_ * math.log(2 * math.pi)
+            return 0.5 * (constant - float(self.mahalanobis(X_test).mean()))
+        logdet = np.linalg.slogdet(self.precision_)[1]
+        return mean_log_density(self._centred(X_test), self.precision_, logdet)
 
     def mahalanobis(self, X: ArrayLike) -> Array:
-        """Return the squared Mahalanobis distance of each sample."""
+        """Return the squared Mahalanobis distance of each sample, in the sense of `score`."""
         check_is_fitted(self, "precision_")
-        if not sparse.issparse(self.precision_):
-            return super().mahalanobis(without_odd_labels(X))
-        centred = (validate_data(self, without_odd_labels(X), reset=False) - self.location_).T
-        return np.einsum("ij,ij->j", centred, self.precision_ @ centred)
+        centred = self._centred(X)
+        if sparse.issparse(self.precision_):
+            return np.einsum("ij,ji->i", centred, self.precision_ @ centred.T)
+        return distances_and_logdets(centred, self.precision_)[0]
 
     def error_norm(self, comp_cov: ArrayLike, *args: Any, **kwargs: Any) -> float:
         """Return scikit-learn's distance between `covariance_` and another covariance."""
@@ -81,6 +123,39 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         labels = getattr(self, "_labels", None)
         return labels or list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
 
+    def _centred(self, X: ArrayLike) -> Array:
+        data = self._validated(X, reset=False)
+        self._check_gaps(data)
+        scores = getattr(self, "_normal_scores", None)
+        return data - self.location_ if scores is None else scores(data)
+
+    def _validated(self, X: ArrayLike, **options: Any) -> Array:
+        table = without_odd_labels(X)
+        if np.ma.isMaskedArray(table):
+            table = np.ma.filled(table.astype(float), np.nan)
+        return validate_data(
+            self, table, dtype=np.float64, ensure_all_finite="allow-nan", **options
+        )
+
+    def _check_gaps(self, data: Array, is_covariance: bool = False) -> None:
+        gaps = np.isnan(data)
+        if not gaps.any() or (
+            self.missing == "pairwise" and not (self.sparse_output or is_covariance)
+        ):
+            return
+        columns = np.flatnonzero(gaps.any(axis=0))
+        if is_covariance:
+            remedy = "A covariance needs a number for every pair."
+        elif self.sparse_output:
+            remedy = 'Fill them in, or pass missing="pairwise" without sparse_output.'
+        else:
+            remedy = (
+                f"Dropping those rows would leave {(~gaps.any(axis=1)).sum()} of {len(data)}. "
+                'Pass missing="pairwise" to take each correlation from the rows that have its pair.'
+            )
+        where = f"column{'s' * (len(columns) > 1)} {listed(columns, self._names())}"
+        raise ValueError(f"X has missing values (NaN) in {where}. {remedy}")
+
     def _read(
         self, X: ArrayLike, covariance: str | None = None, n_samples: float | None = None
     ) -> tuple[Array | None, Sample]:
@@ -88,14 +163,29 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         is_given = covariance is not None
         if is_given:
             check_choice("covariance", covariance, ["precomputed"])
-        data = validate_data(
-            self, without_odd_labels(X), dtype=np.float64, ensure_min_samples=1 if is_given else 2
-        )
+        check_choice("missing", self.missing, ["error", "pairwise"])
+        is_ranked = check_choice("correlation", self.correlation, CORRELATIONS) != "pearson"
+        if is_ranked and self.sparse_output:
+            raise ValueError(
+                f"correlation={self.correlation!r} needs a d × d array, which sparse_output never "
+                "forms. Give it normal scores instead: scikit-learn's "
+                'quantile_transform(X, output_distribution="normal").'
+            )
+        data = self._validated(X, ensure_min_samples=1 if is_given else 2)
         self._labels = labels_of(X)
-        if not (is_given or _is_a_covariance_after_all(data, n_samples)):
-            return data, self._sample(data)
-        location = np.zeros(data.shape[1])
-        return None, make_sample(location, data, self.standardize, self.ridge, self._names())
+        self._check_gaps(data, is_given)
+        if is_given or _is_a_covariance_after_all(data, n_samples):
+            if is_ranked:
+                raise ValueError(
+                    f"correlation={self.correlation!r} needs samples, not a covariance."
+                )
+            location, self._normal_scores = np.zeros(data.shape[1]), None
+            return None, make_sample(location, data, self.standardize, self.ridge, self._names())
+        sample = self._sample(data, self._fits_a_part)
+        for remark in sample.association.remarks if sample.association else []:
+            advise(remark)
+        self._normal_scores = NormalScores(data) if is_ranked else None
+        return data, sample
 
     def _diagnose(
         self, data: Array | None, sample: Sample, problem: AnyProblem, n: float | None = None
@@ -103,9 +193,15 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         """Warn of data that mislead this penalty; return the normals of their constraints."""
         if not self.standardize and self.eps is None:
             check_units(problem.variances, problem.penalty)
-        if data is not None:  # a repeated row, as in a bootstrap, adds no rank
+        S = sample.association.raw if sample.association else rescaled(sample.S, sample.scale)
+        if data is not None:
+            if sample.association and self.correlation == "pearson":
+                # A sum of other columns is exact only in complete rows.
+                complete = data[~np.isnan(data).any(axis=1)]
+                if len(complete) >= _ROWS_PER_VARIABLE * problem.d:
+                    data, S = complete, moments(complete, self.assume_centered, False)[1]
+            # A repeated row, as in a bootstrap, adds no rank.
             n = len({row.tobytes() for row in data[: 4 * problem.d + 100]})
-        S = rescaled(sample.S, sample.scale)
         with blas_threads_for(problem.d):
             constraints = find_constraints(S, n, self._names())
         if constraints is None:
@@ -114,9 +210,15 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             advise(constraints.message)
         return constraints.normals
 
-    def _sample(self, X: Array) -> Sample:
-        location, S = moments(X, self.assume_centered, self.sparse_output)
-        return make_sample(location, S, self.standardize, self.ridge, self._names())
+    def _sample(self, X: Array, is_part: bool = True) -> Sample:
+        names, pairs = self._names(), None
+        if self.correlation == "pearson" and not np.isnan(X).any():
+            location, S = moments(X, self.assume_centered, self.sparse_output)
+        else:
+            pairs = associate(X, self.correlation, self.assume_centered, names, is_part)
+            location, S = pairs.location, pairs.S
+        sample = make_sample(location, S, self.standardize, self.ridge, names)
+        return replace(sample, n_samples=pairs.n_samples if pairs else len(X), association=pairs)
 
     def _problem(self, sample: Sample, alpha: float = 1.0) -> AnyProblem:
         # scikit-learn's own `eps` guards its Cholesky factors, and may be 0.
@@ -150,7 +252,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         self.stationarity_ = result.stationarity
         self.converged_ = result.converged
         if not result.converged:
-            warn_unconverged(result.message)
+            advise(result.message, ConvergenceWarning)
 
 
 def _is_a_covariance_after_all(X: Array, n_samples: float | None) -> bool:

@@ -17,8 +17,9 @@ from .._glasso import AnyProblem, PathSolver, WidePathSolver, make_grid, path_so
 from .._linalg import blas_threads_for
 from .advice import advise
 from .base import BaseGraphicalLasso
-from .sample import Covariance, moments
-from .selection import best_position, log_likelihood, report_choice, weakest_correlation
+from .held_out import Judge, make_judge
+from .ranks import NormalScores
+from .selection import best_position, report_choice, weakest_correlation
 
 #: A fold's score needs no more; the final fit is solved to `tol`.
 _FOLD_TOL = 3e-4
@@ -28,17 +29,14 @@ _FOLD_TOL = 3e-4
 class _Fold:
     problem: AnyProblem
     solver: PathSolver | WidePathSolver
-    S_test: Covariance  # in the solver's units
-    log_scale: float
-    normals: Array | None
+    judge: Judge
     failures: dict[float, str]
 
     def scores(self, alphas: Array, tick: Callable[[], object]) -> dict[float, float]:
         scores = dict.fromkeys(alphas.tolist(), np.nan)
         for result, iterate in self.solver.solve(alphas):
             if result.converged:
-                fit = log_likelihood(self.S_test, result, iterate, self.normals)
-                scores[result.alpha] = fit - self.log_scale
+                scores[result.alpha] = self.judge(result, iterate)
             else:
                 self.failures[result.alpha] = result.message
             tick()
@@ -96,7 +94,7 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         problem = self._problem(sample)
         normals = self._diagnose(data, sample, problem)
         # l1's grid is scikit-learn's.
-        weakest = 0.0 if problem.is_convex else weakest_correlation(*data.shape)
+        weakest = 0.0 if problem.is_convex else weakest_correlation(sample.n_samples, problem.d)
         with blas_threads_for(data.shape[1] if self.n_jobs in (None, 1) else 0):
             folds = self._folds(data, y, groups, normals)
             # On very wide data a grid ends at the noise, which is strongest in the smallest fold.
@@ -142,14 +140,11 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             except ValueError as error:
                 problems.append(str(error))
                 continue
-            # As in scikit-learn, a test fold is centred on its own mean. A single sample has none.
-            held_out = X[test] - sample.location
-            is_centred = self.assume_centered or len(held_out) == 1
-            _, S_test = moments(held_out / sample.scale, is_centred, self.sparse_output)
+            held_out = X[test] if self.correlation == "pearson" else NormalScores(X[train])(X[test])
+            judge = make_judge(held_out, sample, normals, self.assume_centered)
             problem = self._problem(sample)
             solver = path_solver(problem, self.init, options, self.max_time)
-            log_scale = float(np.log(sample.scale).sum())
-            folds.append(_Fold(problem, solver, S_test, log_scale, sample.normals_of(normals), {}))
+            folds.append(_Fold(problem, solver, judge, {}))
         if not folds:
             raise ValueError(" ".join(["No fold can be used.", *problems[:1]]))
         if problems:

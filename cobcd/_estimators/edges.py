@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._core.checks import Array, as_floats
+from .._core.checks import Array, as_floats, check_finite
 from .labels import Positions, aligned
 from .sample import rescaled
 
@@ -67,22 +67,24 @@ def _as_mask(forbidden: Any, names: list[Any]) -> np.ndarray | None:
 
 
 def partial_correlations(Theta: Any) -> Any:
-    partial = -rescaled(Theta, 1 / np.sqrt(Theta.diagonal()))
+    partial = rescaled(Theta, 1 / np.sqrt(Theta.diagonal()))
     if sparse.issparse(partial):
+        partial = -partial
         partial.setdiag(1.0)
         return partial
+    np.subtract(0.0, partial, out=partial)  # negation would leave negative zeros
     np.fill_diagonal(partial, 1.0)
-    return partial + 0.0  # with no negative zero
+    return partial
 
 
-def _upper_edges(Theta: Any) -> tuple[np.ndarray, np.ndarray, Array, Array]:
+def upper_edges(Theta: Any) -> tuple[np.ndarray, np.ndarray, Array, Array]:
     """Return the edges' rows, columns, entries and partial correlations."""
     upper, unit = sparse.triu(Theta, 1, format="csr").tocoo(), 1 / np.sqrt(Theta.diagonal())
     return upper.row, upper.col, upper.data, -upper.data * (unit[upper.row] * unit[upper.col])
 
 
 def edge_table(Theta: Any, names: list[Any]) -> pd.DataFrame:
-    rows, cols, values, partial = _upper_edges(Theta)
+    rows, cols, values, partial = upper_edges(Theta)
     labels = pd.Index(names, tupleize_cols=False)
     table = pd.DataFrame(
         {
@@ -95,11 +97,22 @@ def edge_table(Theta: Any, names: list[Any]) -> pd.DataFrame:
     return table.sort_values("partial_correlation", key=abs, ascending=False, ignore_index=True)
 
 
+def as_matrix(edges: pd.DataFrame, names: list[Any]) -> Any:
+    """Return the partial correlations of a table of edges, in a sparse upper triangle."""
+    needed = ["source", "target", "partial_correlation"]
+    if not isinstance(edges, pd.DataFrame) or not set(needed) <= set(edges.columns):
+        raise ValueError(f"edges must be a DataFrame with the columns {needed}.")
+    positions = Positions(names)
+    ends = np.array([[positions.of(end, "edges") for end in edges[key]] for key in needed[:2]], int)
+    values = check_finite("partial_correlation", as_floats("edges", edges[needed[2]]))
+    return sparse.coo_array((values, (ends.min(axis=0), ends.max(axis=0))), (len(names),) * 2)
+
+
 def draw_support(Theta: Any, names: list[Any], ax: Any) -> Any:
     import matplotlib.pyplot as plt
 
     ax = ax or plt.subplots(layout="constrained")[1]
-    d, (rows, cols, _, partial) = len(names), _upper_edges(Theta)
+    d, (rows, cols, _, partial) = len(names), upper_edges(Theta)
     limit = np.abs(partial).max(initial=0.01)
     # This map is grey in the middle, so a weak edge still differs from the white of none.
     colours = {"cmap": "coolwarm", "vmin": -limit, "vmax": limit}

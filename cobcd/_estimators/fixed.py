@@ -30,6 +30,13 @@ class GraphicalLasso(BaseGraphicalLasso):
         effect depends on the units of the data.
     assume_centered : bool
         Take the mean to be zero.
+    correlation : {"pearson", "spearman", "kendall"}
+        The rank correlations, as 2 sin(πρ/6) and sin(πτ/2), are blind to skew and resist
+        outliers. The model is then that of the variables' normal scores, and has no units.
+    missing : {"error", "pairwise"}
+        What to do with NaN. "pairwise" takes each correlation from the rows that have both of
+        its variables. If they, or the rank correlations, come out indefinite, they are repaired,
+        and a warning says by how much.
     warm_start : bool
         Start from the last fit, unless that would trap a non-convex run: the zeros of log
         and sqrt, or a Θ that was running off.

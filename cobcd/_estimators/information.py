@@ -13,7 +13,7 @@ from tqdm.auto import tqdm
 from .._core.checks import Array, check_choice, check_number
 from .._core.loop import Deadline
 from .._glasso import AnyProblem, Result, make_grid, path_solver, refit
-from .._linalg import Iterate
+from .._linalg import Iterate, check_memory
 from .base import BaseGraphicalLasso
 from .selection import (
     best_position,
@@ -39,7 +39,7 @@ class _Row(NamedTuple):
 class GraphicalLassoIC(BaseGraphicalLasso):
     """`GraphicalLasso` with the alpha of least -2 · log-likelihood + k log n + 4γk log d.
 
-    Here k counts the edges.
+    Here k counts the edges. With gaps, n is the mean number of rows that a pair of columns shares.
 
     Parameters
     ----------
@@ -62,6 +62,8 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     Attributes
     ----------
     alpha_ : float
+    n_samples_ : float
+        The n of the criterion.
     ic_results_ : dict of arrays
         "alphas" (decreasing), "criterion", "log_likelihood" and "n_edges", which are NaN
         where the solver failed. With fewer than 3d samples, a default grid ends once the graph
@@ -87,7 +89,11 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         is_extended = check_choice("criterion", self.criterion, ["ebic", "bic"]) == "ebic"
         gamma = check_number("gamma", self.gamma) * is_extended
         data, sample = self._read(X, self.covariance, self.n_samples)
-        n = check_number("n_samples", self.n_samples, above=1) if data is None else len(data)
+        n = sample.n_samples
+        if data is None:
+            n = check_number("n_samples", self.n_samples, above=1)
+        if not self.sparse_output:
+            check_memory(len(sample.scale), n_arrays=8)  # a run, beside the best fit so far
         problem = self._problem(sample)
         normals = sample.normals_of(self._diagnose(data, sample, problem, n))
         d, is_default_grid = problem.d, isinstance(self.alphas, Integral)
@@ -125,7 +131,7 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         is_empty = edges[best] == 0 and np.nanmax(edges) > 0
         report_choice(alphas, -criteria, best, failures, self._remedy(gamma) if is_empty else None)
         assert leader is not None
-        self.alpha_ = leader.alpha
+        self.alpha_, self.n_samples_ = leader.alpha, n
         self._keep(sample, leader)
         return self
 

@@ -1,5 +1,6 @@
 """From samples, or a given covariance, to the matrix that is solved."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from scipy import sparse
 from .._core.checks import Array, check_number
 from .._glasso import centred_columns, check_covariance
 from .._linalg import GramMatrix, check_memory, gram
+from .association import Association
 
 Covariance = Array | GramMatrix
 
@@ -21,6 +23,9 @@ class Sample:
     scale: Array
     location: Array
     ridge: float
+    n_samples: float = math.nan
+    #: Where S comes from, if that is pair by pair.
+    association: Association | None = None
 
     def normals_of(self, normals: Array | None) -> Array | None:
         """Return an orthonormal basis, in the solver's units, of normals in the data's."""
@@ -35,7 +40,7 @@ class Sample:
 def moments(X: Array, assume_centered: bool, is_wide: bool) -> tuple[Array, Covariance]:
     """Return the mean and the maximum likelihood covariance, as an array unless it `is_wide`."""
     if not is_wide:
-        check_memory(X.shape[1], n_arrays=6)
+        check_memory(X.shape[1], n_arrays=7)
     location, Z = centred_columns(X, assume_centered)
     return location, GramMatrix(Z) if is_wide else gram(Z)
 
@@ -61,6 +66,7 @@ def rescaled(M: Any, scale: Array) -> Any:
     if isinstance(M, GramMatrix):
         return GramMatrix(M.Z * scale[:, None])
     if not sparse.issparse(M):
-        return M * np.outer(scale, scale)
+        factors = np.outer(scale, scale)
+        return np.multiply(M, factors, out=factors)
     M = M.tocoo()
     return sparse.csr_array((M.data * (scale[M.row] * scale[M.col]), (M.row, M.col)), M.shape)

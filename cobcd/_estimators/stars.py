@@ -1,0 +1,193 @@
+"""Choose alpha by the stability of the graph (Liu, Roeder and Wasserman, 2010).
+
+An edge that a share p of the subsamples choose is chosen by just one of two with probability
+2p(1 - p). The instability is the mean of that over all pairs. StARS lowers alpha for as long as it
+stays below a threshold, so the denser and slower graphs beyond that point are never needed.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm.auto import tqdm
+
+from .._core.checks import Array, check_count, check_number
+from .._core.loop import Deadline
+from .._glasso import AnyProblem, make_grid, path_solver, solve_problem
+from .advice import advise
+from .base import BaseGraphicalLasso
+from .resampling import Part, as_in_any_job, generator, spread, template
+from .selection import report_choice, weakest_correlation
+
+#: A subsample's graph needs no more; the final fit is solved to `tol`.
+_SUBSAMPLE_TOL = 1e-4
+
+#: A subsample's edges at one alpha, or why it has none.
+Graph = np.ndarray | str
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GraphicalLassoStARS(BaseGraphicalLasso):
+    """`GraphicalLasso` with the smallest alpha whose graph is stable across subsamples.
+
+    Parameters
+    ----------
+    alphas : int or array-like
+        The values to try, or the size of a grid that suits the penalty.
+    threshold : float
+        The most instability to accept: the chance that two subsamples disagree on a pair. R's huge
+        doubles that measure, so its default of 0.1 is this one.
+    n_resamples : int
+        The number of subsamples, drawn without replacement.
+    subsample_ratio : float, optional
+        Their share of the rows. By default they have 10√n rows, or 0.8n if n ≤ 144.
+    random_state : int, generator or None
+        The seed of the subsamples.
+    n_jobs : int, optional
+        How many are solved at once, by joblib. The result does not depend on it.
+    verbose : bool
+        Show a progress bar.
+
+    The other parameters are those of `GraphicalLasso`.
+
+    Attributes
+    ----------
+    alpha_ : float
+    stars_results_ : dict of arrays
+        "alphas" (decreasing), "instability" and the subsamples' mean "n_edges". They end at the
+        first alpha that is unstable, or at which a subsample failed: there they are NaN.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> model = GraphicalLassoStARS(standardize=True).fit(load_breast_cancer().data)
+    >>> bool(model.stars_results_["instability"][-1] > model.threshold)
+    True
+    """
+
+    alphas: int | ArrayLike = 30
+    threshold: float = 0.05
+    n_resamples: int = 20
+    subsample_ratio: float | None = None
+    random_state: Any = 0
+    n_jobs: int | None = None
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Fit samples of shape (n, d)."""
+        if check_number("threshold", self.threshold, above=0) >= 0.5:
+            raise ValueError(
+                f"threshold must be below 0.5, the highest instability, got {self.threshold!r}."
+            )
+        data, sample = self._read(X)
+        assert data is not None
+        subsamples, problem = self._subsamples(len(data)), self._problem(sample)
+        self._diagnose(data, sample, problem)
+        grid = self._grid(problem, data, subsamples[0], sample.n_samples)
+        instability, n_edges, failure = self._search(data, subsamples, grid)
+        alphas = grid[: len(instability)]
+        self.stars_results_ = {"alphas": alphas, "instability": instability, "n_edges": n_edges}
+        if failure and len(alphas) == 1:
+            raise ValueError(f"No alpha could be fitted. At alpha={alphas[0]:.3g}: {failure}")
+        n_stable = int((instability < self.threshold).sum())
+        best = max(n_stable - 1, 0)
+        self.alpha_ = float(alphas[best])
+        problem = problem.with_alpha(self.alpha_)
+        result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
+        if not n_stable:
+            advise(f"Even the largest alpha, {self.alpha_:.3g}, is unstable. Pass larger `alphas`.")
+        elif (result.precision != 0).sum() == problem.d > 1 or n_stable == len(grid) or failure:
+            is_empty = (result.precision != 0).sum() == problem.d > 1
+            remedy = (
+                "With few variables StARS is strict: raise `threshold`, or use GraphicalLassoIC."
+            )
+            failures = {float(alphas[-1]): failure} if failure else {}
+            report_choice(alphas, instability, best, failures, remedy if is_empty else None)
+        self._keep(sample, result)
+        return self
+
+    def _subsamples(self, n: int) -> list[np.ndarray]:
+        count = check_count("n_resamples", self.n_resamples, minimum=2)
+        ratio = 10 / math.sqrt(n) if n > 144 else 0.8
+        if self.subsample_ratio is not None:
+            ratio = check_number("subsample_ratio", self.subsample_ratio, above=0)
+        size = math.floor(ratio * n + 1e-9)
+        if not 2 <= size < n:
+            raise ValueError(
+                f"A subsample needs 2 rows or more, and fewer than all {n} samples, but "
+                f"subsample_ratio={ratio:g} gives it {size}."
+            )
+        rng = generator(self.random_state)
+        return [np.sort(rng.choice(n, size, replace=False)) for _ in range(count)]
+
+    def _grid(self, problem: AnyProblem, X: Array, rows: np.ndarray, n: float) -> Array:
+        if problem.noise_level() and isinstance(self.alphas, Integral):
+            # On very wide data a grid ends at the noise, which is stronger in a subsample.
+            part = Part(template(self), X, rows)
+            problem = part.estimator._problem(part.estimator._sample(part.X))
+        return np.unique(make_grid(problem, self.alphas, weakest_correlation(n, problem.d)))[::-1]
+
+    def _search(
+        self, X: Array, subsamples: list[np.ndarray], grid: Array
+    ) -> tuple[Array, Array, str]:
+        """Return the instability and the edges up to the first unstable alpha, and any failure."""
+        copy, n_pairs = template(self), max(math.comb(X.shape[1], 2), 1)
+        rows: list[tuple[float, float]] = []
+        failure, end = "", _reach(copy, X, subsamples[:2], grid, self.threshold * n_pairs)
+        with tqdm(total=0, disable=not self.verbose, unit=" subsamples") as bar:
+            while len(rows) < len(grid) and all(row[0] < self.threshold for row in rows):
+                bar.total += len(subsamples)
+                tasks = [(copy, X, drawn, grid[len(rows) : end]) for drawn in subsamples]
+                for graphs in zip(*spread(_graphs_of, tasks, self.n_jobs, bar), strict=False):
+                    failure = next((graph for graph in graphs if isinstance(graph, str)), "")
+                    if failure:
+                        rows.append((math.nan, math.nan))
+                        break
+                    shares = np.unique(np.concatenate(graphs), return_counts=True)[1] / len(graphs)
+                    rows.append((2 * (shares * (1 - shares)).sum() / n_pairs, shares.sum()))
+                    if rows[-1][0] >= self.threshold:
+                        break
+                end += max(len(grid) // 15, 1)
+        instability, n_edges = np.array(rows).T
+        return instability, n_edges, failure
+
+
+def _walk(copy: GraphicalLassoStARS, X: Array, rows: np.ndarray, alphas: Array) -> Iterator[Graph]:
+    """Yield a subsample's graph at each alpha, and end at a failure."""
+    part = Part(copy, X, rows)
+    if part.X.shape[1] < 2:
+        yield from (np.empty(0, np.int64) for _ in alphas)
+        return
+    estimator = part.estimator
+    problem = estimator._problem(estimator._sample(part.X))
+    options = replace(estimator._options(), tol=max(estimator.tol, _SUBSAMPLE_TOL))
+    for result, _ in path_solver(problem, estimator.init, options, estimator.max_time).solve(
+        alphas
+    ):
+        if not result.converged:
+            yield result.message
+            return
+        yield part.edges(result.precision)[0]
+
+
+def _graphs_of(copy: GraphicalLassoStARS, X: Array, rows: np.ndarray, alphas: Array) -> list[Graph]:
+    with as_in_any_job():
+        return list(_walk(copy, X, rows, alphas))
+
+
+def _reach(
+    copy: GraphicalLassoStARS, X: Array, two: list[np.ndarray], grid: Array, most: float
+) -> int:
+    """Guess how many alphas are needed: until two subsamples disagree on more than `most` pairs."""
+    with as_in_any_job():
+        walks = zip(*(_walk(copy, X, rows, grid) for rows in two), strict=False)
+        for count, (one, other) in enumerate(walks, 1):
+            if isinstance(one, str) or isinstance(other, str):
+                return count
+            # The instability of N subsamples is expected at (N - 1)/N of what two disagree on.
+            if len(np.setxor1d(one, other)) * (1 - 1 / copy.n_resamples) > most:
+                return count
+    return len(grid)
