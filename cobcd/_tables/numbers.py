@@ -1,73 +1,67 @@
-"""Recognise and convert numbers, with a decimal point or a decimal comma."""
+"""Convert the cells to floats, with a decimal point or a decimal comma."""
+
+from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from .._core.checks import Array
+from .grid import STYLED, WORD, Grid
+from .spelling import GAPS, PATTERNS, matches
 
-STRING = "string[pyarrow]"
-
-_MISSING = r"(?i:|na|n/a|#n/a|<na>|-?nan|null|none|[.?\-–])"
-_GAPS = " '’\u00a0\u202f"
-
-
-def _pattern(decimal: str, grouping: str) -> str:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}{_GAPS}][0-9]{{3}})+)"
-    return rf"[+\-−]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+\-−]?[0-9]+)?"
+#: Names the first cell of a mask, by the file's own row and column.
+Locator = Callable[[np.ndarray], str]
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-
-
-def matches(cells: np.ndarray, pattern: str) -> np.ndarray:
-    # Without the group, older pandas anchors only the first and the last alternative.
-    found = pd.Series(cells.ravel(), dtype=STRING).str.fullmatch(f"(?:{pattern})")
-    return found.to_numpy(dtype=bool).reshape(cells.shape)
-
-
-def looks_numeric(cells: np.ndarray) -> np.ndarray:
-    return matches(cells, "|".join(_PATTERNS.values()))
-
-
-def is_missing(cells: np.ndarray) -> np.ndarray:
-    return matches(cells, _MISSING)
-
-
-def where(body: pd.DataFrame, mask: np.ndarray) -> str:
-    """Name the first cell of the mask, by the file's own row and column."""
-    i, j = np.unravel_index(np.argmax(mask), mask.shape)
-    return f"row {body.index[i]}, column {body.columns[j]}"
-
-
-def to_floats(body: pd.DataFrame, decimal: str | None, commas_expected: bool) -> Array:
+def to_floats(body: Grid, decimal: str | None, commas_expected: bool, where: Locator) -> Array:
     """Convert the cells, with NaN for the missing ones. Any other text is an error."""
-    cells = body.to_numpy()
-    missing = is_missing(cells)
-    valid = {mark: matches(cells, pattern) for mark, pattern in _PATTERNS.items()}
-    decimal = decimal or _find_decimal_mark(body, valid, commas_expected)
-    if (bad := ~(valid[decimal] | missing)).any():
-        cell = cells[bad][0]
-        cause = "is not a finite number. Correct it, or remove its row or column"
-        if looks_numeric(cells[bad][:1])[0]:
+    if (words := body.kinds == WORD).any():
+        column = int(np.argmax(words) % words.shape[1])
+        cell, number = _first(body, words)[:60], body.columns[column] + 1
+        may_be_a_code = bool(body.numeric[:, column].any()) and not any(map(str.isdigit, cell))
+        remedies = f"read it as missing with missing_values=[{cell!r}], or " * may_be_a_code
+        raise ValueError(
+            f"{where(words)}: {cell!r} is not a finite number. Correct it, or {remedies}leave the "
+            f"column out with exclude=[{number}]."
+        )
+    values = body.plain_values()
+    if decimal != "," and not (body.kinds == STYLED).any():
+        if decimal is None and commas_expected:
+            _find_decimal_mark(body, commas_expected, where)
+        return values
+    decimal = decimal or _find_decimal_mark(body, commas_expected, where)
+    numeric = body.numeric
+    for rows, cells in body.blocks():
+        text = cells.filter(numeric[rows].ravel())
+        if not (valid := matches(text, PATTERNS[decimal])).all():
+            bad = np.zeros_like(numeric)
+            bad[rows][numeric[rows]] = ~valid
             cause = f"does not use the decimal mark {decimal!r} of the other cells"
-        raise ValueError(f"{where(body, bad)}: {cell[:60]!r} {cause}.")
-    text = pd.Series(np.where(missing, "nan", cells).ravel(), dtype=STRING)
-    text = text.str.replace(f"[{_GAPS}{'.,'.replace(decimal, '')}]", "", regex=True)
-    text = text.str.replace("−", "-").str.replace(decimal, ".")
-    return text.to_numpy(dtype=object).astype(np.float64).reshape(cells.shape)
+            raise ValueError(f"{where(bad)}: {_first(body, bad)[:60]!r} {cause}.")
+        text = pc.replace_substring_regex(text, f"^\\+|[{GAPS}{'.,'.replace(decimal, '')}]", "")
+        text = pc.replace_substring(pc.replace_substring(text, "−", "-"), decimal, ".")
+        values[rows][numeric[rows]] = pc.cast(text, pa.float64()).to_numpy()
+    return values
 
 
-def _find_decimal_mark(
-    body: pd.DataFrame, valid: dict[str, np.ndarray], commas_expected: bool
-) -> str:
-    only_point, only_comma = (valid["."] & ~valid[","]).sum(), (valid[","] & ~valid["."]).sum()
-    if only_point or only_comma:
-        return "." if only_point >= only_comma else ","
-    cells = body.to_numpy()
-    doubtful = valid["."] & matches(cells, ".*[.,].*" if commas_expected else ".*,.*")
+def _find_decimal_mark(body: Grid, commas_expected: bool, where: Locator) -> str:
+    """Go by the first block in which some number can be read in only one way."""
+    doubtful = np.zeros(body.kinds.shape, bool)
+    for rows, cells in body.blocks():
+        point, comma = matches(cells, PATTERNS["."]), matches(cells, PATTERNS[","])
+        if (point != comma).any():
+            return "." if (point & ~comma).sum() >= (comma & ~point).sum() else ","
+        has_mark = matches(cells, ".*[.,].*" if commas_expected else ".*,.*")
+        doubtful[rows] = (point & has_mark).reshape(-1, len(body.columns))
     if doubtful.any():
         raise ValueError(
-            f"{where(body, doubtful)}: {cells[doubtful][0]!r} is ambiguous, since its mark may set "
+            f"{where(doubtful)}: {_first(body, doubtful)!r} is ambiguous, since its mark may set "
             'off decimals or thousands. Pass decimal="." or decimal=",".'
         )
     return "."
+
+
+def _first(body: Grid, mask: np.ndarray) -> str:
+    i, j = divmod(int(np.argmax(mask)), mask.shape[1])
+    return body.row(i)[j]

@@ -2,27 +2,52 @@
 
 import os
 import warnings
-import zipfile
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._core.checks import as_floats, check_choice, check_count
-from .cells import text_cells, workbook_cells
-from .layout import Layout
-from .numbers import to_floats, where
+from .._core.checks import Array, check_choice, check_count
+from .binary import array_values, matrix_market_values, parquet_records, workbook_records
+from .grid import Grid
+from .layout import Layout, is_excluded
+from .numbers import to_floats
+from .row_labels import doubts
+from .sources import Source, find_source
+from .text import text_records
+from .triangle import mirrored
 
-_MAX_TEXT_BYTES = 200 * 10**6
-_MAX_ARRAY_BYTES = 2 * 10**9
-_ZIP, _NPY, _OLD_EXCEL = b"PK\x03\x04", b"\x93NUM", b"\xd0\xcf\x11\xe0"
+
+@dataclass
+class _Table:
+    """Numbers as they lie in the file. Its rows and columns are counted from 1."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: Array
+    names: list[str] | None = None
+    row_labels: list[str] | None = None
+
+    def where(self, mask: np.ndarray) -> str:
+        i, j = np.unravel_index(np.argmax(mask), mask.shape)
+        name = f" ({self.names[j]!r})" if self.names else ""
+        return f"row {self.rows[i]}, column {self.columns[j]}{name}"
 
 
 def read_table(
     path: str | os.PathLike[str],
     *,
     drop_incomplete: bool = False,
+    keep_missing: bool = False,
+    missing_values: Sequence[str | float] = (),
+    exclude: Sequence[str | int] = (),
+    transpose: bool = False,
+    keep_labels: bool = False,
     header: int | str | None = "auto",
     label_columns: int | None = None,
     sep: str | None = None,
@@ -30,17 +55,28 @@ def read_table(
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read a table of numbers from CSV, TSV, whitespace-separated text, xlsx, npy or npz.
+    """Read a table of numbers from delimited text, xlsx, parquet, Matrix Market, npy or npz.
 
-    The encoding, separator, decimal mark, header and row labels are detected. What is set aside
-    is told in a warning and listed in ``table.attrs["set_aside"]``. The limit is 200 MB or
-    20 million cells of text, 200 MB of unpacked workbook, and 2 GB of arrays.
+    The file may be packed by gzip, bzip2, xz or zip. The encoding, separator, decimal mark, header
+    and row labels are detected. What is set aside is told in a warning and listed in
+    ``table.attrs["set_aside"]``. The limits are 100 million cells, 1 GB of text, 200 MB of
+    unpacked workbook, and 2 GB of arrays.
 
     Parameters
     ----------
     path : str or path
     drop_incomplete : bool
-        Drop the rows with missing values, which are otherwise an error.
+        Drop the samples with missing values, which are otherwise an error.
+    keep_missing : bool
+        Keep those values as NaN, for an estimator with ``missing="pairwise"``.
+    missing_values : list of str or numbers
+        What else stands for a missing value, such as "ND" or -99.
+    exclude : list of str or int
+        Columns of the file to leave out: by name, or by number from 1, as the errors give them.
+    transpose : bool
+        The file has a variable in each row, as tables of genes do. Its labels become the names.
+    keep_labels : bool
+        Make the samples' labels the index.
     header : "auto", int or None
         The row of column names, counted from 1 as in an editor, or None if there is none.
     label_columns : int, optional
@@ -48,7 +84,7 @@ def read_table(
     sep, decimal, encoding : str, optional
         Override the detection. A space as `sep` stands for any whitespace.
     sheet : str or int, optional
-        The sheet of a workbook, or the name of an array in an npz file.
+        The sheet of a workbook, the array in an npz file, or the file in a zip archive.
 
     Returns
     -------
@@ -65,97 +101,97 @@ def read_table(
         check_choice("decimal", decimal, [".", ","])
     if label_columns is not None:
         check_count("label_columns", label_columns, minimum=0)
+    if drop_incomplete and keep_missing:
+        raise ValueError("Pass drop_incomplete or keep_missing, not both.")
+    exclude, codes = (
+        _listed("exclude", exclude, Integral),
+        _listed("missing_values", missing_values, Real),
+    )
     try:
-        kind = _kind(file)
-        if kind == "arrays":
-            body, names = _array_body(file, sheet, notes), None
-            values = body.to_numpy()
+        source = find_source(file, sheet)
+        if source.kind in ("arrays", "mtx"):
+            table = _from_array(source, exclude, codes, notes)
         else:
-            is_text = kind == "text"
-            grid = (
-                text_cells(file, sep, encoding, notes)
-                if is_text
-                else workbook_cells(file, sheet, notes)
-            )
-            layout = Layout(grid, notes)
+            if source.kind == "text":
+                records, sep = text_records(source, sep, encoding, notes)
+            elif source.kind == "workbook":
+                records = workbook_records(source, notes)
+            else:
+                (records, n_index), header, decimal = parquet_records(source), 1, "."
+                label_columns = n_index or None if label_columns is None else label_columns
+            layout = Layout(_grid(records, codes, notes), notes)
             layout.split_header(header)
-            layout.split_labels(label_columns)
-            body, names = layout.body, layout.names
-            if names:
-                body.columns = [f"{j} ({name!r})" for j, name in zip(body, names, strict=True)]
-            values = to_floats(body, decimal, grid.attrs.get("sep") == ";")
-        values = _complete_rows(body, values, drop_incomplete, notes)
+            layout.split_columns(label_columns, exclude)
+            table = _from_layout(layout, decimal, commas_expected=sep == ";")
+        kept = _samples_to_keep(table, transpose, drop_incomplete, keep_missing, notes)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
-    table = pd.DataFrame(values, columns=_column_names(names))
-    table.attrs["set_aside"] = notes
+    values, names, labels = table.values, table.names, table.row_labels
+    if transpose:
+        values, names, labels = values.T, labels, names
+    index = np.array(labels, object)[kept] if keep_labels and labels else None
+    frame = pd.DataFrame(values[kept], index, _column_names(names), copy=False)
+    frame.attrs["set_aside"] = notes
     if notes:
         warnings.warn(f"{file.name}: set aside {'; '.join(notes)}.", stacklevel=2)
+    if label_columns != 0 and (doubt := doubts(table.values, table.names, table.columns)):
+        warnings.warn(f"{file.name}: {doubt}", stacklevel=2)
+    return frame
+
+
+def _listed(name: str, given: Any, number: type) -> list[Any]:
+    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    if not all(isinstance(item, str | number) and not isinstance(item, bool) for item in items):
+        raise ValueError(f"{name} must list strings or numbers, got {given!r}.")
+    return items
+
+
+def _from_array(source: Source, exclude: list[Any], codes: list[Any], notes: list[str]) -> _Table:
+    values = matrix_market_values(source) if source.kind == "mtx" else array_values(source, notes)
+    rows, columns = (np.arange(1, size + 1) for size in values.shape)
+    if exclude:
+        kept = ~is_excluded(exclude, None, columns)
+        values, columns = values[:, kept], columns[kept]
+    values[np.isin(values, [code for code in codes if not isinstance(code, str)])] = np.nan
+    return _Table(rows, columns, values)
+
+
+def _grid(records: list[str], codes: list[Any], notes: list[str]) -> Grid:
+    grid = Grid(records, codes)
+    if not (completed := mirrored(grid)):
+        return grid
+    notes.append("the empty triangle, in favour of the other's mirror image")
+    return Grid([completed.get(i, record) for i, record in enumerate(records)], codes)
+
+
+def _from_layout(layout: Layout, decimal: str | None, commas_expected: bool) -> _Table:
+    body = layout.body
+    if not len(body.columns):
+        raise ValueError("no column of numbers is left.")
+    table = _Table(body.rows + 1, body.columns + 1, np.empty(0), layout.names, layout.row_labels)
+    table.values = to_floats(body, decimal, commas_expected, table.where)
     return table
 
 
-def _kind(file: Path) -> str:
-    """Tell the format from the content, and refuse what is too large before reading it."""
-    if not file.is_file():
-        raise ValueError(f"there is no such file in {file.parent}.")
-    with file.open("rb") as stream:
-        magic = stream.read(4)
-    kind, size = "arrays" if magic == _NPY else "text", file.stat().st_size
-    if magic == _OLD_EXCEL:
-        raise ValueError("this is an old or encrypted Excel file. Save it as xlsx or CSV.")
-    if magic == _ZIP:
-        try:
-            with zipfile.ZipFile(file) as archive:
-                members = archive.infolist()
-        except zipfile.BadZipFile:
-            raise ValueError("the file is cut short or damaged.") from None
-        size = sum(member.file_size for member in members)
-        kind = "arrays" if all(m.filename.endswith(".npy") for m in members) else "workbook"
-    limit = _MAX_ARRAY_BYTES if kind == "arrays" else _MAX_TEXT_BYTES
-    if size > limit:
-        raise ValueError(f"it holds {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB.")
-    return kind
-
-
-def _array_body(file: Path, name: str | int | None, notes: list[str]) -> pd.DataFrame:
-    try:
-        array = np.load(file, mmap_mode="r", allow_pickle=False)
-        if not isinstance(array, np.ndarray):
-            with array as archive:
-                usual = [key for key in ("X", "S") if key in archive.files]
-                key = name or (archive.files[0] if len(archive.files) == 1 else [*usual, None][0])
-                if key not in archive.files:
-                    raise ValueError(f"choose one of its arrays {archive.files} with sheet=.")
-                if name is None and len(archive.files) > 1:
-                    notes.append(f"every array but {key!r} (choose with sheet=)")
-                array = archive[key]
-    except (EOFError, MemoryError, zipfile.BadZipFile) as error:
-        raise ValueError(f"the file is cut short or damaged ({error}).") from None
-    if array.ndim != 2 or not array.size:
-        raise ValueError(f"its array must be a non-empty matrix, but has shape {array.shape}.")
-    rows, columns = (np.arange(1, size + 1) for size in array.shape)
-    return pd.DataFrame(np.array(as_floats("its array", array)), rows, columns)
-
-
-def _complete_rows(
-    body: pd.DataFrame, values: np.ndarray, drop: bool, notes: list[str]
-) -> np.ndarray:
-    if (infinite := np.isinf(values)).any():
-        raise ValueError(f"{where(body, infinite)} is not a finite number.")
-    missing = np.isnan(values)
-    incomplete = missing.any(axis=1)
-    if not incomplete.any():
-        return values
-    first = where(body, missing)
+def _samples_to_keep(
+    table: _Table, transpose: bool, drop: bool, keep: bool, notes: list[str]
+) -> np.ndarray | slice:
+    if (infinite := np.isinf(table.values)).any():
+        raise ValueError(f"{table.where(infinite)} is not a finite number.")
+    missing = np.isnan(table.values)
+    incomplete, unit = missing.any(axis=int(not transpose)), "column" if transpose else "row"
+    if keep or not incomplete.any():
+        return slice(None)
+    first, keeping = table.where(missing), 'keep_missing=True to fit with missing="pairwise"'
     if incomplete.all():
-        raise ValueError(f"every row has a missing value, the first in {first}.")
+        raise ValueError(f"every {unit} has a missing value, the first in {first}. Pass {keeping}.")
     if not drop:
         raise ValueError(
-            f"a value is missing in {first} (incomplete rows: {incomplete.sum()}). "
-            "Fill them in, or pass drop_incomplete=True."
+            f"a value is missing in {first} (incomplete {unit}s: {incomplete.sum()}). "
+            f"Fill them in, pass drop_incomplete=True, or pass {keeping}."
         )
-    notes.append(f"incomplete rows: {incomplete.sum()}, from {first} on")
-    return values[~incomplete]
+    notes.append(f"incomplete {unit}s: {incomplete.sum()}, from {first} on")
+    return np.flatnonzero(~incomplete)
 
 
 def _column_names(names: list[str] | None) -> list[str] | None:

@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cobcd import read_table
+from cobcd._tables import grid
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*set aside")
 
@@ -54,6 +57,11 @@ SAVED_FORMS = {
     "numeric dates": labelled("Date", range(20240101, 20240108)),
     "text ids": labelled("who", [f"P{i}" for i in range(7)]),
     "numeric ids": labelled("patient_id", [17, 4, 99, 23, 8, 61, 5]),
+    "participants": labelled("participant", range(101, 108)),
+    "participants as floats": labelled("Respondent", np.arange(7.0)[::-1] + 40),
+    "visits": labelled("subject", [3, 3, 3, 8, 8, 9, 9]),
+    "a clock": labelled("time (s)", 0.72 * np.arange(7)),
+    "a true maximum": labelled("who", list("tuvwxyz")) + "MAX," + ",".join(map(str, VALUES.max(0))),
     "total": labelled("who", list("tuvwxyz")) + "Mean,1,2,3\nSD,1,1,1\n",
 }
 
@@ -155,10 +163,122 @@ def test_lookalikes_stay_data(tmp_path):
     assert read(tmp_path, "72,5 180,3\n65,1 172,4\n80,2 191,7\n").iloc[0].tolist() == [72.5, 180.3]
 
 
+def test_names_that_are_numbers(tmp_path):
+    rows = CLEAN.to_csv(index=False, header=False)
+    counts = "".join(f"{i % 7},{i % 3},{i % 5}\n" for i in range(3, 15))
+    for content in ("7203,6758,9984\n" + rows, "7203,6758,9984\n" + counts):
+        with pytest.raises(ValueError, match="row 1 is ambiguous.*header=1"):
+            read(tmp_path, content)
+        assert list(read(tmp_path, content, header=1)) == ["7203", "6758", "9984"]
+    content = '"","31.07","12.55"\n"90412",3,0\n"1877",0,9\n"55630",41,17\n'
+    assert read(tmp_path, content, keep_labels=True).to_dict() == {
+        "31.07": {"90412": 3, "1877": 0, "55630": 41},
+        "12.55": {"90412": 0, "1877": 9, "55630": 17},
+    }
+    with pytest.raises(ValueError, match="ambiguous"):  # or a sample that lacks its first value
+        read(tmp_path, ",4,7\n9,3,0\n5,0,9\n6,1,1\n", drop_incomplete=True)
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_rows_before_the_last_column_starts_are_data(tmp_path, header):
+    full = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 4)), columns=list("abcd"))
+    late = full.set_axis(pd.date_range("2020", periods=30, name="date"))
+    late.iloc[:3, 2] = late.iloc[:20, 3] = np.nan
+    content = late.to_csv(header=header)
+    with pytest.raises(ValueError, match=f"missing in row {1 + header}, column 4"):
+        read(tmp_path, content)
+    assert np.array_equal(read(tmp_path, content, drop_incomplete=True), full[20:])
+    kept = read(tmp_path, content, keep_missing=True)
+    assert np.array_equal(kept, late, equal_nan=True) and (list(kept) == list("abcd")) == header
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",a,b,c\na,1,,\nb,.5,2,\nc,-.2,.3,1\n",
+        ",a,b,c\na,1,.5,-.2\nb,,2,.3\nc,,,1\n",
+        "a b c\n1\n.5 2\n-.2 .3 1\n",
+        "a b c\n1 .5 -.2\n  2 .3\n     1\n",
+        "Table 2\na b c\na 1\nb .5 2\nc -.2 .3 1\n",
+        ",a,b,c\n1,1,NA,NA\n2,.5,2,NA\n3,-.2,.3,1\n",
+        "a;b;c\n1;0,5;-0,2\n;2;0,3\n;;1\n",
+    ],
+)
+def test_a_triangle_is_mirrored(tmp_path, content):
+    table = read(tmp_path, content)
+    assert table.to_dict("list") == {"a": [1, 0.5, -0.2], "b": [0.5, 2, 0.3], "c": [-0.2, 0.3, 1]}
+
+
+def test_a_staircase_of_samples_is_no_triangle(tmp_path):
+    with pytest.raises(ValueError, match="missing in row 3"):
+        read(tmp_path, "a,b,c\n1.5,7,3\n4,2.5,\n2,,\n")
+
+
+def test_variables_with_the_names_of_labels_are_kept(tmp_path):
+    for name in ("NO", "heat index", "time"):
+        assert list(read(tmp_path, labelled(name, [88, 84, 81, 74, 84, 72, 71]))) == [name, *CLEAN]
+    genes = read(tmp_path, labelled("gene", [*"tuvwx", "SD", "MAX"]), transpose=True)
+    assert list(genes)[-2:] == ["SD", "MAX"] and np.array_equal(genes, VALUES.T)
+
+
+def test_a_kept_column_that_looks_like_a_clock_is_pointed_out(tmp_path):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 2)), columns=["a", "b"])
+    content = frame.assign(elapsed=np.tile(0.7 * np.arange(20), 2)).to_csv(index=False)
+    with pytest.warns(UserWarning, match=r"Kept column 3 \('elapsed'\).*exclude=\[3\]"):
+        assert read(tmp_path, content).shape == (40, 3)
+    pd.testing.assert_frame_equal(read(tmp_path, content, exclude=[3]), frame)
+
+
+def test_codes_and_text_columns_have_a_way_round(tmp_path):
+    content = labelled("lead", ["ND"] * 5 + [0.4, -99])
+    with pytest.raises(ValueError, match=r"row 2, column 1.*'ND'.*missing_values=\['ND'\]"):
+        read(tmp_path, content)
+    lead = read(tmp_path, content, missing_values=["ND", -99], keep_missing=True)["lead"]
+    assert lead.dropna().to_dict() == {5: 0.4}
+    content = CLEAN.assign(group=list("xyxyxyx"), blank=None).to_csv(index=False)
+    with pytest.raises(ValueError, match=r"exclude=\[4\]"):
+        read(tmp_path, content, exclude="blank")
+    pd.testing.assert_frame_equal(read(tmp_path, content, exclude=[4, "blank"]), CLEAN)
+
+
+def test_transposed_gaps_belong_to_samples(tmp_path):
+    content = "gene,about,s1,s2,s3\nTP53,x y,1.5,NA,3\nMYC,z,4,5,6\n"
+    table = read(tmp_path, content, transpose=True, drop_incomplete=True, keep_labels=True)
+    assert table.to_dict() == {"TP53": {"s1": 1.5, "s3": 3}, "MYC": {"s1": 4, "s3": 6}}
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"exclude": ["z"]}, "'z', which the file does not have"),
+        ({"exclude": [0]}, "column 0"),
+        ({"exclude": [1, 2, 3]}, "no column"),
+        ({"exclude": [1.5]}, "exclude must list"),
+        ({"missing_values": [None]}, "missing_values must list"),
+        ({"keep_missing": True, "drop_incomplete": True}, "not both"),
+        ({"header": "first"}, "header='first'"),
+    ],
+)
+def test_bad_options(tmp_path, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, CSV, **options)
+
+
+@given(st.integers(0, 1000), st.sampled_from([",.", ";,"]), st.sampled_from([0, 2]))
+def test_blocks_of_any_height_read_alike(tmp_path_factory, seed, marks, quoting):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame(rng.normal(size=(25, 4)), [f"s {i}" for i in range(25)], list("abcd"))
+    frame = frame.mask(rng.random(frame.shape) < 0.1)
+    text = frame.to_csv(sep=marks[0], decimal=marks[1], quoting=quoting, na_rep="NA")
+    with mock.patch.object(grid, "_BLOCK_CELLS", int(rng.integers(1, 60))):
+        table = read(tmp_path_factory.mktemp("t"), text, keep_missing=True, keep_labels=True)
+    pd.testing.assert_frame_equal(table, frame, check_exact=True, check_index_type=False)
+
+
 def test_a_huge_or_missing_file_is_refused(tmp_path):
     with pytest.raises(ValueError, match="no such file"):
         read_table(tmp_path / "huge.csv")
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(300 * 10**6)
-    with pytest.raises(ValueError, match="300 MB, over the limit of 200 MB"):
+        file.truncate(1200 * 10**6)
+    with pytest.raises(ValueError, match="1,200 MB, over the limit of 1,000 MB"):
         read_table(tmp_path / "huge.csv")

@@ -1,0 +1,110 @@
+"""The formats that are not plain text: workbooks and parquet as records, and arrays as they are."""
+
+import io
+import zipfile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._core.checks import Array, as_floats
+from .grid import BREAK, Grid, check_cell_count
+from .sources import Source
+
+
+def workbook_records(source: Source, notes: list[str]) -> list[str]:
+    """Take the first sheet that is mostly numbers, or else the one with the most."""
+    with source.open() as stream:
+        try:
+            book = pd.ExcelFile(stream, engine="openpyxl")
+        except (zipfile.BadZipFile, KeyError, OSError) as error:
+            raise ValueError(f"this is not an xlsx workbook ({error}).") from None
+        with book:
+            most = -1
+            for name in book.sheet_names if source.sheet is None else [source.sheet]:
+                sheet = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
+                cells = sheet.fillna("#N/A").to_numpy()
+                records = [BREAK.join(map(str, row)) for row in cells]
+                grid = Grid(records)
+                n_numbers = grid.numeric.sum()
+                is_table = 2 * n_numbers > grid.filled.sum()
+                if is_table or n_numbers > most:
+                    most, chosen = n_numbers, (name, records)
+                if is_table:
+                    break
+            if source.sheet is None and len(book.sheet_names) > 1:
+                notes.append(f"every sheet but {chosen[0]!r} (choose with sheet=)")
+    return chosen[1]
+
+
+def parquet_records(source: Source) -> tuple[list[str], int]:
+    """Return the header and the rows, and how many columns at their start were pandas' index."""
+    import pyarrow.parquet as pq
+
+    try:
+        with source.open() as stream:
+            file = pq.ParquetFile(stream)
+            check_cell_count(file.metadata.num_rows * file.metadata.num_columns)
+            table = file.read()
+    except (pa.ArrowException, OSError) as error:
+        raise ValueError(f"the parquet file is cut short or damaged ({error}).") from None
+    names, stored = table.column_names, table.schema.pandas_metadata or {}
+    index = [names.index(n) for n in stored.get("index_columns", []) if n in names]
+    order = index + [j for j in range(len(names)) if j not in index]
+    if not order:
+        return [], 0
+    header = ["" if names[j].startswith("__index_level_") else names[j] for j in order]
+    columns = [_as_text(table.column(j)) for j in order]
+    rows = pc.binary_join_element_wise(*columns, pa.scalar(BREAK, pa.large_string()))
+    return [BREAK.join(header), *rows.to_pylist()], len(index)
+
+
+def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Arrow writes a float with the digits that bring it back exactly."""
+    if pa.types.is_floating(column.type) or pa.types.is_boolean(column.type):
+        column = column.cast(pa.float64())
+    try:
+        text = column.cast(pa.large_string())
+    except pa.ArrowException:
+        text = pa.chunked_array(
+            [[f"a value of type {column.type}"] * len(column)], pa.large_string()
+        )
+    return pc.replace_substring(text, BREAK, " ").fill_null("NA")
+
+
+def array_values(source: Source, notes: list[str]) -> Array:
+    try:
+        with source.open() as stream:
+            array = np.load(stream, allow_pickle=False)
+            if not isinstance(array, np.ndarray):
+                names, usual = array.files, [key for key in ("X", "S") if key in array.files]
+                key = source.sheet or (names[0] if len(names) == 1 else [*usual, None][0])
+                if key not in names:
+                    raise ValueError(f"choose one of its arrays {names} with sheet=.")
+                if source.sheet is None and len(names) > 1:
+                    notes.append(f"every array but {key!r} (choose with sheet=)")
+                array = array[key]
+    except (EOFError, MemoryError, zipfile.BadZipFile) as error:
+        raise ValueError(f"the file is cut short or damaged ({error}).") from None
+    return _matrix(array)
+
+
+def matrix_market_values(source: Source) -> Array:
+    from scipy.io import mminfo, mmread
+
+    with source.open() as stream:
+        content = stream.read()
+    try:
+        n_rows, n_columns, n_entries = mminfo(io.BytesIO(content))[:3]
+        check_cell_count(max(n_rows * n_columns, n_entries))
+        return _matrix(mmread(io.BytesIO(content)))
+    except (ValueError, OverflowError) as error:
+        raise ValueError(f"as a Matrix Market file, {error}") from None
+
+
+def _matrix(array: Any) -> Array:
+    if array.ndim != 2 or 0 in array.shape:
+        raise ValueError(f"its array must be a non-empty matrix, but has shape {array.shape}.")
+    return as_floats("its array", array)
