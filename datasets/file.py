@@ -6,6 +6,7 @@ from benchopt import BaseDataset
 
 from benchmark_utils.samples import hold_out
 from cobcd import read_table
+from cobcd.benchmark import pairwise_covariance
 
 
 class Dataset(BaseDataset):
@@ -19,22 +20,38 @@ class Dataset(BaseDataset):
         "standardize": [False],
         "test_fraction": [0.2],
         "drop_incomplete": [False],
+        "keep_missing": [False],
+        "missing_values": [None],
+        "exclude": [None],
+        "transpose": [False],
+        "header": ["auto"],
     }
 
     def get_data(self) -> dict[str, Any]:
         if self.kind not in ("auto", "samples", "covariance"):
             raise ValueError(f"kind must be auto, samples or covariance, got {self.kind!r}.")
-        table = read_table(self._find(self.path), drop_incomplete=self.drop_incomplete)
+        table = read_table(
+            self._find(self.path),
+            drop_incomplete=self.drop_incomplete,
+            keep_missing=self.keep_missing,
+            missing_values=() if self.missing_values is None else self.missing_values,
+            exclude=() if self.exclude is None else self.exclude,
+            transpose=self.transpose,
+            header=self.header,
+        )
         values, truth = table.to_numpy(), self._read_truth(table.shape[1])
         # Mostly symmetric is enough, so that a typo in a covariance is reported as one.
         is_symmetric = len(values) == values.shape[1] and np.isclose(values, values.T).mean() > 0.7
-        if self.drop_incomplete and self.kind == "auto" and len(values) < values.shape[1]:
+        is_cut = self.drop_incomplete and not self.transpose and len(values) < values.shape[1]
+        if is_cut and self.kind == "auto":
             raise ValueError(
                 "Rows may have been dropped from a covariance: set kind=samples if not."
             )
         if self.kind == "samples" or (self.kind == "auto" and not is_symmetric):
-            seed = self.get_seed(use_repetition=True)
-            return hold_out(table, self.test_fraction, seed, self.standardize, truth)
+            if not np.isnan(values).any():
+                seed = self.get_seed(use_repetition=True)
+                return hold_out(table, self.test_fraction, seed, self.standardize, truth)
+            values, is_symmetric = pairwise_covariance(table), True
         if self.standardize and is_symmetric and values.diagonal().min() > 0:
             units = np.sqrt(np.outer(values.diagonal(), values.diagonal()))
             values, truth = values / units, None if truth is None else truth * units

@@ -27,11 +27,13 @@ SAMPLES_PER_VARIABLE = [0.3, 1, 3, 10]
 
 def _selectors() -> dict[tuple[str, str], Any]:
     selectors = {}
-    for penalty in ("l1", "log", "sqrt", "mcp", "scad"):
+    for penalty in ("l1", "log", "sqrt", "mcp", "scad", "atan"):
         shared: dict[str, Any] = {"penalty": penalty, "standardize": True}
         selectors["EBIC", penalty] = cobcd.GraphicalLassoIC(**shared)
         selectors["EBIC, refit", penalty] = cobcd.GraphicalLassoIC(refit=True, **shared)
         selectors["CV", penalty] = cobcd.GraphicalLassoCV(**shared)
+        if penalty in ("l1", "sqrt", "mcp"):
+            selectors["StARS", penalty] = cobcd.GraphicalLassoStARS(**shared)
     return selectors | {("scikit-learn's CV", "l1"): covariance.GraphicalLassoCV()}
 
 

@@ -22,7 +22,7 @@ from benchmark_utils.samples import hold_out, simulate
 from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 
-from . import wide
+from . import practice, wide
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, publish
 from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
@@ -141,6 +141,15 @@ def cross_validation() -> None:
     publish(PAGE, "cv", pd.DataFrame(rows, columns=columns))
 
 
+def stars() -> None:
+    if (table := practice.stars_table()) is not None:
+        publish(PAGE, "stars", table)
+
+
+def reading() -> None:
+    publish(PAGE, "reading", practice.reading_table())
+
+
 def inner_iter() -> None:
     workloads = [*NON_CONVEX[:2], Workload("erdos-renyi", 200, "log", 2e-3)]
     rows = []
@@ -167,7 +176,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        inner_iter, from_samples, million,
+        stars, reading, inner_iter, from_samples, million,
     )
 }  # fmt: skip
 

@@ -42,6 +42,7 @@ CASES = [
     *(Case("chain", 200, d, "l1", 0.4) for d in (10_000, 30_000, 100_000)),
     Case("chain", 200, 100_000, "mcp", 0.4),
     *(Case("grid", 200, 100_000, penalty, 0.335) for penalty in ("l1", "mcp")),
+    *(Case("grid", 1000, 100_000, penalty, 0.2) for penalty in ("l1", "mcp")),
     *(Case("leukemia", 128, 12_625, penalty, 0.7) for penalty in ("l1", "mcp")),
 ]
 MILLION = Case("chain", 100, 1_000_000, "l1", 0.5)

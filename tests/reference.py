@@ -118,3 +118,7 @@ def chain(n, d, seed=0):
     truth = 1.25 * np.eye(d) - 0.5 * (np.eye(d, k=1) + np.eye(d, k=-1))
     noise = np.random.default_rng(seed).standard_normal((n, d))
     return noise @ np.linalg.inv(np.linalg.cholesky(truth)), truth
+
+
+def with_gaps(X, share, seed=0):
+    return np.where(np.random.default_rng([seed, 7]).random(X.shape) < share, np.nan, X)

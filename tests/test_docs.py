@@ -23,6 +23,17 @@ def test_examples_beat_their_convex_start(name, convex, tmp_path, monkeypatch):
     assert (tmp_path / f"{name}.png").stat().st_size > 10_000
 
 
+@pytest.mark.filterwarnings("ignore:.*set aside")
+def test_the_questionnaire_gives_back_its_graph(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stable = runpy.run_path(str(ROOT / "examples" / "stable_network.py"))["stable"]
+    true = """worry-tense tense-restless worry-panic tense-panic sad-hopeless sad-no_joy
+        hopeless-guilt worry-guilt no_joy-fatigue fatigue-insomnia fatigue-naps insomnia-naps
+        restless-insomnia fatigue-poor_focus sad-lonely lonely-support hopeless-support"""
+    assert len(stable) >= 14 and set(stable["source"] + "-" + stable["target"]) <= set(true.split())
+    assert (tmp_path / "stable_network.png").stat().st_size > 10_000
+
+
 @pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/framework.md"])
 def test_snippets_run(page, monkeypatch):

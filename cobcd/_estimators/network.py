@@ -86,11 +86,9 @@ def _layout(edges: Any) -> Array:
     sizes = np.abs(edges.data) / np.abs(edges.data).max()
     lengths = sparse.csr_array((1 / (0.25 + sizes), (edges.row, edges.col)), edges.shape)
     distances = shortest_path(lengths, directed=False)
-    # Separate pieces lie as far apart as a disc of all the nodes is wide.
-    apart = max(
-        distances[np.isfinite(distances)].mean(), math.sqrt(count) * np.median(lengths.data) * 0.7
-    )
-    distances[np.isinf(distances)] = apart
+    # No two nodes lie further apart than a disc of all of them is wide, so long paths curl up.
+    width = 0.75 * math.sqrt(count) * np.median(lengths.data)
+    distances = width * np.tanh(distances / width)
     # Classical scaling gives a start with no folds.
     squares = distances**2 - (distances**2).mean(axis=0)
     values, vectors = np.linalg.eigh(-0.5 * (squares - squares.mean(axis=1, keepdims=True)))

@@ -25,6 +25,7 @@ from .selection import report_choice, weakest_correlation
 
 #: A subsample's graph needs no more; the final fit is solved to `tol`.
 _SUBSAMPLE_TOL = 1e-4
+_IF_EMPTY = "With few variables StARS is strict: raise `threshold`, or use GraphicalLassoIC."
 
 #: A subsample's edges at one alpha, or why it has none.
 Graph = np.ndarray | str
@@ -97,15 +98,12 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
         self.alpha_ = float(alphas[best])
         problem = problem.with_alpha(self.alpha_)
         result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
-        if not n_stable:
+        is_empty = (result.precision != 0).sum() == problem.d > 1
+        if not (n_stable or is_empty):
             advise(f"Even the largest alpha, {self.alpha_:.3g}, is unstable. Pass larger `alphas`.")
-        elif (result.precision != 0).sum() == problem.d > 1 or n_stable == len(grid) or failure:
-            is_empty = (result.precision != 0).sum() == problem.d > 1
-            remedy = (
-                "With few variables StARS is strict: raise `threshold`, or use GraphicalLassoIC."
-            )
+        elif is_empty or failure or n_stable == len(grid):
             failures = {float(alphas[-1]): failure} if failure else {}
-            report_choice(alphas, instability, best, failures, remedy if is_empty else None)
+            report_choice(alphas, instability, best, failures, _IF_EMPTY if is_empty else None)
         self._keep(sample, result)
         return self
 

@@ -4,6 +4,7 @@ from .._glasso import suited_alpha
 from .._views.packed_support import pack_support
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
+from ._gaps import pairwise_covariance
 from ._optional import OptionalDependency
 from ._peer import PeerSolver
 from ._plot import ViewPlot
@@ -24,6 +25,7 @@ __all__ = [
     "ViewPlot",
     "largest_covariance",
     "pack_support",
+    "pairwise_covariance",
     "shared_start",
     "suited_alpha",
 ]

@@ -258,3 +258,22 @@ def test_a_contributors_solver_joins_the_suite(tmp_path):
     last = finals(pd.read_parquet(folder / "outputs" / "suite" / "suite.parquet"))
     assert last["solver_name"].str.split("[").str[0].tolist() == ["my-dual", "pglasso-cobcd"]
     assert '"first": "leaderboard"' in (folder / "outputs" / "suite" / "suite.html").read_text()
+
+
+def test_a_file_with_gaps_and_genes_in_rows_under_the_counting_penalties(tmp_path):
+    X = ref.with_gaps(ref.chain(200, 8)[0], 0.1)
+    genes = pd.DataFrame(X.T, list("abcdefgh")).add_prefix("s").assign(note="x", chromosome=7)
+    genes.to_csv(tmp_path / "genes.csv.gz")
+    options = "transpose=True,keep_missing=True,standardize=True,exclude=[('note','chromosome')]"
+    problem = [
+        "-d",
+        f"file[path=genes.csv.gz,{options}]",
+        "-o",
+        "GLasso[penalty=[atan,exp,selo,sica]]",
+    ]
+    last = finals(benchopt_run(new_benchmark(tmp_path), "-s", "auto-cobcd", *problem)[0])
+    R = pd.DataFrame(X).corr().to_numpy()
+    assert last["p_obj_penalty"].tolist() == ref.COUNTING
+    for run in last.itertuples():
+        result = cobcd.solve(R, run.p_obj_reg * ref.alpha_max(R), run.p_obj_penalty)
+        assert run.objective_value == pytest.approx(result.value) and run.objective_n_edges >= 7

@@ -25,6 +25,8 @@ FRAME = pd.DataFrame(X[:, :6], columns=list("abcdef"))
         GraphicalLasso(0.2, penalty="mcp", standardize=True, ridge=0.01),
         GraphicalLassoCV(),
         GraphicalLassoIC(alphas=5, penalty="log"),
+        GraphicalLasso(0.2, correlation="kendall", missing="pairwise"),
+        cobcd.GraphicalLassoStARS(alphas=3, n_resamples=2),
     ]
 )
 def test_scikit_learn_conventions(estimator, check):
