@@ -14,7 +14,7 @@ from .._core.checks import Array
 from .._linalg import blas_threads_for
 from .advice import muted
 from .base import BaseGraphicalLasso
-from .edges import edge_weights, upper_edges
+from .edges import edge_weights
 
 Estimator = TypeVar("Estimator", bound=BaseGraphicalLasso)
 
@@ -50,10 +50,9 @@ class Part:
                 weights=_restricted(template.weights, kept), init=_restricted(template.init, kept)
             )
 
-    def edges(self, Theta: Any) -> tuple[np.ndarray, Array]:
-        """Return the edges as i · d + j, by the whole data's columns; and their strengths."""
-        rows, cols, _, partial = upper_edges(Theta)
-        return self._kept[rows].astype(np.int64) * self._d + self._kept[cols], partial
+    def edge_numbers(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        """Return each edge as i · d + j, by the whole data's columns."""
+        return self._kept[rows].astype(np.int64) * self._d + self._kept[cols]
 
 
 def _restricted(matrix: Any, kept: np.ndarray) -> Any:

@@ -133,7 +133,8 @@ def _refit(
         return str(error)
     if not model.converged_:
         return "the fit did not converge. `ridge` or a larger alpha can help."
-    return part.edges(model.precision_)
+    sources, targets, _, partial = upper_edges(model.precision_)
+    return part.edge_numbers(sources, targets), partial
 
 
 def _table(

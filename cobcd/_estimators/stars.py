@@ -162,13 +162,13 @@ def _walk(copy: GraphicalLassoStARS, X: Array, rows: np.ndarray, alphas: Array) 
     estimator = part.estimator
     problem = estimator._problem(estimator._sample(part.X))
     options = replace(estimator._options(), tol=max(estimator.tol, _SUBSAMPLE_TOL))
-    for result, _ in path_solver(problem, estimator.init, options, estimator.max_time).solve(
-        alphas
-    ):
+    solver = path_solver(problem, estimator.init, options, estimator.max_time)
+    for result, iterate in solver.solve(alphas):
         if not result.converged:
             yield result.message
             return
-        yield part.edges(result.precision)[0]
+        edges = iterate.entries.select(iterate.entries.rows != iterate.entries.cols)
+        yield part.edge_numbers(edges.rows, edges.cols)
 
 
 def _graphs_of(copy: GraphicalLassoStARS, X: Array, rows: np.ndarray, alphas: Array) -> list[Graph]:

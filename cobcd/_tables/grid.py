@@ -19,7 +19,7 @@ EMPTY, MISSING, WORD, STYLED, PLAIN = range(5)
 #: It parts the cells of a record, since no text holds it.
 BREAK = "\0"
 MAX_CELLS = 100_000_000
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 50_000
 #: Dates look like plain numbers at a glance, and are usually within these first columns.
 _LEADING = 3
 
@@ -95,19 +95,18 @@ class Grid:
         rows = self.rows[span]
         padded = (self._records[i] + BREAK * (self._width + 1 - self._lengths[i]) for i in rows)
         text = "".join(padded).encode()
-        # The cells' ends, once the breaks are gone: several times faster than Arrow's own split.
-        is_kept = np.frombuffer(text, np.uint8) != 0
-        breaks = np.flatnonzero(~is_kept)
-        offsets = np.concatenate([[0], breaks - np.arange(len(breaks))])
-        content = np.frombuffer(text, np.uint8)[is_kept]
-        cells = pa.LargeStringArray.from_buffers(
-            len(breaks), *map(pa.py_buffer, (offsets, content))
+        codes = np.frombuffer(text, np.int8)
+        # Cells and breaks alternate in the text itself: far faster than Arrow's own split.
+        breaks = np.flatnonzero(codes == 0)
+        offsets = np.zeros(2 * len(breaks) + 1, np.int64)
+        offsets[1::2], offsets[2::2] = breaks, breaks + 1
+        both = pa.LargeStringArray.from_buffers(
+            len(offsets) - 1, *map(pa.py_buffer, (offsets, text))
         )
-        if len(self.columns) < self._width:
-            cells = cells.take(
-                np.add.outer(np.arange(len(rows)) * self._width, self.columns).ravel()
-            )
-        is_tight = content.view(np.int8).min(initial=127) > ord(" ")  # and is ASCII
+        cells = both.take(
+            np.add.outer(2 * self._width * np.arange(len(rows)), 2 * self.columns).ravel()
+        )
+        is_tight = np.count_nonzero(codes <= ord(" ")) == len(breaks)  # beyond ASCII is negative
         return cells if is_tight else pc.utf8_trim_whitespace(cells)
 
 
