@@ -61,6 +61,7 @@ def minimize(
         The function f, such as `LeastSquares` or `Logistic`.
     x0 : array-like of shape (p,)
         The start. With log and sqrt at their default `eps`, a zero of the start stays zero.
+        With atan, exp, selo and sica it nearly always does.
     alpha, penalty, eps
         The function φ, as in `solve`.
     blocks : int or list of lists of coordinates, optional

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from .._core.checks import Array
-from .._core.penalties import MCP, SCAD, Penalty
+from .._core.penalties import MCP, SCAD, SELO, SICA, Atan, Exp, Penalty
 
-#: MCP and SCAD bend at |Θ| ≈ αε, which suits variances within this factor of 1.
+#: The bounded penalties bend at a fixed |Θ|, which suits variances within this factor of 1.
 _USUAL_VARIANCE = 5
 _USUAL_SPREAD = 100
 _PACKAGE = str(Path(__file__).parents[1])
@@ -50,11 +50,11 @@ def looks_like_a_covariance(X: Array) -> bool:
 def check_units(variances: Array, penalty: Penalty) -> None:
     typical = float(np.median(variances))
     is_usual = 1 / _USUAL_VARIANCE <= typical <= _USUAL_VARIANCE
-    if isinstance(penalty, MCP | SCAD) and (
+    if isinstance(penalty, MCP | SCAD | Atan | Exp | SELO | SICA) and (
         not is_usual or variances.max() > _USUAL_SPREAD * variances.min()
     ):
         advise(
             f"The variances lie between {variances.min():.3g} and {variances.max():.3g}, but "
             f"{type(penalty).__name__} is shaped for variances near 1. It acts as l1 on large "
-            "ones, and as a hard threshold on small ones. Set standardize=True."
+            "ones, and hardly shrinks the edges of small ones. Set standardize=True."
         )

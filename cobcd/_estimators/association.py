@@ -16,6 +16,7 @@ CORRELATIONS = ("pearson", "spearman", "kendall")
 _FEWEST_SHARED = 3
 #: A pair is reported if it rests on less than this share of the mean number of samples.
 _THIN_SHARE = 0.25
+_FEW_LEVELS = 7
 #: On chains with gaps, a floor of 0.1 lost edges, and one of 0 let MCP choose full graphs.
 _HIGHEST_FLOOR = 0.03
 
@@ -69,6 +70,11 @@ def associate(
         repaired, repair = _repaired(R, names)
     n_samples = float(shared[is_pair].mean() if is_pair.any() else shared.diagonal().mean())
     remarks = [*_thin_pairs(shared, is_pair, n_samples, names), *repair]
+    if correlation == "kendall" and _is_coarse(X):
+        remarks.append(
+            "Most columns have only a few levels. On such ties Kendall's correlation comes out too "
+            'large, which brings false edges: prefer correlation="spearman".'
+        )
     units = np.outer(deviations, deviations)
     return Association(location, R * units, repaired * units, n_samples, remarks)
 
@@ -108,6 +114,11 @@ def _repaired(R: Array, names: list[Any]) -> tuple[Array, list[str]]:
         f"{2 * moves.sum() / (R.size - len(R)):.2g} on average, and by {moves[i, j]:.2g} at most "
         f"({names[i]!r} with {names[j]!r})."
     ]
+
+
+def _is_coarse(X: Array) -> bool:
+    n_levels = 1 + (np.diff(np.sort(X, axis=0), axis=0) > 0).sum(axis=0)
+    return bool(np.median(n_levels) <= min(_FEW_LEVELS, len(X) / 4))
 
 
 def _describe_unknown(is_unknown: np.ndarray, shared: Array, names: list[Any]) -> str:

@@ -1,6 +1,7 @@
 """What the estimators share."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,7 +25,7 @@ from .labels import labels_of, listed, without_odd_labels
 from .marginals import distances_and_logdets, mean_log_density
 from .network import draw_network
 from .ranks import NormalScores
-from .sample import Sample, make_sample, moments, rescaled
+from .sample import Sample, make_sample, moments, rescaled, with_nan_for_gaps
 
 _ROWS_PER_VARIABLE = 3
 
@@ -79,6 +80,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             By default a new figure, of a size that suits the number of nodes.
         edges : DataFrame, optional
             The edges to draw, such as some rows of `edges()` or of `cobcd.edge_stability`.
+            A row whose partial correlation is 0 is no edge.
 
         Returns
         -------
@@ -95,7 +97,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         """Return the mean Gaussian log-likelihood of the samples.
 
         A row with gaps counts by the variables that it has. With a rank correlation, the
-        likelihood is that of the samples' normal scores.
+        likelihood is that of the samples' normal scores, and cannot be compared with Pearson's.
         """
         check_is_fitted(self, "precision_")
         if isinstance(self.covariance_, SparseInverse):
@@ -130,9 +132,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         return data - self.location_ if scores is None else scores(data)
 
     def _validated(self, X: ArrayLike, **options: Any) -> Array:
-        table = without_odd_labels(X)
-        if np.ma.isMaskedArray(table):
-            table = np.ma.filled(table.astype(float), np.nan)
+        table = without_odd_labels(with_nan_for_gaps(X))
         return validate_data(
             self, table, dtype=np.float64, ensure_all_finite="allow-nan", **options
         )
@@ -173,6 +173,8 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             )
         data = self._validated(X, ensure_min_samples=1 if is_given else 2)
         self._labels = labels_of(X)
+        if isinstance(self.forbidden, Iterator):  # each fold and resample reads it again
+            self.forbidden = list(self.forbidden)
         self._check_gaps(data, is_given)
         if is_given or _is_a_covariance_after_all(data, n_samples):
             if is_ranked:

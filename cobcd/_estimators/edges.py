@@ -105,7 +105,8 @@ def as_matrix(edges: pd.DataFrame, names: list[Any]) -> Any:
     positions = Positions(names)
     ends = np.array([[positions.of(end, "edges") for end in edges[key]] for key in needed[:2]], int)
     values = check_finite("partial_correlation", as_floats("edges", edges[needed[2]]))
-    return sparse.coo_array((values, (ends.min(axis=0), ends.max(axis=0))), (len(names),) * 2)
+    pairs, firsts = np.unique(np.sort(ends, axis=0), axis=1, return_index=True)
+    return sparse.coo_array((values[firsts], tuple(pairs)), (len(names),) * 2)
 
 
 def draw_support(Theta: Any, names: list[Any], ax: Any) -> Any:

@@ -22,7 +22,8 @@ def make_judge(X: Array, fitted: Sample, normals: Array | None, assume_centered:
     if np.isnan(Z).any():
         if normals is not None:  # columns that the others determine count as gaps too
             Z[:, qr(normals.T, mode="r", pivoting=True)[1][: normals.shape[1]]] = np.nan
-        log_scale = float((~np.isnan(Z)).mean(axis=0) @ np.log(fitted.scale))
+        seen = ~np.isnan(Z)
+        log_scale = float(seen.sum(axis=0) @ np.log(fitted.scale) / max(seen.any(axis=1).sum(), 1))
         return lambda fit, iterate: mean_log_density(Z, fit.precision, iterate.logdet) - log_scale
     # As in scikit-learn, a test fold is centred on its own mean. A single sample has none.
     _, S = moments(Z, assume_centered or len(Z) == 1, isinstance(fitted.S, GramMatrix))

@@ -30,7 +30,10 @@ def distances_and_logdets(Z: Array, Theta: Array) -> tuple[Array, Array]:
 
 
 def mean_log_density(Z: Array, Theta: Array, logdet: float) -> float:
-    """Return the mean over the centred rows. `logdet` is that of Θ."""
+    """Return the mean over the centred rows that have any value. `logdet` is that of Θ."""
+    Z = Z[~np.isnan(Z).all(axis=1)]
+    if not len(Z):
+        return 0.0
     distances, lost = distances_and_logdets(Z, Theta)
     n_seen = np.count_nonzero(~np.isnan(Z)) / len(Z)
     return 0.5 * float(logdet - (distances + lost).mean() - n_seen * math.log(2 * math.pi))

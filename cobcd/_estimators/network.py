@@ -40,8 +40,9 @@ def draw_network(partial: Any, names: list[Any], ax: Any) -> Any:
     points = _places(edges)
     _draw_edges(ax, edges, points)
     _draw_names(ax, labels, points)
-    title = f"{len(names):,} variables, {upper.nnz:,} edge{'s' * (upper.nnz != 1)}"
-    if count < len(names):
+    title = f"{len(names):,} variable{'s' * (len(names) != 1)}, "
+    title += f"{upper.nnz:,} edge{'s' * (upper.nnz != 1)}"
+    if 0 < count < len(names):
         title += f"; shown: the {count} with the strongest edges, and {edges.nnz:,} among them"
     ax.set(title=title, xlim=(-1.12, 1.12), ylim=(-1.08, 1.08))
     ax.set_axis_off()

@@ -1,5 +1,7 @@
 """`cobcd.edge_stability`."""
 
+from collections.abc import Iterator
+from copy import copy as shallow_copy
 from typing import Any
 
 import numpy as np
@@ -78,7 +80,11 @@ def edge_stability(
     check_count("n_resamples", n_resamples, minimum=2)
     if check_number("confidence", confidence, above=0) >= 1:
         raise ValueError(f"confidence must be below 1, got {confidence!r}.")
-    whole = clone(estimator).set_params(verbose=False)
+    whole = shallow_copy(estimator)
+    for name in ("cv", "forbidden"):
+        if isinstance(value := getattr(whole, name, None), Iterator):  # which cannot be cloned
+            setattr(whole, name, list(value))
+    whole = clone(whole).set_params(verbose=False)
     data = whole._validated(X)
     members = _members(groups, len(data))
     splits = None

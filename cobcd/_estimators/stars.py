@@ -3,6 +3,10 @@
 An edge that a share p of the subsamples choose is chosen by just one of two with probability
 2p(1 - p). The instability is the mean of that over all pairs. StARS lowers alpha for as long as it
 stays below a threshold, so the denser and slower graphs beyond that point are never needed.
+
+Among few variables, strong edges that join at the same alpha can pass the threshold by themselves,
+and the published rule then returns no edge. So until a stable graph has an edge, the search goes
+on, up to graphs that are half full.
 """
 
 import math
@@ -27,8 +31,35 @@ from .selection import report_choice, weakest_correlation
 _SUBSAMPLE_TOL = 1e-4
 _IF_EMPTY = "With few variables StARS is strict: raise `threshold`, or use GraphicalLassoIC."
 
+#: A graph has an edge once this share of the subsamples choose the same one.
+_AGREED = 0.8
+
 #: A subsample's edges at one alpha, or why it has none.
 Graph = np.ndarray | str
+
+
+class _Search:
+    """Takes the subsamples' graphs at each alpha in turn, until it `is_done`."""
+
+    def __init__(self, threshold: float, d: int) -> None:
+        self._threshold, self.n_pairs = threshold, max(math.comb(d, 2), 1)
+        self.instability: list[float] = []
+        self.n_edges: list[float] = []
+        #: The place of the last stable alpha, or -1.
+        self.best, self.failure, self.is_done, self._has_an_edge = -1, "", False, False
+
+    def add(self, graphs: tuple[Graph, ...]) -> None:
+        place, shares = len(self.n_edges), np.array([math.nan])
+        self.failure = next((graph for graph in graphs if isinstance(graph, str)), "")
+        if not self.failure:
+            shares = np.unique(np.concatenate(graphs), return_counts=True)[1] / len(graphs)
+        self.instability.append(2 * (shares * (1 - shares)).sum() / self.n_pairs)
+        self.n_edges.append(shares.sum())
+        is_sparse = shares.sum() <= self.n_pairs / 2
+        if self.instability[-1] < self._threshold and (self.best == place - 1 or is_sparse):
+            self.best, self._has_an_edge = place, shares.max(initial=0) >= _AGREED
+        else:
+            self.is_done = self._has_an_edge or not is_sparse
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -59,8 +90,8 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
     ----------
     alpha_ : float
     stars_results_ : dict of arrays
-        "alphas" (decreasing), "instability" and the subsamples' mean "n_edges". They end at the
-        first alpha that is unstable, or at which a subsample failed: there they are NaN.
+        "alphas" (decreasing), "instability" and the subsamples' mean "n_edges". They end with the
+        search. Where a subsample failed, they are NaN.
 
     Examples
     --------
@@ -88,20 +119,20 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
         subsamples, problem = self._subsamples(len(data)), self._problem(sample)
         self._diagnose(data, sample, problem)
         grid = self._grid(problem, data, subsamples[0], sample.n_samples)
-        instability, n_edges, failure = self._search(data, subsamples, grid)
+        search = self._search(data, subsamples, grid)
+        instability, n_edges = np.array([search.instability, search.n_edges])
+        failure, best = search.failure, max(search.best, 0)
         alphas = grid[: len(instability)]
         self.stars_results_ = {"alphas": alphas, "instability": instability, "n_edges": n_edges}
         if failure and len(alphas) == 1:
             raise ValueError(f"No alpha could be fitted. At alpha={alphas[0]:.3g}: {failure}")
-        n_stable = int((instability < self.threshold).sum())
-        best = max(n_stable - 1, 0)
         self.alpha_ = float(alphas[best])
         problem = problem.with_alpha(self.alpha_)
         result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
         is_empty = (result.precision != 0).sum() == problem.d > 1
-        if not (n_stable or is_empty):
+        if search.best < 0 and not is_empty:
             advise(f"Even the largest alpha, {self.alpha_:.3g}, is unstable. Pass larger `alphas`.")
-        elif is_empty or failure or n_stable == len(grid):
+        elif is_empty or failure or search.best == len(grid) - 1:
             failures = {float(alphas[-1]): failure} if failure else {}
             report_choice(alphas, instability, best, failures, _IF_EMPTY if is_empty else None)
         self._keep(sample, result)
@@ -128,29 +159,19 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
             problem = part.estimator._problem(part.estimator._sample(part.X))
         return np.unique(make_grid(problem, self.alphas, weakest_correlation(n, problem.d)))[::-1]
 
-    def _search(
-        self, X: Array, subsamples: list[np.ndarray], grid: Array
-    ) -> tuple[Array, Array, str]:
-        """Return the instability and the edges up to the first unstable alpha, and any failure."""
-        copy, n_pairs = template(self), max(math.comb(X.shape[1], 2), 1)
-        rows: list[tuple[float, float]] = []
-        failure, end = "", _reach(copy, X, subsamples[:2], grid, self.threshold * n_pairs)
+    def _search(self, X: Array, subsamples: list[np.ndarray], grid: Array) -> _Search:
+        copy, search = template(self), _Search(self.threshold, X.shape[1])
+        end = _reach(copy, X, subsamples[:2], grid, self.threshold * search.n_pairs)
         with tqdm(total=0, disable=not self.verbose, unit=" subsamples") as bar:
-            while len(rows) < len(grid) and all(row[0] < self.threshold for row in rows):
+            while (first := len(search.n_edges)) < len(grid):
                 bar.total += len(subsamples)
-                tasks = [(copy, X, drawn, grid[len(rows) : end]) for drawn in subsamples]
+                tasks = [(copy, X, drawn, grid[first:end]) for drawn in subsamples]
                 for graphs in zip(*spread(_graphs_of, tasks, self.n_jobs, bar), strict=False):
-                    failure = next((graph for graph in graphs if isinstance(graph, str)), "")
-                    if failure:
-                        rows.append((math.nan, math.nan))
-                        break
-                    shares = np.unique(np.concatenate(graphs), return_counts=True)[1] / len(graphs)
-                    rows.append((2 * (shares * (1 - shares)).sum() / n_pairs, shares.sum()))
-                    if rows[-1][0] >= self.threshold:
-                        break
+                    search.add(graphs)
+                    if search.is_done:
+                        return search
                 end += max(len(grid) // 15, 1)
-        instability, n_edges = np.array(rows).T
-        return instability, n_edges, failure
+        return search
 
 
 def _walk(copy: GraphicalLassoStARS, X: Array, rows: np.ndarray, alphas: Array) -> Iterator[Graph]:

@@ -216,7 +216,7 @@ def test_the_recipes_of_contributing_md(tmp_path):
         with (folder / name).open("a") as file:
             file.write(source)
     arguments = ["-s", "my-dual", "-s", "quic-cobcd", "-d", "ring"]
-    table, _ = benchopt_run(folder, *arguments, "-o", "GLasso[penalty=[l1,exp],reg=0.1]", env=env)
+    table, _ = benchopt_run(folder, *arguments, "-o", "GLasso[penalty=[l1,tanh],reg=0.1]", env=env)
     assert (finals(table)["objective_stationarity"] <= 1e-6).tolist() == [True] * 3
 
 

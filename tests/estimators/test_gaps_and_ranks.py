@@ -173,6 +173,7 @@ def test_a_thin_pair_is_pointed_out_and_does_not_stop_the_folds():
         ({}, FRAME.assign(c=FRAME["c"] * 0 + 0.1), "'c' is constant"),
         ({"correlation": "spearman"}, FRAME.assign(c=0.1), "'c' is constant"),
         ({}, FRAME.assign(c=FRAME["a"].isna() * X[:, 2]), "'a' and 'c' share.*constant"),
+        ({}, FRAME.assign(c=pd.Categorical(["low", "high"] * 150)), "'c' is not numeric"),
         ({}, FRAME.assign(c=np.inf), "infinity"),
         ({"sparse_output": True}, FRAME, "without sparse_output"),
         ({"sparse_output": True, "correlation": "kendall"}, X, "normal scores"),
@@ -188,3 +189,23 @@ def test_a_covariance_has_no_ranks_and_no_gaps():
         GraphicalLasso(covariance="precomputed", correlation="kendall").fit(np.eye(3))
     with pytest.raises(ValueError, match="a number for every pair"):
         GraphicalLasso(covariance="precomputed", missing="pairwise").fit(apart(0).corr())
+
+
+def test_gaps_of_any_kind_and_empty_rows():
+    model = GraphicalLasso(0.1, missing="pairwise")
+    expected, score = model.fit(FRAME).precision_, model.score(FRAME)
+    for frame in (FRAME.astype("Float64"), FRAME.astype("Float64").astype(object)):
+        np.testing.assert_allclose(model.fit(frame).precision_, expected)
+    assert model.score(pd.concat([FRAME, FRAME * np.nan])) == pytest.approx(score)
+
+
+@pytest.mark.parametrize(
+    "arguments, data, warning",
+    [
+        ({"correlation": "kendall"}, X.round().clip(-2, 2), "few levels.*spearman"),
+        *(({"penalty": name}, 0.1 * X, "standardize=True") for name in ref.COUNTING),
+    ],
+)
+def test_data_that_misleads_an_option_is_pointed_out(arguments, data, warning):
+    with pytest.warns(UserWarning, match=warning):
+        GraphicalLasso(0.1, **arguments).fit(data)

@@ -50,6 +50,8 @@ def test_each_line_joins_its_pair_and_shows_its_sign_and_strength():
 def test_chosen_edges_an_empty_graph_and_a_huge_one():
     model, own = fitted(8), plt.subplots()[1]
     assert model.plot_network(own, model.edges()[:1]) is own and own.get_title().endswith("1 edge")
+    twice, once = (model.plot_network(edges=pd.concat([model.edges()] * k)) for k in (2, 1))
+    assert twice.get_legend().texts[0].get_text() == once.get_legend().texts[0].get_text()
     assert len(model.plot_network(edges=model.edges()[:0]).texts) == 8
     with pytest.raises(ValueError, match="'other', which the data does not have"):
         model.plot_network(edges=model.edges().assign(source="other"))

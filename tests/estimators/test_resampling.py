@@ -8,7 +8,7 @@ import reference as ref
 from scipy import sparse
 from sklearn.base import clone
 from sklearn.covariance import graphical_lasso
-from sklearn.model_selection import GroupKFold
+from sklearn.model_selection import GroupKFold, KFold
 
 from cobcd import (
     GraphicalLasso,
@@ -201,3 +201,21 @@ def test_a_dask_scheduler_spreads_the_work():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_stars_looks_past_strong_edges_that_join_together(seed):
+    clear, truth = ref.chain(5000, 10, seed)
+    model = GraphicalLassoStARS(penalty="log", standardize=True, n_resamples=10)
+    assert ref.edge_f1(model.fit(clear).precision_, truth) > 0.8
+    with pytest.warns(UserWarning, match="empty"):
+        model.fit(np.random.default_rng(seed).standard_normal((200, 4)))
+
+
+def test_iterators_hold_for_every_fold_and_resample():
+    def model(kind):
+        return GraphicalLassoCV(forbidden=kind([("a", "b")]), cv=kind(KFold(3).split(X)))
+
+    once, listed = (edge_stability(model(kind), FRAME, 3) for kind in (iter, list))
+    assert once.equals(listed) and "ab" not in set(once["source"] + once["target"])
+    assert model(iter).fit(FRAME).alpha_ == model(list).fit(FRAME).alpha_
