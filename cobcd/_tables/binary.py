@@ -15,7 +15,7 @@ from .sources import Source
 
 
 def workbook_records(source: Source, notes: list[str]) -> list[str]:
-    """Take the first sheet that is mostly numbers, or else the one with the most."""
+    """Take the first sheet that holds a table, or else the one with the most."""
     with source.open() as stream:
         try:
             book = pd.ExcelFile(stream, engine="openpyxl")
@@ -28,8 +28,8 @@ def workbook_records(source: Source, notes: list[str]) -> list[str]:
                 cells = sheet.fillna("#N/A").to_numpy()
                 records = [BREAK.join(map(str, row)) for row in cells]
                 grid = Grid(records)
-                n_numbers = grid.numeric.sum()
-                is_table = 2 * n_numbers > grid.filled.sum()
+                counts = grid.numeric.sum(axis=0)
+                n_numbers, is_table = counts.sum(), (counts >= 3).sum() >= 2 or counts.max() >= 10
                 if is_table or n_numbers > most:
                     most, chosen = n_numbers, (name, records)
                 if is_table:
@@ -50,8 +50,12 @@ def parquet_records(source: Source) -> tuple[list[str], int]:
             table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"the parquet file is cut short or damaged ({error}).") from None
-    names, stored = table.column_names, table.schema.pandas_metadata or {}
-    index = [names.index(n) for n in stored.get("index_columns", []) if n in names]
+    levels = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    if levels and isinstance(span := levels[0], dict) and span["name"]:  # a range is only described
+        levels = [str(span["name"])]
+        table = table.append_column(levels[0], [range(span["start"], span["stop"], span["step"])])
+    names = table.column_names
+    index = [names.index(level) for level in levels if level in names]
     order = index + [j for j in range(len(names)) if j not in index]
     if not order:
         return [], 0

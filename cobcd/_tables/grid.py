@@ -27,7 +27,7 @@ _LEADING = 3
 class Grid:
     """A record for each row. `rows` and `columns` give those in view, counted from 0."""
 
-    def __init__(self, records: list[str], missing_values: Sequence[Any] = ()) -> None:
+    def __init__(self, records: list[str], missing_words: Sequence[str] = ()) -> None:
         self._records = records
         self._lengths = np.array([_count_cells(record) for record in records], int)
         self._width = int(self._lengths.max(initial=1))
@@ -37,7 +37,7 @@ class Grid:
         self._plain = np.empty(self._kinds.shape)
 
         def classify(rows: slice) -> None:
-            found = _classified(self._cells(rows), self._width, missing_values)
+            found = _classified(self._cells(rows), self._width, missing_words)
             self._kinds[rows], self._plain[rows] = found
 
         pool = ThreadPoolExecutor(pa.cpu_count())
@@ -122,7 +122,7 @@ def check_cell_count(count: int) -> None:
         raise ValueError(f"it has over {MAX_CELLS:,} cells, the limit. Save it as .npy.")
 
 
-def _classified(cells: Any, width: int, missing_values: Sequence[Any]) -> tuple[np.ndarray, ...]:
+def _classified(cells: Any, width: int, missing_words: Sequence[str]) -> tuple[np.ndarray, ...]:
     """Return the kinds and the plain values. Patterns are slow, so few cells meet them."""
     sizes, values = pc.binary_length(cells).to_numpy(), _plain_values(cells, width)
     is_plain = np.isfinite(values)
@@ -130,11 +130,9 @@ def _classified(cells: Any, width: int, missing_values: Sequence[Any]) -> tuple[
     others = cells.filter(is_other)
     tests = [matches(others, NUMBER_PATTERN), matches(others, MISSING_PATTERN)]
     kinds[is_other] = np.select(tests, [STYLED, MISSING], WORD)
-    if missing_values:
-        is_code = pc.is_in(cells, pa.array(map(str, missing_values), pa.large_string()))
-        codes = [code for code in missing_values if not isinstance(code, str)]
-        is_gap = (is_code.to_numpy(zero_copy_only=False) | np.isin(values, codes)) & (sizes > 0)
-        kinds[is_gap], values[is_gap] = MISSING, np.nan
+    if missing_words:
+        is_code = pc.is_in(cells, pa.array(missing_words, pa.large_string()))
+        kinds[is_code.to_numpy(zero_copy_only=False) & (kinds == WORD)] = MISSING
     return kinds.reshape(-1, width), values.reshape(-1, width)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .grid import Grid
+from .row_labels import names_labels
 from .spelling import matches, roughly
 
 _WHOLE = r"[+\-−]?[0-9]+"
@@ -21,8 +22,10 @@ def is_numeric_header(table: Grid, at: int) -> bool:
     top, below, is_under_a_corner = cells[0], cells[1:], False
     if not numeric[0, 0]:
         labels, counts = list(below[:, 0]), [str(number) for number in range(len(below) + 1)]
-        if top[0] == "" and (labels in (counts[:-1], counts[1:]) or not numeric[1:, 0].any()):
-            return True  # an empty corner above row names
+        if top[0] == "" and labels in (counts[:-1], counts[1:]):
+            return True
+        if names_labels(top[0]) and not numeric[1:, 0].any():
+            return True  # above row names: an empty corner, or a word such as "gene"
         are_ids = len(set(labels)) == len(labels) and matches(below[:, 0], "[0-9]+").all()
         is_under_a_corner = bool(top[0] == "" and are_ids)
         top, below = top[1:], below[:, 1:]

@@ -1,22 +1,17 @@
 """Find the header and the numbers in a grid, and set the rest aside."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .grid import WORD, Grid
+from .footer import end_of_data
+from .grid import MISSING, WORD, Grid
 from .header import is_numeric_header
 from .row_labels import is_label
-from .spelling import matches, roughly
+from .spelling import matches
 
-_SUMMARY = r"(?i:(?:grand )?(?:totals?|mean|average|median|stdev|variance):?)"
-#: These can name a gene too, so their row must be what it says, or follow another summary.
-_STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
-    "sum": np.nansum, "min": np.nanmin, "max": np.nanmax,
-    "count": lambda values: (~np.isnan(values)).sum(),
-    "sd": lambda values: np.nanstd(values, ddof=1), "std": lambda values: np.nanstd(values, ddof=1),
-}  # fmt: skip
-_EXCEL_ERROR = r"#N/A|#[A-Z/0]+[!?]|##+"
+#: Excel's errors, and IDs such as #12.
+_NO_COMMENT = r"#N/A|#[A-Z/0]+[!?]|##+|#[0-9]+"
 
 
 class Layout:
@@ -41,7 +36,7 @@ class Layout:
         body, rows = self.body, self.body.rows
         numeric, text, sizes = body.numeric, body.kinds == WORD, body.filled.sum(axis=1)
         n_numbers, n_words, leads = numeric.sum(axis=1), text.sum(axis=1), body.column(0)
-        is_comment = matches(leads, "(?s)#.*") & ~matches(leads, _EXCEL_ERROR)
+        is_comment = matches(leads, "(?s)#.*") & ~matches(leads, _NO_COMMENT)
         if not (counts := n_numbers[(n_numbers > 0) & ~is_comment]).size:
             raise ValueError("it holds no numbers. If the separator is unusual, pass sep=.")
         # The first row that is as numeric as a typical one is surely data.
@@ -50,7 +45,8 @@ class Layout:
         # Labels are words in every row, so only the columns of numbers tell a header from data.
         in_table = numeric[is_solid].mean(axis=0) > 0.5
         is_wordy = text[:, in_table].sum(axis=1) > numeric[:, in_table].sum(axis=1)
-        is_wordy |= is_comment | ((n_numbers == 0) & (n_words > 0))
+        is_all_gaps = (body.kinds == MISSING).any(axis=1) & ~text[:, in_table].any(axis=1)
+        is_wordy |= is_comment | ((n_numbers == 0) & (n_words > 0) & ~is_all_gaps)
 
         if header == "auto":
             # A column that starts late, or has many gaps, is named all the same.
@@ -62,13 +58,16 @@ class Layout:
             raise ValueError(f"header={header!r} is not the number of a row with content.")
         start = 0 if at is None else at + 1
         if at is None:
-            is_title = is_wordy | (text[:, 0] & (sizes < width) & ~text[first, 0])
+            # A short row is a sample all the same if it is labelled as the samples are.
+            has_digit = matches(leads, ".*[0-9].*")
+            is_labelled = text[first, 0] & (has_digit == has_digit[first])
+            is_title = is_wordy | (text[:, 0] & (sizes < width) & ~is_labelled)
             start = next((i for i in range(first) if not is_title[i]), first)
         if (titles := rows[: start if at is None else at]).size:
             self._notes.append(_rows("title", titles))
         names = None if at is None else list(body.row(at))
-        is_note = (n_numbers == 0) & (n_words == 1) & text[:, 0] & (width > 1)
-        end = self._find_footer(leads, is_note, set(names or []), max(start, first))
+        top = min(max(start, first), len(rows) - 1)
+        end = top + end_of_data(body.take(slice(top, None)), set(names or []), width > 1)
         if end < len(rows):
             self._notes.append(_rows("footer", rows[end:]))
         is_data = ~(is_comment & (n_numbers < n_words) & (n_words > 0))[start:end]
@@ -80,8 +79,17 @@ class Layout:
         self._header_row = rows[at or 0] + 1
         self.names = names and self._aligned(names)
 
-    def split_columns(self, label_columns: int | None, exclude: Sequence[str | int]) -> None:
-        """Set aside the leading columns that name the rows, and the columns to `exclude`."""
+    def take_first_row_as_header(self) -> None:
+        """For a format that has nothing but names and data."""
+        self.names, self._header_row = list(self.body.row(0)), 1
+        self.body = self.body.take(slice(1, None))
+        if not len(self.body.rows):
+            raise ValueError("it has no rows.")
+
+    def split_columns(
+        self, label_columns: int | None, exclude: Sequence[str | int], n_known: int = 0
+    ) -> None:
+        """Set aside the columns to `exclude`, and the leading labels: at least `n_known`."""
         is_out = is_excluded(exclude, self.names, self.body.columns + 1)
         is_unused = ~self.body.filled.any(axis=0)
         if self.names and (
@@ -97,11 +105,10 @@ class Layout:
         labels: list[int] = []
         for count, j in enumerate(used[:-1]):
             title, is_r = self.names[j] if self.names else None, self._header_is_short and not count
-            if (
-                count >= label_columns
-                if label_columns is not None
-                else not (is_out[j] or is_label(self.body, j, title, is_r))
-            ):
+            if label_columns is not None:
+                if count >= label_columns:
+                    break
+            elif not (count < n_known or is_out[j] or is_label(self.body, j, title, is_r)):
                 break
             labels.append(j)
         if self._header_is_short and not labels:
@@ -151,36 +158,6 @@ class Layout:
             (at for at in range(max(first - 1, 0), first + 1) if is_numeric_header(self.body, at)),
             None,
         )
-
-    def _find_footer(
-        self, leads: np.ndarray, is_note: np.ndarray, names: set[str], first: int
-    ) -> int:
-        """Return where the rows of data end."""
-        end = len(leads)
-
-        def statistic(i: int) -> str:
-            return leads[i].lower().rstrip(":")
-
-        # In a covariance matrix a row called "total" is a variable, which the header names too.
-        is_named = np.array([lead in names for lead in leads])
-        is_summary = matches(leads, _SUMMARY) & ~is_named
-        while end > first + 1 and (
-            is_note[end - 1] or is_summary[end - 1]
-            or (statistic(end - 1) in _STATISTICS and not is_named[end - 1])
-        ):  # fmt: skip
-            end -= 1
-        while end < len(leads) and not (is_note[end] or is_summary[end]):
-            column = int(np.argmax(self.body.take([end]).numeric[0]))
-            values = roughly(self.body.take(slice(first, end + 1)).column(column))
-            expected = (
-                _STATISTICS[statistic(end)](values[:-1])
-                if np.isfinite(values[:-1]).sum() > 1
-                else np.nan
-            )
-            if np.isclose(values[-1], expected, rtol=0.02):
-                break
-            end += 1
-        return end
 
     def _aligned(self, names: list[str]) -> list[str]:
         """Put each name above its column, where a program wrote them one cell off."""

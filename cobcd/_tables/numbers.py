@@ -21,6 +21,8 @@ def to_floats(body: Grid, decimal: str | None, commas_expected: bool, where: Loc
         cell, number = _first(body, words)[:60], body.columns[column] + 1
         may_be_a_code = bool(body.numeric[:, column].any()) and not any(map(str.isdigit, cell))
         remedies = f"read it as missing with missing_values=[{cell!r}], or " * may_be_a_code
+        if not column and not body.numeric[:, 0].any():
+            remedies = "count it in label_columns= if it names the rows, or "
         raise ValueError(
             f"{where(words)}: {cell!r} is not a finite number. Correct it, or {remedies}leave the "
             f"column out with exclude=[{number}]."

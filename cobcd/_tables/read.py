@@ -19,6 +19,7 @@ from .layout import Layout, is_excluded
 from .numbers import to_floats
 from .row_labels import doubts
 from .sources import Source, find_source
+from .spelling import roughly
 from .text import text_records
 from .triangle import mirrored
 
@@ -103,26 +104,28 @@ def read_table(
         check_count("label_columns", label_columns, minimum=0)
     if drop_incomplete and keep_missing:
         raise ValueError("Pass drop_incomplete or keep_missing, not both.")
-    exclude, codes = (
-        _listed("exclude", exclude, Integral),
-        _listed("missing_values", missing_values, Real),
-    )
+    exclude = _listed("exclude", exclude, Integral)
+    codes = [str(code) for code in _listed("missing_values", missing_values, Real)]
     try:
         source = find_source(file, sheet)
         if source.kind in ("arrays", "mtx"):
-            table = _from_array(source, exclude, codes, notes)
+            table = _from_array(source, exclude, notes)
+        elif source.kind == "parquet":
+            records, n_levels = parquet_records(source)
+            layout = Layout(Grid(records, codes), notes)
+            layout.take_first_row_as_header()
+            layout.split_columns(label_columns, exclude, n_levels)
+            table = _from_layout(layout, ".", commas_expected=False)
         else:
             if source.kind == "text":
                 records, sep = text_records(source, sep, encoding, notes)
-            elif source.kind == "workbook":
-                records = workbook_records(source, notes)
             else:
-                (records, n_index), header, decimal = parquet_records(source), 1, "."
-                label_columns = n_index or None if label_columns is None else label_columns
-            layout = Layout(_grid(records, codes, notes), notes)
+                records = workbook_records(source, notes)
+            layout = Layout(_grid(records, codes, keep_missing or drop_incomplete, notes), notes)
             layout.split_header(header)
             layout.split_columns(label_columns, exclude)
             table = _from_layout(layout, decimal, commas_expected=sep == ";")
+        _blank_out(table.values, codes)
         kept = _samples_to_keep(table, transpose, drop_incomplete, keep_missing, notes)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
@@ -134,7 +137,9 @@ def read_table(
     frame.attrs["set_aside"] = notes
     if notes:
         warnings.warn(f"{file.name}: set aside {'; '.join(notes)}.", stacklevel=2)
-    if label_columns != 0 and (doubt := doubts(table.values, table.names, table.columns)):
+    if label_columns != 0 and (
+        doubt := doubts(table.values, table.names, table.columns, transpose)
+    ):
         warnings.warn(f"{file.name}: {doubt}", stacklevel=2)
     return frame
 
@@ -146,19 +151,18 @@ def _listed(name: str, given: Any, number: type) -> list[Any]:
     return items
 
 
-def _from_array(source: Source, exclude: list[Any], codes: list[Any], notes: list[str]) -> _Table:
+def _from_array(source: Source, exclude: list[Any], notes: list[str]) -> _Table:
     values = matrix_market_values(source) if source.kind == "mtx" else array_values(source, notes)
     rows, columns = (np.arange(1, size + 1) for size in values.shape)
     if exclude:
         kept = ~is_excluded(exclude, None, columns)
         values, columns = values[:, kept], columns[kept]
-    values[np.isin(values, [code for code in codes if not isinstance(code, str)])] = np.nan
     return _Table(rows, columns, values)
 
 
-def _grid(records: list[str], codes: list[Any], notes: list[str]) -> Grid:
+def _grid(records: list[str], codes: list[str], expects_gaps: bool, notes: list[str]) -> Grid:
     grid = Grid(records, codes)
-    if not (completed := mirrored(grid)):
+    if not (completed := mirrored(grid, expects_gaps)):
         return grid
     notes.append("the empty triangle, in favour of the other's mirror image")
     return Grid([completed.get(i, record) for i, record in enumerate(records)], codes)
@@ -171,6 +175,14 @@ def _from_layout(layout: Layout, decimal: str | None, commas_expected: bool) -> 
     table = _Table(body.rows + 1, body.columns + 1, np.empty(0), layout.names, layout.row_labels)
     table.values = to_floats(body, decimal, commas_expected, table.where)
     return table
+
+
+def _blank_out(values: Array, codes: list[str]) -> None:
+    """Turn the codes that are numbers into NaN, also where they went through float32."""
+    numbers = roughly(np.array(codes, object))
+    with np.errstate(over="ignore"):
+        for code in {*numbers, *numbers.astype(np.float32)}:
+            values[values == code] = np.nan
 
 
 def _samples_to_keep(

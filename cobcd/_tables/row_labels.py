@@ -13,8 +13,12 @@ _ID_NAME = re.compile(
 )
 #: These can name a measurement too: nitric oxide, a heat index, a reaction time.
 _NUMBER_NAME = re.compile(r"(?i)(?:.*[ _.])?(?:index|row|no\.?|nr|#)")
-_CLOCK_NAME = re.compile(r"(?i)(?:time|t)(?:[ _.(\[].*)?|year|month|day|sample|case|obs\w*")
-_SUBJECT_NAME = re.compile(r"(?i)participant|respondent|subject|subj|patient|person|gene|probe")
+_CLOCK_NAME = re.compile(r"(?i)time(?: ?[(\[].*|[ _.](?:m?s|sec|min|h))?")
+_STEP_NAME = re.compile(r"(?i)t|year|month|day|sample|case|obs\w*")
+_SUBJECT_NAME = re.compile(
+    r"(?i)(?:participant|respondent|subject|subj|patient|person|gene|probe|entrez)(?:id)?"
+)
+_CORNER_NAME = re.compile(r"(?i)(?:gene[ _.])?(?:name|symbol)|variable|feature|sample")
 _QUANTITY = (
     r"[<>~(]?[+\-−]?[$€£¥]? ?[0-9]+(?:[.,][0-9]{3})*(?:[.,][0-9]+)? ?"
     r"(?:[%$€£¥)]|[a-zµ°]{1,3})?|[+\-]?(?i:inf)|(?i:n\.?d\.?|bdl|b?loq|bql|< ?(?:lo[dq]|dl))"
@@ -52,12 +56,17 @@ def is_label(body: Grid, j: int, name: str | None, is_unnamed_by_r: bool) -> boo
         return rises or (is_distinct and not name.isupper())
     if _SUBJECT_NAME.fullmatch(name):
         return is_distinct or bool((steps >= 0).all() and len(set(cells)) > 2)
-    if _CLOCK_NAME.fullmatch(name) and rises:
+    if (_CLOCK_NAME.fullmatch(name) or _STEP_NAME.fullmatch(name)) and rises:
         return True
     return bool(len(cells) >= 5 and numbers[0] in (0, 1) and (steps == 1).all())
 
 
-def doubts(values: Array, names: list[str] | None, numbers: np.ndarray) -> str:
+def names_labels(name: str) -> bool:
+    """Tell whether a column of words under this name is surely one of labels."""
+    return any(pattern.fullmatch(name) for pattern in (_ID_NAME, _SUBJECT_NAME, _CORNER_NAME))
+
+
+def doubts(values: Array, names: list[str] | None, numbers: np.ndarray, transpose: bool) -> str:
     """Point out the columns that were kept, but look like an ID or a clock."""
     is_odd = np.zeros(values.shape[1], bool)
     if len(values) >= _FEWEST_SORTED:  # a clock may start again for each person
@@ -72,6 +81,9 @@ def doubts(values: Array, names: list[str] | None, numbers: np.ndarray) -> str:
         is_odd[named] |= (values[:, named] % 1 == 0).all(axis=0) & (
             np.ptp(values[:, named], axis=0) > 1
         )
+    if transpose and values.shape[1] > 1:  # one sample of distinct whole numbers is no sample
+        is_whole = (values[:, :2] % 1 == 0).all(axis=0)
+        is_odd[0] |= is_whole.tolist() == [True, False] and len(set(values[:, 0])) == len(values)
     if not (odd := np.flatnonzero(is_odd)).size:
         return ""
     shown = [f"{numbers[j]}" + (f" ({names[j]!r})" if names else "") for j in odd[:_MOST_NAMED]]

@@ -68,11 +68,23 @@ def test_parquet(tmp_path):
         read_table(file)
 
 
+def test_the_labels_of_parquet(tmp_path):
+    file = tmp_path / "data.parquet"
+    TABLE.assign(id=list("uvwxyz"))[["id", *TABLE]].iloc[[0, 3, 4]].to_parquet(file)
+    assert np.array_equal(read_table(file), TABLE.iloc[[0, 3, 4]])
+    for labels in (pd.RangeIndex(100, 106, name="gene"), [*"uvwxy", "mean"]):
+        TABLE.set_axis(labels).to_parquet(file)
+        assert list(read_table(file, transpose=True)) == list(map(str, labels))
+    np.save(tmp_path / "single.npy", np.float32([[1, -99.9], [2, 3]]))
+    assert len(read_table(tmp_path / "single.npy", missing_values=-99.9, drop_incomplete=True)) == 1
+
+
 def test_a_first_sheet_of_notes_is_passed_over(tmp_path):
     notes = pd.DataFrame([["Survey", ""], ["Version", 2], ["Year", 2024], ["Contact", "us"]])
     with pd.ExcelWriter(file := tmp_path / "book.xlsx") as book:
         notes.to_excel(book, sheet_name="Notes", header=False, index=False)
-        TABLE.to_excel(book, sheet_name="Data", index=False)
+        labels = pd.DataFrame({name: list("uvwxyz") for name in ("who", "where", "why")})
+        pd.concat([labels, TABLE], axis=1).to_excel(book, sheet_name="Data", index=False)
         pd.concat([TABLE] * 3).to_excel(book, sheet_name="More", index=False)
     with pytest.warns(UserWarning, match="every sheet but 'Data'"):
         pd.testing.assert_frame_equal(read_table(file), TABLE)

@@ -62,6 +62,10 @@ SAVED_FORMS = {
     "visits": labelled("subject", [3, 3, 3, 8, 8, 9, 9]),
     "a clock": labelled("time (s)", 0.72 * np.arange(7)),
     "a true maximum": labelled("who", list("tuvwxyz")) + "MAX," + ",".join(map(str, VALUES.max(0))),
+    "rounded summaries": labelled("who", list("tuvwxyz"))
+    + 'Sum,"4,001.5",2,3\nSD,1,1,1\nMin,0,0,0',
+    "ids with a hash": labelled("who", [f"#{i}" for i in range(7)]),
+    "entrez ids": labelled("ENTREZID", [7157, 672, 1956, 4609, 3845, 673, 5728]),
     "total": labelled("who", list("tuvwxyz")) + "Mean,1,2,3\nSD,1,1,1\n",
 }
 
@@ -217,8 +221,8 @@ def test_a_staircase_of_samples_is_no_triangle(tmp_path):
 def test_variables_with_the_names_of_labels_are_kept(tmp_path):
     for name in ("NO", "heat index", "time"):
         assert list(read(tmp_path, labelled(name, [88, 84, 81, 74, 84, 72, 71]))) == [name, *CLEAN]
-    genes = read(tmp_path, labelled("gene", [*"tuvwx", "SD", "MAX"]), transpose=True)
-    assert list(genes)[-2:] == ["SD", "MAX"] and np.array_equal(genes, VALUES.T)
+    genes = read(tmp_path, labelled("gene", [*"tuvwxy", "MAX"]), transpose=True)
+    assert list(genes)[-1] == "MAX" and np.array_equal(genes, VALUES.T)
 
 
 def test_a_kept_column_that_looks_like_a_clock_is_pointed_out(tmp_path):
@@ -273,6 +277,44 @@ def test_blocks_of_any_height_read_alike(tmp_path_factory, seed, marks, quoting)
     with mock.patch.object(grid, "_BLOCK_CELLS", int(rng.integers(1, 60))):
         table = read(tmp_path_factory.mktemp("t"), text, keep_missing=True, keep_labels=True)
     pd.testing.assert_frame_equal(table, frame, check_exact=True, check_index_type=False)
+
+
+@pytest.mark.parametrize(
+    "content, options, expected",
+    [
+        (",a,b/x,NaN,NaN/y,.1,.2/z,.3,.4/w,NA,NA", {}, "a,b/,/0.1,0.2/0.3,0.4/,"),
+        ("id,a,b/P1,NA,NA/P2,1,2/P3,3,5", {}, "a,b/,/1,2/3,5"),
+        ("a;b/1,5;2/-99,00;1", {"missing_values": ["-99"]}, "a,b/1.5,2/,1"),
+        (",0,1/0,0,.5/1,.2,.3/2,.1,0", {"missing_values": 0}, "0,1/,0.5/0.2,0.3/0.1,"),
+        ("a,b,c/5,3,2/4,1,/5,,", {}, "a,b,c/5,3,2/4,1,/5,,"),
+        ("gene,101,205/A,120,340/B,610,88", {"transpose": True}, "A,B/120,610/340,88"),
+        ("g,s,t/A,0,7/B,0,9/MAX,0,5", {"transpose": True}, "A,B,MAX/0,0,0/7,9,5"),
+        ("T,P/1.5,9/2.5,2/3.5,7/4.5,1/6.5,3", {}, "T,P/1.5,9/2.5,2/3.5,7/4.5,1/6.5,3"),
+        ("time_spent,b/12,3/15,1/31,4", {}, "time_spent,b/12,3/15,1/31,4"),
+        ("n 12/2020-01-01 67 5/2020-01-02 6 8/2020-01-03 9 2", {}, "0,1/67,5/6,8/9,2"),
+    ],
+)
+def test_small_tables_with_gaps_and_lookalikes(tmp_path, content, options, expected):
+    table = read(tmp_path, content.replace("/", "\n"), keep_missing=True, **options)
+    assert table.to_csv(index=False, float_format="%g", lineterminator="/") == expected + "/"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",a,b,c\nb,.62,,\nc,.35,.55,\nd,.28,.31,.47\n",
+        ",b,c,d\na,.62,.35,.28\nb,,.55,.31\nc,,,.47\n",
+        ",a,b,c,d\na,-\nb,.62,-\nc,.35,.55,-\nd,.28,.31,.47,-\n",
+    ],
+)
+def test_a_triangle_needs_its_diagonal(tmp_path, content):
+    with pytest.raises(ValueError, match="without its diagonal"):
+        read(tmp_path, content)
+
+
+def test_whole_numbers_before_transposed_samples_are_pointed_out(tmp_path):
+    with pytest.warns(UserWarning, match="Kept column 1.*an ID"):
+        read(tmp_path, "code,s,t\n7157,1.2,3.1\n672,2.2,1.4\n1956,.3,.9\n", transpose=True)
 
 
 def test_a_huge_or_missing_file_is_refused(tmp_path):
