@@ -12,7 +12,7 @@ run: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(VENV)/bin/benchopt test . --skip-install -q
-	$(VENV)/bin/pytest -q -n 2 --dist loadfile $(ARGS)
+	$(VENV)/bin/pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(INSTALLED)
 	$(VENV)/bin/ruff check .
@@ -20,8 +20,8 @@ lint: $(INSTALLED)
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
 
-wheel-test: $(INSTALLED)
-	bash .ci/wheel
+wheel-test:
+	PYTHON=$(PYTHON) bash .ci/wheel
 
 study: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.study $(ARGS)

@@ -32,4 +32,4 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: pip install build && bash .ci/wheel ${{ matrix.pip }}
+      - run: bash .ci/wheel ${{ matrix.pip }}
