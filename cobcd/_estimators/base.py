@@ -17,16 +17,18 @@ from .._core.checks import Array, check_choice
 from .._core.penalties import PenaltyLike
 from .._glasso import AnyProblem, Init, Options, Result, make_any_problem
 from .._linalg import SparseInverse, blas_threads_for
-from .advice import advise, check_units, looks_like_a_covariance
+from .advice import advise, check_units
 from .association import CORRELATIONS, associate
 from .constraints import find_constraints
 from .edges import as_matrix, draw_support, edge_table, edge_weights, partial_correlations
-from .labels import labels_of, listed, without_odd_labels
+from .inputs import is_a_covariance_after_all, refuse_gaps, with_nan_for_gaps
+from .labels import labels_of, without_odd_labels
 from .marginals import distances_and_logdets, mean_log_density
 from .network import draw_network
 from .ranks import NormalScores
-from .sample import Sample, make_sample, moments, rescaled, with_nan_for_gaps
+from .sample import Sample, make_sample, moments, rescaled
 
+#: With fewer complete rows than this, chance alone could make their columns dependent.
 _ROWS_PER_VARIABLE = 3
 
 
@@ -138,23 +140,8 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         )
 
     def _check_gaps(self, data: Array, is_covariance: bool = False) -> None:
-        gaps = np.isnan(data)
-        if not gaps.any() or (
-            self.missing == "pairwise" and not (self.sparse_output or is_covariance)
-        ):
-            return
-        columns = np.flatnonzero(gaps.any(axis=0))
-        if is_covariance:
-            remedy = "A covariance needs a number for every pair."
-        elif self.sparse_output:
-            remedy = 'Fill them in, or pass missing="pairwise" without sparse_output.'
-        else:
-            remedy = (
-                f"Dropping those rows would leave {(~gaps.any(axis=1)).sum()} of {len(data)}. "
-                'Pass missing="pairwise" to take each correlation from the rows that have its pair.'
-            )
-        where = f"column{'s' * (len(columns) > 1)} {listed(columns, self._names())}"
-        raise ValueError(f"X has missing values (NaN) in {where}. {remedy}")
+        if self.missing != "pairwise" or self.sparse_output or is_covariance:
+            refuse_gaps(data, self._names(), is_covariance, self.sparse_output)
 
     def _read(
         self, X: ArrayLike, covariance: str | None = None, n_samples: float | None = None
@@ -176,7 +163,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         if isinstance(self.forbidden, Iterator):  # each fold and resample reads it again
             self.forbidden = list(self.forbidden)
         self._check_gaps(data, is_given)
-        if is_given or _is_a_covariance_after_all(data, n_samples):
+        if is_given or is_a_covariance_after_all(data, n_samples):
             if is_ranked:
                 raise ValueError(
                     f"correlation={self.correlation!r} needs samples, not a covariance."
@@ -255,21 +242,3 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         self.converged_ = result.converged
         if not result.converged:
             advise(result.message, ConvergenceWarning)
-
-
-def _is_a_covariance_after_all(X: Array, n_samples: float | None) -> bool:
-    """Warn if what was passed as samples seems not to be; `n_samples` settles the matter."""
-    is_symmetric = looks_like_a_covariance(X)
-    contradicts = n_samples is not None and n_samples != len(X)
-    if n_samples is not None and (is_symmetric or (contradicts and X.shape[0] == X.shape[1])):
-        advise('X is taken for a covariance, as n_samples is given. Pass covariance="precomputed".')
-        return True
-    if is_symmetric:
-        advise(
-            "X is square and symmetric, but is being fitted as samples. If it is a covariance or "
-            'correlation matrix, pass covariance="precomputed" to GraphicalLasso, or with '
-            "n_samples to GraphicalLassoIC."
-        )
-    elif contradicts:
-        advise(f'n_samples is ignored without covariance="precomputed": X has {len(X)} rows.')
-    return False

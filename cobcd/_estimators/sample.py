@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from .._core.checks import Array, check_number
@@ -36,23 +35,6 @@ class Sample:
         if isinstance(self.S, GramMatrix):
             return GramMatrix(self.S.Z, self.ridge)
         return self.S + self.ridge * np.eye(len(self.S)) if self.ridge else self.S
-
-
-def with_nan_for_gaps(X: Any) -> Any:
-    """Turn masked entries and pandas' NA into NaN, and name a column that is not numeric."""
-    if np.ma.isMaskedArray(X):
-        return np.ma.filled(X.astype(float), np.nan)
-    if not isinstance(X, pd.DataFrame) or all(map(pd.api.types.is_numeric_dtype, X.dtypes)):
-        return X
-    numbers = X.copy(deep=False)
-    for j in np.flatnonzero([dtype.kind in "OSU" for dtype in X.dtypes]):
-        try:
-            numbers.isetitem(j, X.iloc[:, j].astype(object).to_numpy(na_value=np.nan).astype(float))
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"Column {X.columns[j]!r} is not numeric ({error}). Drop it, or code it."
-            ) from None
-    return numbers
 
 
 def moments(X: Array, assume_centered: bool, is_wide: bool) -> tuple[Array, Covariance]:
