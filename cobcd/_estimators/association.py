@@ -53,13 +53,15 @@ def associate(
             if not is_centred:
                 location = np.where(varies, np.nanmean(X, axis=0), np.nanmax(X, axis=0))
             deviations = np.sqrt(np.nanmean((X - location) ** 2, axis=0))
-            R = _pearson(X - location, is_centred)
+            R = _pearson(X - location, shared, is_centred)
         elif correlation == "kendall":
             R = np.sin(np.pi / 2 * ranks.kendall(X))
         else:
             # Without gaps every pair has the same ranks, and a product gives them all.
-            is_full = seen.all()
-            rho = _pearson(rankdata(X, axis=0) - (len(X) + 1) / 2) if is_full else ranks.spearman(X)
+            if seen.all():
+                rho = _pearson(rankdata(X, axis=0) - (len(X) + 1) / 2, shared)
+            else:
+                rho = ranks.spearman(X)
             R = 2 * np.sin(np.pi / 6 * rho)
         is_pair = np.triu(np.outer(deviations > 0, deviations > 0), 1)
         is_unknown = np.isnan(R) | (shared < min(_FEWEST_SHARED, len(X)))
@@ -79,8 +81,8 @@ def associate(
     return Association(location, R * units, repaired * units, n_samples, remarks)
 
 
-def _pearson(X: Array, is_centred: bool = False) -> Array:
-    """Return each pair's correlation about the means of its own rows, from nearly centred X."""
+def _pearson(X: Array, shared: Array, is_centred: bool = False) -> Array:
+    """Return each pair's correlation about the means of its `shared` rows; X is nearly centred."""
     Z = np.ascontiguousarray(np.nan_to_num(X).T)
     Z /= np.maximum(np.abs(Z).max(axis=1, keepdims=True), np.finfo(float).tiny)
     seen, products = np.ascontiguousarray(~np.isnan(X).T, float), gram(Z)
@@ -88,8 +90,8 @@ def _pearson(X: Array, is_centred: bool = False) -> Array:
     spread = squares = product(Z * Z, seen, transposed=True)
     with np.errstate(invalid="ignore", divide="ignore"):
         if not is_centred:
-            sums, counts = product(Z, seen, transposed=True), gram(seen)
-            products, spread = products - sums * sums.T / counts, squares - sums**2 / counts
+            sums = product(Z, seen, transposed=True)
+            products, spread = products - sums * sums.T / shared, squares - sums**2 / shared
         spread = np.where(spread > 1e-12 * squares, spread, np.nan)  # the rest is rounding
         return np.clip(products / np.sqrt(spread * spread.T), -1.0, 1.0)
 

@@ -19,7 +19,7 @@ from .advice import advise
 from .base import BaseGraphicalLasso
 from .held_out import Judge, make_judge
 from .ranks import NormalScores
-from .selection import best_position, report_choice, weakest_correlation
+from .selection import best_position, has_no_edges, report_choice, weakest_correlation
 
 #: A fold's score needs no more; the final fit is solved to `tol`.
 _FOLD_TOL = 3e-4
@@ -119,7 +119,7 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         is_default_grid = isinstance(self.alphas, Integral)
         if is_default_grid and not np.isnan(means[: best + 2]).any():
             failures = {}  # the search went too far, and came back
-        is_empty = (result.precision != 0).sum() == problem.d > 1
+        is_empty = has_no_edges(result)
         remedy = "More samples or fewer variables can help."
         has_tried_more = is_default_grid or best < len(alphas) - 1
         report_choice(

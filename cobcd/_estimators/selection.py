@@ -48,6 +48,11 @@ def count_edges(iterate: Iterate) -> int:
     return len(iterate.entries.values) - iterate.entries.d
 
 
+def has_no_edges(result: Result) -> bool:
+    """Tell whether a graph that could have edges has none."""
+    return bool((result.precision != 0).sum() == result.precision.shape[0] > 1)
+
+
 def best_position(scores: Array, failures: dict[float, str]) -> int:
     """Return where the largest score is. A score is NaN where its alpha is among the failures."""
     if np.isnan(scores).all():

@@ -25,7 +25,7 @@ from .._glasso import AnyProblem, make_grid, path_solver, solve_problem
 from .advice import advise
 from .base import BaseGraphicalLasso
 from .resampling import Part, as_in_any_job, generator, spread, template
-from .selection import report_choice, weakest_correlation
+from .selection import has_no_edges, report_choice, weakest_correlation
 
 #: A subsample's graph needs no more; the final fit is solved to `tol`.
 _SUBSAMPLE_TOL = 1e-4
@@ -129,7 +129,7 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
         self.alpha_ = float(alphas[best])
         problem = problem.with_alpha(self.alpha_)
         result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
-        is_empty = (result.precision != 0).sum() == problem.d > 1
+        is_empty = has_no_edges(result)
         if search.best < 0 and not is_empty:
             advise(f"Even the largest alpha, {self.alpha_:.3g}, is unstable. Pass larger `alphas`.")
         elif is_empty or failure or search.best == len(grid) - 1:
