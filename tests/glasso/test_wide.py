@@ -1,9 +1,11 @@
 """The route from samples, against the dense route and the dense optimality conditions."""
 
 import _thread
+import gc
 import itertools
 import pickle
 import re
+import signal
 import threading
 import tracemalloc
 import warnings
@@ -210,7 +212,21 @@ def test_a_stopped_run_does_not_pass_for_converged(penalty, alpha, limit):
     assert not result.converged and result.value == pytest.approx(expected)
 
 
-def test_an_interrupt_ends_the_gram_pass(monkeypatch):
+@pytest.fixture
+def interruptible():
+    """Let an interrupt reach the code under test.
+
+    A background job ignores SIGINT. And Python drops an exception that is raised while it
+    collects garbage, as in the callback that hypothesis leaves behind.
+    """
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()
+    yield
+    gc.enable()
+    signal.signal(signal.SIGINT, handler)
+
+
+def test_an_interrupt_ends_the_gram_pass(monkeypatch, interruptible):
     calls, select = itertools.count(), gram_matrix._select
 
     def interrupting(*arguments):
@@ -220,10 +236,12 @@ def test_an_interrupt_ends_the_gram_pass(monkeypatch):
 
     monkeypatch.setattr(gram_matrix, "TILE", 8)
     monkeypatch.setattr(gram_matrix, "_select", interrupting)
-    samples, n_threads = cobcd.Samples(ref.chain(50, 3000)[0], True), threading.active_count()
+    samples = cobcd.Samples(np.random.default_rng(0).standard_normal((50, 3000)), True)
+    threads = set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):
         cobcd.solve(samples, 0.8)
-    assert next(calls) < 0.5 * (3000 // 8) ** 2 / 2 and threading.active_count() == n_threads
+    assert next(calls) < 0.5 * (3000 // 8) ** 2 / 2
+    assert set(threading.enumerate()) <= threads
 
 
 def test_progress_is_shown_on_request_only(capsys):
