@@ -5,7 +5,6 @@ inequality). Their weights can then only rise, so a split is exact and holds for
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.loop import Halt
+from .._core.parallel import in_threads
 from .._linalg import (
     Iterate,
     available_threads,
@@ -150,14 +150,12 @@ class Screened:
                 action(part)
             return
         large.sort(key=lambda part: -len(part.variables))
-        with blas_threads_for(), ThreadPoolExecutor(n_threads) as pool:
+        with blas_threads_for(), in_threads(action, large, n_threads) as done:
             try:
-                futures = [pool.submit(action, part) for part in large]
                 for part in parts:
                     if len(part.variables) < _PARALLEL_SIZE:
                         action(part)
-                for future in futures:
-                    future.result()
+                list(done)
             except BaseException:
                 self._deadline.expire()  # or Ctrl-C would wait for the other threads' steps
                 raise

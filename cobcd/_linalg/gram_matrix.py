@@ -1,7 +1,6 @@
 """A covariance that is kept as its samples, and read a tile at a time."""
 
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.checks import Array
+from .._core.parallel import in_threads
 from .._kernels.jit import kernel
 from .._kernels.lanes import at
 from .._kernels.vectors import Indices, dot, mirror_upper
@@ -111,12 +111,9 @@ class GramMatrix:
         tops = range(0, self.d, TILE)
         corners = [(top, first) for top in tops for first in range(0, top + 1, span)]
         # With a thread for each tile the scans run in parallel too, and in the cache.
-        pool = ThreadPoolExecutor(available_threads())
-        with blas_threads_for():
-            try:
-                yield from pool.map(scan, corners)
-            finally:
-                pool.shutdown(cancel_futures=True)
+        n_threads = available_threads()
+        with blas_threads_for(), in_threads(scan, corners, n_threads) as batches:
+            yield from batches
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
@@ -12,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._core.parallel import in_threads
 from .spelling import MISSING_PATTERN, NUMBER_PATTERN, PLAIN_PATTERN, matches
 
 #: A PLAIN number is one that any program reads. A STYLED one has a comma, gaps or a long minus.
@@ -40,11 +40,8 @@ class Grid:
             found = _classified(self._cells(rows), self._width, missing_words)
             self._kinds[rows], self._plain[rows] = found
 
-        pool = ThreadPoolExecutor(pa.cpu_count())
-        try:
-            list(pool.map(classify, self._spans()))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with in_threads(classify, self._spans(), pa.cpu_count()) as classified:
+            list(classified)
 
     @cached_property
     def kinds(self) -> np.ndarray:
