@@ -8,6 +8,9 @@ from benchmark_utils.samples import hold_out
 from cobcd import read_table
 from cobcd.benchmark import pairwise_covariance
 
+#: What `read_table` detects by itself, and asks for where it cannot.
+_OVERRIDES = ("sheet", "sep", "decimal", "encoding", "label_columns")
+
 
 class Dataset(BaseDataset):
     """Your own samples, one a row, or your covariance matrix."""
@@ -25,6 +28,7 @@ class Dataset(BaseDataset):
         "exclude": [None],
         "transpose": [False],
         "header": ["auto"],
+        **{option: [None] for option in _OVERRIDES},
     }
 
     def get_data(self) -> dict[str, Any]:
@@ -38,6 +42,7 @@ class Dataset(BaseDataset):
             exclude=() if self.exclude is None else self.exclude,
             transpose=self.transpose,
             header=self.header,
+            **{option: getattr(self, option) for option in _OVERRIDES},
         )
         values, truth = table.to_numpy(), self._read_truth(table.shape[1])
         # Mostly symmetric is enough, so that a typo in a covariance is reported as one.

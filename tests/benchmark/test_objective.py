@@ -107,3 +107,16 @@ def test_a_users_files(tmp_path):
         np.testing.assert_allclose(scaled["S"] * scaled["Theta_true"], S * truth)
     with pytest.raises(ValueError, match=r"true matrix must have shape \(9, 9\)"):
         load("file", truth=str(tmp_path / "truth.txt"))
+
+
+def test_a_users_file_takes_the_options_that_the_readers_errors_name(tmp_path):
+    X = ref.samples(4, 30, 0.6)[0]
+    table = pd.DataFrame(X, X[:, 0] + 9, list("aébc"))
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        (2 * table).to_excel(book, sheet_name="pilot")
+        table.to_excel(book, sheet_name="main")
+    marks = {"sep": "!", "decimal": ",", "encoding": "cp037"}
+    table.to_csv(tmp_path / "odd.txt", index_label="dose", **marks)
+    for name, options in (("two.xlsx", {"sheet": "main"}), ("odd.txt", marks)):
+        data = load("file", path=str(tmp_path / name), test_fraction=0, label_columns=1, **options)
+        np.testing.assert_allclose(data["S"], np.cov(X.T, bias=True))
