@@ -15,6 +15,7 @@ import cobcd
 from benchmark_utils.graphs import graph_precision
 from benchmark_utils.samples import simulate
 
+from .tables import ROOT
 from .timing import fastest, figure
 from .workloads import is_available, samples
 
@@ -37,12 +38,12 @@ cat(format(c(lean = min(run()[1], run()[1]), usual), digits = 17))
 """
 _READ = """
 import json, sys, time
+from experiments.peak import peak_bytes
 from {} import {} as read
 start = time.perf_counter()
 read(sys.argv[1])
 seconds = time.perf_counter() - start
-peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
-print(json.dumps([seconds, peak / 1e9]))
+print(json.dumps([seconds, peak_bytes() / 1e9]))
 """
 
 
@@ -89,7 +90,8 @@ def reading_table() -> pd.DataFrame:
             row = {"10,000 × 1,000": f"{digits} digits, {file.stat().st_size / 1e6:.0f} MB"}
             for name, reader in readers.items():
                 command = [sys.executable, "-c", _READ.format(*reader), str(file)]
-                seconds, peak = min(json.loads(subprocess.check_output(command)) for _ in range(3))
+                outputs = [subprocess.check_output(command, cwd=ROOT) for _ in range(3)]
+                seconds, peak = min(map(json.loads, outputs))
                 row[name] = f"{seconds:.2f} s, {peak:.2f} GB"
             rows.append(row)
     return pd.DataFrame(rows)

@@ -18,14 +18,15 @@ _SOLVE = """
 import json, sys, time
 import numpy as np
 import cobcd
+from experiments.peak import peak_bytes
 S, options = np.load(sys.argv[1]), json.loads(sys.argv[2])
 start = time.perf_counter()
 result = cobcd.solve(S, **options)
 seconds = time.perf_counter() - start
-peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+peak = peak_bytes()
 support = np.nonzero(result.precision)
 np.savez(sys.argv[1] + ".npz", *support, result.precision[support])
-print(seconds, 1024 * int(peak.split()[1]))
+print(seconds, peak)
 """
 
 

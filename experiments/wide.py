@@ -22,6 +22,7 @@ from cobcd._core.penalties import make_penalty
 from cobcd._glasso import warm_up_wide
 from cobcd._linalg import sparse_lu
 
+from .peak import peak_bytes
 from .tables import ROOT
 
 TARGET = 1e-4
@@ -121,7 +122,7 @@ def main() -> None:
     seconds, result = _timed(
         lambda: cobcd.solve(cobcd.Samples(X, True), alpha, penalty, tol=TARGET)
     )
-    peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    peak = peak_bytes()
     if not result.converged or _sampled_stationarity(X, result.precision, penalty, alpha) > TARGET:
         sys.exit(f"The run did not converge: {result.message}")
     edges = (result.precision.nnz - X.shape[1]) // 2
