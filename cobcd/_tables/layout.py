@@ -5,13 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .footer import end_of_data
-from .grid import MISSING, WORD, Grid
-from .header import is_numeric_header
+from .grid import Grid
 from .row_labels import is_label
-from .spelling import matches
-
-#: Excel's errors, and IDs such as #12.
-_NO_COMMENT = r"#N/A|#[A-Z/0]+[!?]|##+|#[0-9]+"
+from .row_survey import RowSurvey
 
 
 class Layout:
@@ -33,44 +29,22 @@ class Layout:
         self._header_row, self._header_is_short = 0, False
 
     def split_header(self, header: int | str | None) -> None:
-        body, rows = self.body, self.body.rows
-        numeric, text, sizes = body.numeric, body.kinds == WORD, body.filled.sum(axis=1)
-        n_numbers, n_words, leads = numeric.sum(axis=1), text.sum(axis=1), body.column(0)
-        is_comment = matches(leads, "(?s)#.*") & ~matches(leads, _NO_COMMENT)
-        if not (counts := n_numbers[(n_numbers > 0) & ~is_comment]).size:
-            raise ValueError("it holds no numbers. If the separator is unusual, pass sep=.")
-        # The first row that is as numeric as a typical one is surely data.
-        is_solid = (n_numbers >= np.bincount(counts).argmax()) & ~is_comment
-        first, width = int(np.argmax(is_solid)), int(np.bincount(sizes[is_solid]).argmax())
-        # Labels are words in every row, so only the columns of numbers tell a header from data.
-        in_table = numeric[is_solid].mean(axis=0) > 0.5
-        is_wordy = text[:, in_table].sum(axis=1) > numeric[:, in_table].sum(axis=1)
-        is_all_gaps = (body.kinds == MISSING).any(axis=1) & ~text[:, in_table].any(axis=1)
-        is_wordy |= is_comment | ((n_numbers == 0) & (n_words > 0) & ~is_all_gaps)
-
+        body, rows, survey = self.body, self.body.rows, RowSurvey(self.body)
         if header == "auto":
-            # A column that starts late, or has many gaps, is named all the same.
-            widths = width, int(body.filled[is_solid].any(axis=0).sum())
-            at = self._find_header(leads[:first], widths, is_wordy[:first], is_comment[:first])
+            at = survey.find_header()
         elif header is None or (isinstance(header, int | np.integer) and header - 1 in rows):
             at = None if header is None else int(rows.searchsorted(header - 1))
         else:
             raise ValueError(f"header={header!r} is not the number of a row with content.")
-        start = 0 if at is None else at + 1
-        if at is None:
-            # A short row is a sample all the same if it is labelled as the samples are.
-            has_digit = matches(leads, ".*[0-9].*")
-            is_labelled = text[first, 0] & (has_digit == has_digit[first])
-            is_title = is_wordy | (text[:, 0] & (sizes < width) & ~is_labelled)
-            start = next((i for i in range(first) if not is_title[i]), first)
+        start = survey.n_titles() if at is None else at + 1
         if (titles := rows[: start if at is None else at]).size:
             self._notes.append(_rows("title", titles))
         names = None if at is None else list(body.row(at))
-        top = min(max(start, first), len(rows) - 1)
-        end = top + end_of_data(body.take(slice(top, None)), set(names or []), width > 1)
+        top = min(max(start, survey.first), len(rows) - 1)
+        end = top + end_of_data(body.take(slice(top, None)), set(names or []), survey.width > 1)
         if end < len(rows):
             self._notes.append(_rows("footer", rows[end:]))
-        is_data = ~(is_comment & (n_numbers < n_words) & (n_words > 0))[start:end]
+        is_data = ~survey.is_remark[start:end]
         if not is_data.all():
             self._notes.append(_rows("comment", rows[start:end][~is_data]))
         self.body = body.take(np.arange(start, end)[is_data])
@@ -124,40 +98,6 @@ class Layout:
         kept = np.setdiff1d(used[~is_out[used]], labels)
         self.body = self.body.take(columns=kept)
         self.names = self.names and [self.names[j] for j in kept]
-
-    def _find_header(
-        self,
-        leads: np.ndarray,
-        widths: tuple[int, int],
-        is_wordy: np.ndarray,
-        is_comment: np.ndarray,
-    ) -> int | None:
-        """Look among the rows above the first of sure data, whose first cells are `leads`."""
-        first, (usual, widest), rows = len(leads), widths, self.body.rows
-        sizes = self.body.filled[:first].sum(axis=1) - (leads == "#")
-        is_lone_title = (sizes == 1) & (leads != "") & (usual > 1)
-        fits = is_wordy & (sizes >= usual - 1) & (sizes <= widest) & ~is_lone_title
-        fits &= ~is_comment | (np.arange(first) == first - 1)
-        candidates = np.flatnonzero(fits)
-        if len(candidates) > 1:
-            before, last = candidates[-2:]
-            if rows[last] - rows[before] == 1 and sizes[before] == sizes[last]:
-                raise ValueError(
-                    f"rows {rows[before] + 1} and {rows[last] + 1} both look like a header, so the "
-                    "file is ambiguous. Remove one, or pass header= with its row number."
-                )
-        if len(candidates):
-            return int(candidates[-1])
-        if (wider := np.flatnonzero(is_wordy & ~is_comment & (sizes > widest))).size:
-            # Names beyond the numbers: a column that is empty, or names with spaces in them.
-            is_next_to_data = not is_wordy[wider[-1] + 1 :].any()
-            if is_next_to_data:
-                return int(wider[-1])
-        # An empty corner lowers the count by one.
-        return next(
-            (at for at in range(max(first - 1, 0), first + 1) if is_numeric_header(self.body, at)),
-            None,
-        )
 
     def _aligned(self, names: list[str]) -> list[str]:
         """Put each name above its column, where a program wrote them one cell off."""
