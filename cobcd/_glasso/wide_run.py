@@ -6,10 +6,12 @@ step, as if they had run side by side.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._core.checks import Array
 from .._core.loop import Deadline, Halt
 from .._linalg import (
     Entries,
@@ -22,7 +24,7 @@ from .._linalg import (
     united,
 )
 from .methods import METHODS, SparseGISTA
-from .problem import DenseProblem, Problem, WideProblem
+from .problem import WideProblem
 from .problem.closed_starts import (
     diagonal_start,
     given_entries,
@@ -158,25 +160,12 @@ class WideRun:
         pattern: Pattern | None,
     ) -> Run:  # fmt: skip
         """Return a part's run, after solving for its l1 start if it has one."""
-        S = part.S.to_dense() if pattern is None else None
-        if pattern is not None:
+        run_of: Callable[[WideProblem, Iterate | Entries, Options], Run]
+        if pattern is None:
+            run_of = partial(self._dense_run, part.S.to_dense())
+        else:
             pattern.fill(part.S)
-
-        def run_of(wide: WideProblem, start: Iterate | Entries, options: Options) -> Run:
-            stored: Problem
-            if pattern is None:
-                assert S is not None
-                stored, kind, factor = wide.to_dense(S), None, factorise
-            else:
-                stored = sparse = SparseProblem(wide, pattern, self._deadline)
-                kind, factor = SparseGISTA, sparse.factorise
-            iterate = start if isinstance(start, Iterate) else factor(start)
-            if iterate is None:
-                raise ValueError("init must be positive definite.")
-            if isinstance(stored, DenseProblem) and stored.is_unpenalised and options.max_iter != 0:
-                iterate = unpenalised_optimum(stored)
-            return Run(stored, iterate, options, self._deadline, kind)
-
+            run_of = partial(self._sparse_run, pattern)
         start: Iterate | Entries = given or diagonal_start(l1 or part)
         if l1 is not None:
             convex = run_of(l1, start, L1_OPTIONS)
@@ -185,6 +174,21 @@ class WideRun:
             start = convex.descent.iterate()
             del convex
         return run_of(part, start, self._options)
+
+    def _dense_run(
+        self, S: Array, part: WideProblem, start: Iterate | Entries, options: Options
+    ) -> Run:
+        problem, iterate = part.to_dense(S), _factorised(start, factorise)
+        if problem.is_unpenalised and options.max_iter != 0:
+            iterate = unpenalised_optimum(problem)
+        return Run(problem, iterate, options, self._deadline)
+
+    def _sparse_run(
+        self, pattern: Pattern, part: WideProblem, start: Iterate | Entries, options: Options
+    ) -> Run:
+        problem = SparseProblem(part, pattern, self._deadline)
+        iterate = _factorised(start, problem.factorise)
+        return Run(problem, iterate, options, self._deadline, SparseGISTA)
 
     def _finish(
         self, variables: np.ndarray, run: Run, report: Callable[[], None], bar: Progress
@@ -216,3 +220,10 @@ class WideRun:
         )
         steps = np.arange(max(len(history), len(self._history)))
         self._history = self._history.take(steps, mode="clip") + history.take(steps, mode="clip")
+
+
+def _factorised(start: Iterate | Entries, factor: Callable[[Entries], Iterate | None]) -> Iterate:
+    iterate = start if isinstance(start, Iterate) else factor(start)
+    if iterate is None:
+        raise ValueError("init must be positive definite.")
+    return iterate

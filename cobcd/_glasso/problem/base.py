@@ -5,7 +5,6 @@ classes. Only a method reads S and Λ themselves, and it names the storage that 
 """
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
@@ -27,12 +26,6 @@ class Terms:
         self.penalize_diagonal = penalize_diagonal
         #: 1/√S_ii. Residuals are multiplied by unit_i * unit_j.
         self.unit = 1.0 / np.sqrt(variances)
-
-    def with_alpha(self, alpha: float) -> Any:
-        return self.with_penalty(type(self.penalty)(alpha, self.penalty.eps))
-
-    def with_penalty(self, penalty: Penalty) -> Any:
-        raise NotImplementedError
 
 
 class Problem(Terms, ABC):

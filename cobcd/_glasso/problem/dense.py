@@ -30,6 +30,9 @@ class DenseProblem(Problem):
         forbids = self.weights is not None and bool(np.isinf(self.weights.max()))
         return self.penalty.alpha == 0 and not forbids
 
+    def with_alpha(self, alpha: float) -> "DenseProblem":
+        return self.with_penalty(type(self.penalty)(alpha, self.penalty.eps))
+
     def with_penalty(self, penalty: Penalty) -> "DenseProblem":
         return DenseProblem(self.S, penalty, self.penalize_diagonal, self.weights)
 

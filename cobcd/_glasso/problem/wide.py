@@ -36,6 +36,9 @@ class WideProblem(Terms):
         self.S, self.weights, self.elsewhere, self.factors = S, weights, elsewhere, factors
         self.near = NearPairs(S)
 
+    def with_alpha(self, alpha: float) -> "WideProblem":
+        return self.with_penalty(type(self.penalty)(alpha, self.penalty.eps))
+
     def with_penalty(self, penalty: Penalty) -> "WideProblem":
         return self.reweighted(penalty, self.weights, self.factors)
 
