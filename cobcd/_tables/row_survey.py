@@ -26,10 +26,8 @@ class RowSurvey:
         is_wordy |= is_comment | ((n_numbers == 0) & (n_words > 0) & ~is_all_gaps)
 
         #: The first row of sure data, and the usual number of cells in one.
-        self.first, self.width = (
-            int(np.argmax(is_solid)),
-            int(np.bincount(sizes[is_solid]).argmax()),
-        )
+        self.first = int(np.argmax(is_solid))
+        self.width = int(np.bincount(sizes[is_solid]).argmax())
         #: Comments that are no data, even among the samples.
         self.is_remark = is_comment & (n_numbers < n_words)
         self._body, self._leads, self._sizes = body, leads, sizes
