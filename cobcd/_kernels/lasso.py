@@ -25,6 +25,16 @@ from .working_set import WorkingSet, multiply_block
 
 #: Signs that have proved wrong are guessed anew once the residual has shrunk by this factor.
 _EARLY = 0.3
+#: A weight this far above the variances holds no entry. One step along it would round the rest of
+#: the gradient away, so its entry starts at zero.
+_CRUSHING = 1e6
+
+
+@helper
+def _drop(work: WorkingSet, k: int, a: int) -> None:
+    width = padded(k)
+    add_scaled(work.gradient, -work.beta[a], at(work.block, a * width), width)
+    work.beta[a] = 0.0
 
 
 @inner
@@ -34,6 +44,9 @@ def _conjugate_gradients(work: WorkingSet, k: int, tol: float) -> bool:
     width, beta, gradient = padded(k), work.beta, work.gradient
     slope, scaling = work.scratch, at(work.scratch, work.stride)
     direction, curved = at(work.scratch, 2 * work.stride), at(work.scratch, 3 * work.stride)
+    for a in range(k):
+        if work.weight[a] * work.gauge[a] > _CRUSHING and beta[a] != 0.0:
+            _drop(work, k, a)
     is_new_face, last_size, first_worst = True, 0.0, 0.0
     for turn in range(16 + k // 2):
         sizes = residuals = crossings = spread(0.0)
@@ -60,8 +73,7 @@ def _conjugate_gradients(work: WorkingSet, k: int, tol: float) -> bool:
         elif worst <= tol or (worst <= _EARLY * first_worst and largest(crossings) > 0.0):
             for a in range(k):
                 if beta[a] * slope[a] < 0.0:
-                    add_scaled(gradient, -beta[a], at(work.block, a * width), width)
-                    beta[a] = 0.0
+                    _drop(work, k, a)
             is_new_face = True
             continue
         for a in range(0, width, LANES):

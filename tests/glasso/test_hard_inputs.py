@@ -144,3 +144,22 @@ def test_a_run_off_points_to_ridge(kind, penalty, alpha, seed):
 def test_a_local_minimum_with_fewer_samples_than_variables():
     S = awkward("40x60", 0)
     ref.assert_solved(cobcd.solve(S, 0.3, "mcp"), S, 0.3, "mcp")
+
+
+@pytest.mark.parametrize("method", ref.METHODS)
+@pytest.mark.parametrize("weight", [1e12, 1e30, 1e100])
+def test_an_enormous_weight_on_an_edge_of_the_start_forbids_it(weight, method):
+    S = np.corrcoef(ref.chain(15, 30, seed=1)[0].T)
+    marked = np.triu(np.random.default_rng(1).random(S.shape) < 0.3, 1)
+    weights = np.where(marked | marked.T, weight, 1.0)
+    start = np.linalg.inv(S + 0.3 * np.eye(30))
+    result = cobcd.solve(S, 0.2, weights=weights, init=start, method=method)
+    ref.assert_solved(result, S, 0.2, weights=weights)
+    assert not result.precision[marked].any()
+
+
+@pytest.mark.parametrize("method", ref.METHODS)
+def test_the_enormous_slopes_of_exp_are_no_run_off(method):
+    S = np.corrcoef(ref.chain(30, 50)[0].T)
+    for alpha in np.geomspace(1e18, 1e24, 13):
+        ref.assert_solved(cobcd.solve(S, alpha, "exp", method=method), S, alpha, "exp")

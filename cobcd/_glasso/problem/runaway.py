@@ -51,7 +51,7 @@ def describe_runaway(problem: Terms, iterate: Iterate) -> str:
     rows, cols, values = iterate.entries
     sizes = values[rows == cols] * problem.variances
     culprits = np.flatnonzero(_CULPRIT * sizes > sizes.max()).tolist()
-    if len(culprits) > _MOST_NAMED or len(culprits) == problem.d:
+    if not 2 <= len(culprits) <= _MOST_NAMED or len(culprits) == problem.d:
         return f"{RUNS_OFF}."
     cause = f"The columns at positions {culprits} are linearly dependent: drop one"
     return f"{cause}. As it is, {RUNS_OFF}."
