@@ -46,6 +46,24 @@ class Deadline:
         self._end = -math.inf
 
 
+class Deadlines:
+    """The same time limit for each run of a series, which another thread can call off."""
+
+    def __init__(self, max_time: float | None) -> None:
+        self._max_time, self._current = max_time, Deadline()
+        self.is_cancelled = False
+
+    def start(self) -> Deadline:
+        self._current = Deadline(self._max_time)
+        if self.is_cancelled:
+            self._current.expire()
+        return self._current
+
+    def cancel(self) -> None:
+        self.is_cancelled = True
+        self._current.expire()
+
+
 class Descent(Protocol):
     """An iterate, the weights of a majorant, and a way to descend on that majorant."""
 

@@ -35,6 +35,8 @@ class _Fold:
     def scores(self, alphas: Array, tick: Callable[[], object]) -> dict[float, float]:
         scores = dict.fromkeys(alphas.tolist(), np.nan)
         for result, iterate in self.solver.solve(alphas):
+            if self.solver.deadlines.is_cancelled:
+                break
             if result.converged:
                 scores[result.alpha] = self.judge(result, iterate)
             else:
@@ -103,7 +105,11 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             for fold in folds:
                 if isinstance(fold.solver, WidePathSolver):
                     fold.solver.expect(float(grid.min()))
-            alphas, table = self._search(folds, grid, problem)
+            try:
+                alphas, table = self._search(folds, grid, problem)
+            finally:
+                for fold in folds:  # or joblib's threads would work on after Ctrl-C
+                    fold.solver.deadlines.cancel()
         means = table.mean(axis=1)
         self.cv_results_ = {
             "alphas": alphas,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array, as_floats, check_count, check_number
-from .._core.loop import Deadline, warn_unconverged
+from .._core.loop import Deadlines, warn_unconverged
 from .._core.penalties import L1, PenaltyLike
 from .._linalg import Iterate, blas_threads_for, check_memory, dense_entries, factorise
 from .methods import METHODS
@@ -110,7 +110,7 @@ class PathSolver:
     def __init__(
         self, problem: DenseProblem, init: Init, options: Options, max_time: float | None
     ) -> None:
-        self._problem, self._options, self._max_time = problem, options, max_time
+        self._problem, self._options, self.deadlines = problem, options, Deadlines(max_time)
         self._starts = Starts(problem, init)
         self._is_l1 = isinstance(problem.penalty, L1)
         self._solutions: dict[float, Iterate] = {}
@@ -152,7 +152,7 @@ class PathSolver:
 
     def _solve_at(self, alpha: float) -> tuple[Result, Iterate]:
         problem = self._problem.with_alpha(alpha)
-        deadline = Deadline(self._max_time)
+        deadline = self.deadlines.start()
         try:
             start = self._warm_start(problem) or self._starts(problem, deadline)
             run = Run(problem, start, self._options, deadline)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .._core.checks import Array
-from .._core.loop import Deadline
+from .._core.loop import Deadlines
 from .._linalg import Entries, Iterate, TooLargeError
 from .problem import WideProblem
 from .problem.runaway import NoMinimumError
@@ -21,7 +21,7 @@ class WidePathSolver:
         self, problem: WideProblem, init: Init, options: Options, max_time: float | None
     ) -> None:
         self._problem, self._init, self._options = problem, init, options
-        self._max_time = max_time
+        self.deadlines = Deadlines(max_time)
         self._solutions: dict[float, Entries] = {}
 
     def solve(self, alphas: Array) -> Iterator[tuple[Result, Iterate]]:
@@ -30,7 +30,7 @@ class WidePathSolver:
         for alpha in ordered:
             problem = self._problem.with_alpha(alpha)
             above = min((known for known in self._solutions if known >= alpha), default=math.inf)
-            deadline, warm = Deadline(self._max_time), self._solutions.get(above)
+            deadline, warm = self.deadlines.start(), self._solutions.get(above)
             run = WideRun(problem, self._init, self._options, deadline, warm)
             try:
                 run.run()

@@ -1,4 +1,5 @@
 import pickle
+import threading
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import cobcd
 from cobcd import GraphicalLasso, GraphicalLassoCV, GraphicalLassoIC
+from cobcd._core.loop import Reweighting
 
 X, TRUTH = ref.samples(20, 400, 0.9)
 X = X + np.arange(20)
@@ -76,6 +78,30 @@ def test_fold_scores_are_in_the_datas_units_whatever_the_threads():
     fitted = GraphicalLasso(0.03, **options).fit(train).covariance_
     expected = multivariate_normal(test.mean(axis=0), fitted).logpdf(test).mean()
     assert model.cv_results_["split1_test_score"][1] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("sparse_output", [False, True])
+def test_the_other_folds_stop_when_the_fit_is_given_up(sparse_output, monkeypatch):
+    both_begun, has_ended = threading.Barrier(2, timeout=60), threading.Event()
+    run, workers, loops = Reweighting.run, set(), []
+
+    def fail_one_and_hold_the_other(loop, *arguments):
+        if not has_ended.is_set():
+            workers.add(threading.current_thread())
+            if both_begun.wait() == 0:
+                raise MemoryError
+            has_ended.wait(60)
+        loops.append(loop)
+        return run(loop, *arguments)
+
+    monkeypatch.setattr(Reweighting, "run", fail_one_and_hold_the_other)
+    options = {"standardize": True, "sparse_output": sparse_output, "method": "quic"}
+    with pytest.raises(MemoryError):
+        GraphicalLassoCV(alphas=np.linspace(0.1, 0.05, 9), cv=2, n_jobs=2, **options).fit(X)
+    has_ended.set()
+    for worker in workers:
+        worker.join(60)
+    assert len(loops) == 1 and not loops[0].converged
 
 
 @pytest.mark.parametrize("penalty", ["log", "sqrt", "mcp", "scad"])
