@@ -48,3 +48,17 @@ def test_sweeps_minimise_the_newton_model(seed, d, n):
     G = S - W + W @ (X - Theta) @ W
     residual = np.where(X != 0, np.abs(G + Lambda * np.sign(X)), np.abs(G) - Lambda)
     assert residual[(Theta != 0) | (np.abs(S - W) > Lambda)].max() < 1e-7
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("seed", range(3))
+def test_a_steep_penalty_does_not_draw_quic_to_a_singular_matrix(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((30, 3)) @ rng.standard_normal((3, 60)) + rng.standard_normal((30, 60))
+    S, largest = np.corrcoef(X.T), 1.0
+    for n_steps in range(12):
+        Theta = cobcd.solve(S, 0.1, "log", method="quic", max_iter=n_steps).precision
+        variances = np.linalg.inv(Theta).diagonal()
+        assert variances.max() <= 1.501 * largest
+        largest = max(variances.max(), 1.0)
+    ref.assert_solved(cobcd.solve(S, 0.1, "log", method="quic"), S, 0.1, "log")

@@ -2,8 +2,8 @@
 
 With W = Θ⁻¹ and G = S - W, the smooth part of the majorant is <G, D> + tr(WDWD)/2 to second order
 in a move D. A step minimises that plus Σ Λ|Θ + D|, over the free set {Θ_ij ≠ 0 or |G_ij| > Λ_ij}.
-`QUIC` then halves D until Θ + D is definite and Armijo's condition holds. `DampedQUIC` divides
-the Hessian by a damping t ≤ 1 and halves t instead, which is the step that the proof covers.
+`QUIC` then halves D until Θ + D is safely definite and Armijo's condition holds. `DampedQUIC`
+divides the Hessian by a damping t ≤ 1 and halves t instead: the step that the proof covers.
 """
 
 from .step import QUIC, DampedQUIC

@@ -28,8 +28,8 @@ _SMALL_SIZE, _FULL_SHARE = 128, 0.7
 _MAX_SWEEPS = 12
 #: From this size on the other ways cost far more than sweeps. So sweeps go on for longer, skip
 #: settled columns, are over-relaxed after the first few, and read W in float32 where that will do.
-_LARGE_SIZE, _MAX_LARGE_SWEEPS = 256, 100
-_PLAIN_SWEEPS, _RELAXATION = 3, 1.5
+_LARGE_SIZE, _MAX_LARGE_SWEEPS = 256, 300
+_PLAIN_SWEEPS, _MOST_RELAXATION = 3, 1.85
 #: A column is solved to this share of the accuracy that the sweeps are after.
 _FORCING = 0.03
 #: The model's minimum gains at least half of its first-order change. A direction needs this share.
@@ -73,7 +73,7 @@ class NewtonModel:
         for count in range(_MAX_LARGE_SWEEPS if is_large else _MAX_SWEEPS):
             if not is_large:
                 sweeps.stir()
-            relaxation = _RELAXATION if is_large and count >= _PLAIN_SWEEPS else 1.0
+            relaxation = _relaxation(count) if is_large else 1.0
             change = sweeps.sweep(_FORCING * goal, relaxation, self._deadline)
             if change > 2 * goal:
                 continue
@@ -182,6 +182,13 @@ class NewtonModel:
             if np.abs(residual * self._units).max() <= 0.5 * tol:
                 return move, True
         return move, False
+
+
+def _relaxation(n_sweeps: int) -> float:
+    """The more sweeps a direction has taken, the slower they are, and the nearer 2 is best."""
+    if n_sweeps < _PLAIN_SWEEPS:
+        return 1.0
+    return min(2 / (1 + 1.5 / (n_sweeps + 1)), _MOST_RELAXATION)
 
 
 @kernel

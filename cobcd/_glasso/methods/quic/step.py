@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from cobcd._core.checks import Array
 from cobcd._core.loop import Halt
 from cobcd._linalg import factorise
@@ -14,28 +16,36 @@ from .model import NewtonModel
 _FORCING = 0.35
 _ARMIJO = 1e-3
 _MAX_HALVINGS = 40
+#: Where the penalty falls steeply, Armijo's condition passes a Θ that is all but singular, and the
+#: next ten directions are then very slow. So no variance in W may grow by more than this factor,
+#: beyond its optimum. A quarter of any definite step obeys that.
+_MOST_GROWTH = 1.5
 
 
 class QUIC(Method):
     """The classical step: one Newton direction, then a line search along it."""
 
     max_iter = 2_000
+    _most_growth = _MOST_GROWTH
 
     state: DenseState
 
     def step(self) -> None:
-        free = find_free_set(self.state.problem.S, self.state.majorant.Lambda, self.state.iterate)
-        ceiling = self.state.majorant.ceiling(self.state.iterate)
+        state, majorant = self.state, self.state.majorant
+        free = find_free_set(state.problem.S, majorant.Lambda, state.iterate)
+        ceiling = majorant.ceiling(state.iterate)
+        largest = self._most_growth * np.maximum(state.iterate.W.diagonal(), majorant.diagonal())
         for x in self._candidates(free):
             trial = factorise(free.entries(x).without_zeros())
             promised = min(free.first_order_change(x), 0.0)
             if (
                 trial is not None
-                and self.state.majorant.value(trial) <= ceiling + _ARMIJO * promised
+                and majorant.value(trial) <= ceiling + _ARMIJO * promised
+                and (trial.W.diagonal() <= largest).all()
             ):
-                self.state.iterate, self.state.weight_change = trial, 0.0
+                state.iterate, state.weight_change = trial, 0.0
                 return
-            self.state.deadline.check()
+            state.deadline.check()
         raise Halt(NO_DESCENT)
 
     def _candidates(self, free: FreeSet) -> Iterator[Array]:
@@ -62,6 +72,7 @@ class DampedQUIC(QUIC):
     """The step that the paper's proof covers: the damping sits inside the subproblem."""
 
     _damping = 1.0
+    _most_growth = np.inf  # no damping shortens the step of an entry with an enormous weight
 
     def _candidates(self, free: FreeSet) -> Iterator[Array]:
         self._damping = min(1.0, 2 * self._damping)
