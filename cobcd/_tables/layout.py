@@ -53,6 +53,17 @@ class Layout:
         self._header_row = rows[at or 0] + 1
         self.names = names and self._aligned(names)
 
+    def refuse_short_rows(self) -> None:
+        """For spaces as the separator, which leave no trace of where a cell was empty."""
+        filled, has_numbers = self.body.filled, self.body.numeric.any(axis=0)
+        is_short = ~filled[:, np.flatnonzero(has_numbers)[-1]] if has_numbers.any() else False
+        if np.any(is_short):
+            raise ValueError(
+                f"row {self.body.rows[np.argmax(is_short)] + 1} has fewer cells than others, and "
+                "spaces do not show which one is missing. Write NA in the gaps, or save the file "
+                "as CSV. Without exclude or transpose, drop_incomplete=True drops such rows."
+            )
+
     def take_first_row_as_header(self) -> None:
         """For a format that has nothing but names and data."""
         self.names, self._header_row = list(self.body.row(0)), 1

@@ -123,6 +123,9 @@ def read_table(
                 records = workbook_records(source, notes)
             layout = Layout(_grid(records, codes, keep_missing or drop_incomplete, notes), notes)
             layout.split_header(header)
+            drops_whole_rows = drop_incomplete and not (exclude or transpose)
+            if source.kind == "text" and sep == " " and not drops_whole_rows:
+                layout.refuse_short_rows()
             layout.split_columns(label_columns, exclude)
             table = _from_layout(layout, decimal, commas_expected=sep == ";")
         _blank_out(table.values, codes)

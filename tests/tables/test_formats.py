@@ -127,3 +127,19 @@ def test_other_formats_are_refused_by_name(tmp_path, name):
     WRITERS[name](tmp_path / "data")
     with pytest.raises(ValueError, match=f"this is .*{name}.*Save its table as"):
         read_table(tmp_path / "data")
+
+
+@pytest.mark.parametrize("column", "abc")
+@pytest.mark.parametrize(
+    "options", [{}, {"keep_missing": True}, {"drop_incomplete": True, "exclude": ["c"]}]
+)
+def test_a_blank_between_spaces_moves_no_value_to_another_column(column, options, tmp_path):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 3)).round(2), columns=list("abc"))
+    table.loc[2, column] = np.nan
+    (file := tmp_path / "aligned.txt").write_text(table.to_string(index=False, na_rep=""))
+    with pytest.raises(ValueError, match="row 4 has fewer cells.*Write NA"):
+        read_table(file, **options)
+    with pytest.warns(UserWarning, match="incomplete rows: 1"):
+        np.testing.assert_array_equal(read_table(file, drop_incomplete=True), table.dropna())
+    file.write_text(table.to_string(index=False, na_rep="NA"))
+    pd.testing.assert_frame_equal(read_table(file, keep_missing=True), table)
