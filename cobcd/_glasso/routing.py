@@ -8,7 +8,7 @@ ones in groups.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 from scipy import sparse
@@ -28,7 +28,7 @@ from .._linalg import (
     united,
 )
 from .problem import WideProblem
-from .problem.near_pairs import BYTES_PER_PAIR, TooManyPairsError
+from .problem.near_pairs import BYTES_PER_PAIR, TANGLED_DEGREE, TooManyPairsError
 from .problem.sparse import Pattern
 from .problem.thresholds import zeros_absorb
 from .starts import Init, wide_l1
@@ -39,6 +39,10 @@ DENSE_SIZE = 600
 _MOST_DEGREE, CORE_SHARE = 30, 0.25
 #: While no more edges than this follow from one, chance joins no large component.
 _SUBCRITICAL = 0.8
+#: A tangle leaves at least this share of its variables in the core.
+_TANGLED_CORE = 0.75
+#: For each edge, at the peak of planning a sparse factor.
+_PLANNING_BYTES = 96
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,13 @@ class Routes:
     #: The variables of each part, largest first, and the pattern of each sparse one by its place.
     groups: list[np.ndarray]
     patterns: dict[int, Pattern]
+
+
+class _Oversized(NamedTuple):
+    """A component that cannot fit."""
+
+    size: int
+    n_bytes: float
 
 
 class Router:
@@ -60,11 +71,7 @@ class Router:
     ) -> Routes:
         """Keep the edges of a `start` within one part. Raise if some part cannot fit."""
         problem, bars = self._problem, self._problem.bars()
-        core_bytes = 2 * 8.0 * (0.5 * problem.d) ** 2  # a factor and an inverse, on half of them
-        if not fits_in_memory(core_bytes) and problem.near.is_tangled(bars):
-            pair_bytes = BYTES_PER_PAIR * problem.near.expected_count(bars)
-            what = "chance gives each variable dozens of candidates for an edge. They"
-            self._refuse(what, max(core_bytes, pair_bytes), self._seems_to_fit)
+        self._refuse_a_tangle(bars)
         try:
             near = problem.near.at(bars, deadline, tick)
         except TooManyPairsError as error:
@@ -77,25 +84,45 @@ class Router:
         def edges_at(bars: Array) -> Entries:
             return joined([*always, problem.near.above(near, bars)])
 
-        edges = edges_at(bars)
+        routes = self._plan(edges_at(bars), near, deadline)
+        if isinstance(routes, _Oversized):  # told only now that the plan's arrays are freed
+            what = f"{routes.size:,} variables are connected. They"
+            self._refuse(what, routes.n_bytes, lambda bars: self._fits(_labels(edges_at(bars))))
+        return routes
+
+    def _plan(self, edges: Entries, near: Entries, deadline: Deadline) -> Routes | _Oversized:
         labels = _labels(edges)
         groups, patterns = group_components(labels)[::-1], {}
         for place, group in enumerate(groups):
             if len(group) <= DENSE_SIZE:
                 break
-            inside = np.full(problem.d, -1, np.int32)
+            inside = np.full(self._problem.d, -1, np.int32)
             inside[group] = np.arange(len(group))
             pairs, needed = _within(edges, inside), self._dense_bytes(len(group))
             is_thin = 2 * (len(pairs.rows) - len(group)) <= _MOST_DEGREE * len(group)
-            if is_thin or not fits_in_memory(needed):
+            planning = _PLANNING_BYTES * len(pairs.rows)
+            if (is_thin or not fits_in_memory(needed)) and fits_in_memory(planning):
                 pattern = Pattern(united([pairs]), _within(near, inside), deadline)
                 has_small_core = pattern.plan.core_size <= CORE_SHARE * len(group)
                 if has_small_core or not fits_in_memory(needed):
                     patterns[place], needed = pattern, min(pattern.plan.n_bytes, needed)
             if not fits_in_memory(needed):
-                what = f"{len(group):,} variables are connected. They"
-                self._refuse(what, needed, lambda bars: self._fits(_labels(edges_at(bars))))
+                return _Oversized(len(group), needed)
         return Routes(labels, groups, patterns)
+
+    def _refuse_a_tangle(self, bars: Array) -> None:
+        """Tell from a sample, before the Gram pass, whether chance's edges leave no way to fit."""
+        near, d = self._problem.near, self._problem.d
+        if fits_in_memory(self._dense_bytes(d) + 0.5 * BYTES_PER_PAIR * d**2):
+            return
+        size = d * float(np.mean(near.sampled_degrees(bars) >= TANGLED_DEGREE))
+        count = near.expected_count(bars)
+        core_bytes = 2 * 8.0 * (_TANGLED_CORE * size) ** 2  # a factor and an inverse
+        solving = min(self._dense_bytes(size), core_bytes + _PLANNING_BYTES * count)
+        needed = BYTES_PER_PAIR * count + solving
+        if not fits_in_memory(needed) and near.is_tangled(bars):
+            what = "chance gives each variable dozens of candidates for an edge. They"
+            self._refuse(what, needed, self._seems_to_fit)
 
     def _dense_bytes(self, size: float) -> float:
         return 8.0 * (self._n_arrays + 1) * size**2

@@ -271,6 +271,25 @@ def test_an_alpha_that_cannot_fit_is_refused_with_one_that_can(
     assert result.converged and result.precision.nnz > 3500
 
 
+@pytest.mark.parametrize("is_foreseen", [True, False])
+@pytest.mark.parametrize("budget", [1.2e8, 1.5e8, 1.8e8, 2.2e8])
+def test_a_refusal_comes_before_the_memory_runs_out(budget, is_foreseen, monkeypatch, counts):
+    """The pairs fit, and so would the dense arrays, but not both."""
+    samples = cobcd.Samples(np.random.default_rng(0).standard_normal((100, 2000)), True)
+    monkeypatch.setattr(memory, "_NEGLIGIBLE", 0)
+    monkeypatch.setattr(memory, "free_memory", lambda: budget - tracemalloc.get_traced_memory()[0])
+    if not is_foreseen:
+        monkeypatch.setattr(near_pairs.NearPairs, "is_tangled", lambda *_: False)
+    tracemalloc.start()
+    try:
+        with pytest.raises(MemoryError, match="would fit"):
+            cobcd.solve(samples, 0.01, max_time=30)
+        assert tracemalloc.get_traced_memory()[1] < budget
+    finally:
+        tracemalloc.stop()
+    assert not (is_foreseen and counts["correlations_above"])
+
+
 def test_many_edges_that_stay_together_are_no_tangle():
     noise = np.random.default_rng(0).standard_normal((100, 3000))
     blocks = noise + 2 * noise[:, ::60].repeat(60, axis=1)

@@ -17,11 +17,11 @@ from cobcd._linalg import Entries, GramMatrix, empty_entries, fits_in_memory, jo
 #: A pair that is not near is optimal at zero while |W_ij| stays below this correlation.
 MARGIN = 0.03
 #: At the peak, while the pairs are sorted into components.
-BYTES_PER_PAIR = 64
+BYTES_PER_PAIR = 72
 #: A pass may look further than it must, for later alphas, up to this many pairs a variable.
 _SPARE_PAIRS = 100
 _PROBE_ENTRIES = 2**24
-_TANGLED_DEGREE = 30
+TANGLED_DEGREE = 30
 
 
 class TooManyPairsError(Exception):
@@ -66,11 +66,11 @@ class NearPairs:
         """
         degrees = self.sampled_degrees(bars)
         typical = np.argsort(degrees)[len(degrees) // 2]
-        if degrees[typical] < _TANGLED_DEGREE:
+        if degrees[typical] < TANGLED_DEGREE:
             return False
         variables, sizes = self.probe
         neighbours = np.flatnonzero(sizes[typical] > bars[variables[typical]] * bars)
-        neighbours = neighbours[:_TANGLED_DEGREE]
+        neighbours = neighbours[:TANGLED_DEGREE]
         onward = self._S.normalised(neighbours) @ self._S.normalised().T
         linked = np.abs(onward) > np.outer(bars[neighbours], bars)
         return bool(2 * linked.any(axis=0).sum() > min(linked.sum(), self._S.d))
