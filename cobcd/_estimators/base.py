@@ -14,6 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._core.checks import Array, check_choice
+from .._core.frames import columns_in_order, matrix_in_order
 from .._core.penalties import PenaltyLike
 from .._glasso import AnyProblem, Init, Options, Result, make_any_problem
 from .._linalg import SparseInverse, blas_threads_for
@@ -128,6 +129,8 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         return labels or list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
 
     def _centred(self, X: ArrayLike) -> Array:
+        if not hasattr(self, "feature_names_in_"):  # scikit-learn checks only strings
+            X = columns_in_order(X, getattr(self, "_labels", None))
         data = self._validated(X, reset=False)
         self._check_gaps(data)
         scores = getattr(self, "_normal_scores", None)
@@ -216,6 +219,9 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         return make_any_problem(
             sample.ridged(), alpha, self.penalty, eps, self.penalize_diagonal, weights
         )
+
+    def _init(self) -> Init:
+        return matrix_in_order(self.init, getattr(self, "_labels", None))
 
     def _options(self) -> Options:
         return Options(self.method, self.inner_iter, self.tol, self.max_iter)

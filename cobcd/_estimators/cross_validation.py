@@ -121,7 +121,7 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         best = best_position(means, failures)
         self.alpha_ = float(alphas[best])
         problem = problem.with_alpha(self.alpha_)
-        result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
+        result = solve_problem(problem, self._init(), self._options(), Deadline(self.max_time))
         is_default_grid = isinstance(self.alphas, Integral)
         if is_default_grid and not np.isnan(means[: best + 2]).any():
             failures = {}  # the search went too far, and came back
@@ -149,7 +149,7 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             held_out = X[test] if self.correlation == "pearson" else NormalScores(X[train])(X[test])
             judge = make_judge(held_out, sample, normals, self.assume_centered)
             problem = self._problem(sample)
-            solver = path_solver(problem, self.init, options, self.max_time)
+            solver = path_solver(problem, self._init(), options, self.max_time)
             folds.append(_Fold(problem, solver, judge, {}))
         if not folds:
             raise ValueError(" ".join(["No fold can be used.", *problems[:1]]))

@@ -91,6 +91,6 @@ class GraphicalLasso(BaseGraphicalLasso):
     def _start(self, problem: AnyProblem, sample: Sample) -> Init:
         previous = getattr(self, "precision_", None)
         if not self.warm_start or previous is None or previous.shape != problem.S.shape:
-            return self.init
+            return self._init()
         start = rescaled(previous, sample.scale)
-        return start if is_safe_start(problem, start) else self.init
+        return start if is_safe_start(problem, start) else self._init()

@@ -140,7 +140,7 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     ) -> Iterator[tuple[Result, Iterate]]:
         """Yield the fit to score at each alpha, from sparse to dense."""
         options = self._options()
-        solved = path_solver(problem, self.init, options, self.max_time).solve(alphas)
+        solved = path_solver(problem, self._init(), options, self.max_time).solve(alphas)
         for result, iterate in tqdm(solved, total=len(alphas), disable=not self.verbose):
             if self.refit and result.converged and count_edges(iterate) <= edge_limit:
                 yield refit(problem, result, options, Deadline(self.max_time))

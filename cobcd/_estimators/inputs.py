@@ -16,6 +16,8 @@ def with_nan_for_gaps(X: Any) -> Any:
         return np.ma.filled(X.astype(float), np.nan)
     if not isinstance(X, pd.DataFrame) or all(map(pd.api.types.is_numeric_dtype, X.dtypes)):
         return X
+    if (times := np.flatnonzero([dtype.kind in "mM" for dtype in X.dtypes])).size:
+        raise ValueError(f"Column {X.columns[times[0]]!r} holds times. Drop it, or code it.")
     numbers = X.copy(deep=False)
     for j in np.flatnonzero([dtype.kind in "OSU" for dtype in X.dtypes]):
         try:

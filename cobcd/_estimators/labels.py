@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._core.frames import matrix_in_order
+
 _MOST_NAMED = 6
 
 
@@ -58,7 +60,7 @@ def aligned(what: str, matrix: Any, labels: list[Any]) -> Any:
     if rows == columns == labels:
         return matrix
     if set(rows) == set(columns) == wanted and len(wanted) == len(labels):
-        return matrix.iloc[[*map(rows.index, labels)], [*map(columns.index, labels)]]
+        return matrix_in_order(matrix, labels)
     is_unrelated = not isinstance(labels[0], str) and wanted.isdisjoint(columns)
     if labels_of(matrix) is None or labels == list(range(len(labels))) or is_unrelated:
         return matrix

@@ -34,7 +34,8 @@ def template(fitted: Estimator) -> Estimator:
     """Return an unfitted copy that takes plain arrays, and works alone and in silence."""
     weights = edge_weights(fitted.weights, fitted.forbidden, fitted._names(), fitted.sparse_output)
     quiet = {"n_jobs": 1} if hasattr(fitted, "n_jobs") else {}
-    return clone(fitted).set_params(weights=weights, forbidden=None, verbose=False, **quiet)
+    plain = {"weights": weights, "forbidden": None, "init": fitted._init()}
+    return clone(fitted).set_params(verbose=False, **plain, **quiet)
 
 
 class Part:

@@ -128,7 +128,7 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
             raise ValueError(f"No alpha could be fitted. At alpha={alphas[0]:.3g}: {failure}")
         self.alpha_ = float(alphas[best])
         problem = problem.with_alpha(self.alpha_)
-        result = solve_problem(problem, self.init, self._options(), Deadline(self.max_time))
+        result = solve_problem(problem, self._init(), self._options(), Deadline(self.max_time))
         is_empty = has_no_edges(result)
         if search.best < 0 and not is_empty:
             advise(f"Even the largest alpha, {self.alpha_:.3g}, is unstable. Pass larger `alphas`.")

@@ -17,6 +17,7 @@ from .methods.dual.walk import MAX_SIZE, Walk
 from .problem import AnyProblem, DenseProblem, Samples, WideProblem, make_any_problem
 from .problem.closed_starts import diagonal_start
 from .problem.runaway import NoMinimumError
+from .problem.samples import in_order_of
 from .problem.thresholds import alpha_grid
 from .progress import Progress
 from .run import Options, Result, Run
@@ -68,6 +69,7 @@ def path(
     [(0.6, 0.0), (0.2, 0.3)]
     """
     options = Options(method, inner_iter, tol, max_iter)
+    weights, init = in_order_of(S, weights, init)
     problem = make_any_problem(S, 1.0, penalty, eps, penalize_diagonal, weights)
     grid = make_grid(problem, 20 if alphas is None else alphas)
     if isinstance(problem, DenseProblem):

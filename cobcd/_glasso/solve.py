@@ -14,6 +14,7 @@ from .methods import METHODS
 from .problem import AnyProblem, DenseProblem, Samples, WideProblem, make_any_problem
 from .problem.closed_starts import diagonal_start
 from .problem.runaway import NoMinimumError
+from .problem.samples import in_order_of
 from .progress import Progress
 from .run import Options, Result, Run
 from .starts import Init, Starts
@@ -96,6 +97,7 @@ def solve(
     options = Options(method, inner_iter, tol, max_iter)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be callable, got {callback!r}.")
+    weights, init = in_order_of(S, weights, init)
     problem = make_any_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
     result = solve_problem(problem, init, options, deadline, callback, progress)
     if not result.converged:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cobcd._core.checks import Array, as_floats, check_finite
+from cobcd._core.frames import column_labels, matrix_in_order
 from cobcd._linalg import GramMatrix
 
 
@@ -46,18 +47,27 @@ class Samples:
             raise ValueError(f"Column {name} is constant, so it has no precision. Drop it.")
         if standardize:
             Z /= np.sqrt(variances)[:, None]
-        self._gram = GramMatrix(Z)
+        self._gram, self._labels = GramMatrix(Z), column_labels(X)
 
     def __repr__(self) -> str:
         return f"Samples({self._gram.n} × {self._gram.d})"
 
     def __array__(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError(f"{self!r} stands for a covariance that is too large to be an array")
+        raise TypeError(
+            f"{self!r} stands for a covariance that is too large to be an array. Only `solve` and "
+            "`path` take it: give an estimator X itself, with sparse_output=True."
+        )
 
 
 def gram_of(S: Any) -> GramMatrix | None:
     """Return the matrix that `S` stands for, or None if it is an array."""
     return S._gram if isinstance(S, Samples) else S if isinstance(S, GramMatrix) else None
+
+
+def in_order_of(S: Any, *matrices: Any) -> list[Any]:
+    """Put the matrices that are labelled as S is in its order."""
+    labels = S._labels if isinstance(S, Samples) else column_labels(S)
+    return [matrix_in_order(matrix, labels) for matrix in matrices]
 
 
 def centred_columns(X: Array, assume_centered: bool) -> tuple[Array, Array]:

@@ -1,0 +1,74 @@
+"""Tables that list the same columns in another order."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import reference as ref
+from scipy import sparse
+
+import cobcd
+
+pytestmark = pytest.mark.filterwarnings("ignore:The best alpha")
+
+labellings = pytest.mark.parametrize("labels", [list("abcde"), [7157, 1956, 672, 5290, 1]])
+SHUFFLE = [3, 0, 4, 2, 1]
+
+
+def table(labels):
+    return pd.DataFrame(ref.chain(300, 5)[0], columns=labels)
+
+
+def start_without_the_first_edge(labels):
+    start = ref.chain(2, 5)[1]
+    start[0, 1] = start[1, 0] = 0
+    return pd.DataFrame(start, labels, labels).iloc[SHUFFLE, SHUFFLE[::-1]]
+
+
+def chain_edges(Theta):
+    return ((Theta.toarray() if sparse.issparse(Theta) else Theta).diagonal(1) != 0).tolist()
+
+
+@labellings
+@pytest.mark.parametrize("stand_in", [pd.DataFrame.cov, cobcd.Samples])
+def test_solve_and_path_match_weights_and_starts_by_label(stand_in, labels):
+    S, weights = stand_in(table(labels)), pd.DataFrame(1.0, labels, labels)
+    weights.iloc[0, 1] = weights.iloc[1, 0] = np.inf
+    # With log, a zero of the start stays zero.
+    start = start_without_the_first_edge(labels)
+    for given in ({"weights": weights.iloc[SHUFFLE, SHUFFLE]}, {"init": start}):
+        for result in (
+            cobcd.solve(S, 1e-3, "log", **given),
+            *cobcd.path(S, [1e-3], "log", **given),
+        ):
+            assert chain_edges(result.precision) == [False, True, True, True]
+
+
+@labellings
+@pytest.mark.parametrize("name", ["", "CV", "IC", "StARS"])
+def test_estimators_match_a_start_by_label(name, labels):
+    alpha = {"alphas": [2e-3, 1e-3]} if name else {"alpha": 1e-3}
+    estimator = getattr(cobcd, f"GraphicalLasso{name}")
+    model = estimator(penalty="log", init=start_without_the_first_edge(labels), **alpha)
+    assert chain_edges(model.fit(table(labels)).precision_) == [False, True, True, True]
+
+
+@pytest.mark.parametrize(
+    "labels", [[7157, 1956, 672, 5290, 1], [4, 2, 0, 1, 3], [1, "a", 2, "b", 3]]
+)
+def test_score_matches_columns_that_scikit_learn_does_not_check(labels):
+    frame = table(labels)
+    model = cobcd.GraphicalLasso(0.1).fit(frame)
+    assert model.score(frame.iloc[:, SHUFFLE]) == pytest.approx(model.score(frame.to_numpy()))
+
+
+@pytest.mark.parametrize(
+    "times", [pd.date_range("2020", periods=300), pd.timedelta_range(0, periods=300)]
+)
+def test_a_column_of_times_is_named(times):
+    with pytest.raises(ValueError, match="'when' holds times"):
+        cobcd.GraphicalLasso().fit(table(list("abcde")).assign(when=times))
+
+
+def test_samples_are_not_for_estimators():
+    with pytest.raises(TypeError, match="give an estimator X itself"):
+        cobcd.GraphicalLasso(sparse_output=True).fit(cobcd.Samples(table(list("abcde"))))
