@@ -163,3 +163,14 @@ def test_the_enormous_slopes_of_exp_are_no_run_off(method):
     S = np.corrcoef(ref.chain(30, 50)[0].T)
     for alpha in np.geomspace(1e18, 1e24, 13):
         ref.assert_solved(cobcd.solve(S, alpha, "exp", method=method), S, alpha, "exp")
+
+
+@pytest.mark.parametrize("d", [65, 100, 128, 129])
+@pytest.mark.parametrize("n", [12, 60, 400])
+@pytest.mark.parametrize("penalize_diagonal", [False, True])
+def test_an_l1_path_around_the_largest_compiled_size(d, n, penalize_diagonal):
+    X = ref.chain(n, d)[0] + np.random.default_rng(1).standard_normal((n, 1))
+    X[:, -1] = -2 * X[:, 0]
+    S = np.cov(X.T)
+    for result in cobcd.path(S, 7, penalize_diagonal=penalize_diagonal):
+        ref.assert_solved(result, S, result.alpha, penalize_diagonal=penalize_diagonal)

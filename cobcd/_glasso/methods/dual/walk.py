@@ -1,6 +1,6 @@
 """The dual method along an l1 path, compiled whole.
 
-With a few dozen variables a solve takes less time than the Python around it. So one kernel
+With a hundred variables a solve takes less time than the Python around it. So one kernel
 carries W and the regressions from alpha to alpha, and takes one dual step at each: it sweeps until
 Θ is definite, no worse than the last, and stationary by the measure that every run uses. An alpha
 at which that fails is left to an ordinary run.
@@ -27,9 +27,10 @@ from .regressions import Regressions, empty_regressions, read_entries
 from .step import FORCING
 from .sweeps import sweep_columns
 
-MAX_SIZE = 64
-#: Alphas for one call, since a selector may stop early.
-_BATCH = 25
+MAX_SIZE = 128
+#: Alphas for one call. A selector may stop early, and beyond this size a wasted alpha costs more
+#: than many calls.
+_SMALL_SIZE, _SMALL_BATCH, _BATCH = 64, 25, 2
 _MAX_SWEEPS = 100
 #: Sweeps beyond the first few are slow ones, and are over-relaxed.
 _PLAIN_SWEEPS, _RELAXATION = 3, 1.3
@@ -70,8 +71,9 @@ class Walk:
         d, last = self._problem.d, start
         self._W[:, :d], previous = start.W, math.inf
         self._fitted.counts.fill(0)
-        for first in range(0, len(alphas), _BATCH):
-            batch = np.array([previous, *alphas[first : first + _BATCH]])
+        size = _SMALL_BATCH if d <= _SMALL_SIZE else _BATCH
+        for first in range(0, len(alphas), size):
+            batch = np.array([previous, *alphas[first : first + size]])
             out = _solutions_after(last, len(batch))
             n_solved = _walk(
                 self._problem.S, self._factors, self._problem.unit, batch, self._tol, self._W,
