@@ -1,10 +1,24 @@
-"""Short names for the objectives and the solvers of a results table."""
+"""Short names for the datasets, the objectives and the solvers of a results table."""
+
+import re
 
 import pandas as pd
 
 _PREFIX = "p_solver_"
 #: The parameters in which a CO-BCD run and its baselines may differ.
 _UNPAIRED = ("inner_iter", "inner_rtol", "max_time")
+#: A dataset with more parameters than this, as `file` has, is named without those left unset.
+_MOST_PARAMETERS = 8
+#: `header=None` is a choice: it says that the file has none.
+_UNSET = re.compile(r"(?<=[\[,])(?!header=None)\w+=(?:None|False|auto)(?:,|(?=\]$))")
+
+
+def dataset_labels(table: pd.DataFrame) -> dict[str, str]:
+    names = table["dataset_name"].unique()
+    short = {full: re.sub(r",\]$", "]", _UNSET.sub("", full)) for full in names}
+    return _distinct(
+        {full: short[full] if full.count("=") > _MOST_PARAMETERS else full for full in names}
+    )
 
 
 def family_labels(table: pd.DataFrame) -> pd.Series:
@@ -30,9 +44,7 @@ def solver_labels(table: pd.DataFrame) -> dict[str, str]:
         for full, values in varying.iterrows():
             shown = ", ".join(f"{name}={value}" for name, value in values.items())
             labels[full] = f"{base}[{shown}]" if shown else base
-    # Releases can differ in which parameters a solver has, and in nothing else.
-    counts = pd.Series(labels).value_counts()
-    return {full: full if counts[label] > 1 else label for full, label in labels.items()}
+    return _distinct(labels)
 
 
 def shared_settings(table: pd.DataFrame) -> dict[str, str]:
@@ -42,6 +54,12 @@ def shared_settings(table: pd.DataFrame) -> dict[str, str]:
         full: str([item for item in values.items() if item[1] not in ("None", "False")])
         for full, values in parameters.iterrows()
     }
+
+
+def _distinct(labels: dict[str, str]) -> dict[str, str]:
+    """Keep full names that would share a label: releases can differ just in their parameters."""
+    counts = pd.Series(labels).value_counts()
+    return {full: full if counts[label] > 1 else label for full, label in labels.items()}
 
 
 def _parameters(table: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.loop import FULL_SOLVE
-from .labels import family_labels, shared_settings, solver_labels
+from .labels import dataset_labels, family_labels, shared_settings, solver_labels
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
 _REQUIRED = [
@@ -55,7 +55,7 @@ class Results:
 
         names = table["solver_name"]
         points = pd.DataFrame({metric: numbers(f"objective_{metric}") for metric in _METRICS})
-        points["dataset"] = table["dataset_name"].map(clean)
+        points["dataset"] = table["dataset_name"].map(dataset_labels(table)).map(clean)
         points["family"] = family_labels(table).map(clean)
         points["reg"] = numbers("p_obj_reg")
         points["solver"] = names.map(solver_labels(table)).map(clean)

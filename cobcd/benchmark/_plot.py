@@ -23,7 +23,8 @@ class _FigureKey(str):
     def __format__(self, _: str) -> str:
         name = re.sub(r"[/\\:?|]", "_", self)
         if len(encoded := name.encode()) > _LONGEST_NAME:
-            name = encoded[:_LONGEST_NAME].decode(errors="ignore")
+            half = _LONGEST_NAME // 2  # the dataset comes first, and the problem last
+            name = b"~".join([encoded[:half], encoded[-half:]]).decode(errors="ignore")
         return (name if name == self else f"{name}_{zlib.crc32(self.encode()):08x}") + ".pdf"
 
 

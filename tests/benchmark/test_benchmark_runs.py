@@ -241,9 +241,12 @@ def test_a_folder_without_the_library_says_how_to_get_it(tmp_path):
 def test_each_saved_figure_has_a_file_of_its_own(tmp_path):
     folder = new_benchmark(tmp_path)
     (folder / "config.yml").write_text("plots: [support]")
-    problem = ["-d", SMALL, "-d", "file", "-o", "GLasso[penalty=l1,reg=[0.1,0.2]]"]
+    long_name = shutil.copy(folder / "datasets" / "example.csv", folder / f"{'x' * 200}.csv")
+    data = ["-d", SMALL, "-d", "file", "-d", f"file[path={long_name.name}]"]
+    problem = [*data, "-o", "GLasso[penalty=l1,reg=[0.1,0.2]]"]
     benchopt_run(folder, "-s", "pglasso-cobcd", *problem, "--no-html", plot=True)
-    assert len(list(folder.glob("outputs/support_*reg=0.[12]*.pdf"))) == 4
+    assert len(list(folder.glob("outputs/support_*reg=0.[12]*.pdf"))) == 6
+    assert len(list(folder.glob("outputs/support_file?path=datasets_example.csv*.pdf"))) == 2
 
 
 def test_a_contributors_solver_joins_the_suite(tmp_path):

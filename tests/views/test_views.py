@@ -52,6 +52,19 @@ def test_any_order_of_rows_gives_the_same_page(seed):
     assert results.finals["support"].notna().all()
 
 
+def test_a_long_dataset_name_shows_what_is_set_and_stays_distinct():
+    def file(**chosen):
+        options = dict.fromkeys("abcdefg") | {"header": "auto", "path": "x.csv", "z": False}
+        return f"file[{','.join(f'{key}={value}' for key, value in (options | chosen).items())}]"
+
+    released = "file[kind=auto,path=x.csv,standardize=False]"
+    twins = [file(path="y.csv"), file(path="y.csv", a=False)]
+    names = [file(), file(header=None), file(z=True, c="Nones"), released, *twins]
+    short = ["path=x.csv", "header=None,path=x.csv", "c=Nones,path=x.csv,z=True"]
+    results = results_of(*(run("quic-cobcd", 1, dataset=name) for name in names))
+    assert set(results.datasets) == {*(f"file[{shown}]" for shown in short), released, *twins}
+
+
 def test_of_a_merged_run_made_twice_the_later_counts():
     earlier, later = (pd.DataFrame(run("quic-cobcd", seconds)) for seconds in (3, 2))
     merged = pd.concat([later.assign(run_date="2026-02"), earlier[1:].assign(run_date="2026-01")])
