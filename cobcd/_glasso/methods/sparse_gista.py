@@ -3,6 +3,7 @@
 A step is Θ⁺ = soft(Θ - tG/h, tΛ/h), where h_ij = W_ii W_jj + W_ij² is the Hessian's diagonal. It
 needs W only on the pattern. Each entry adds a share of its last move, which grows while the entry
 keeps its direction. If that does not descend, the step is plain, and t is halved until it does.
+The entries that touch nearly dependent variables move by t times Newton's direction instead.
 """
 
 import numpy as np
@@ -14,8 +15,11 @@ from cobcd._linalg import Entries, Iterate
 from ..problem.sparse import SparseMajorant, SparseProblem
 from .shared.method import NO_DESCENT, Method
 from .shared.state import State
+from .stiff_blocks import StiffBlocks
 
 _MAX_HALVINGS = 40
+#: Newton's direction ignores the other blocks, so later attempts do without it.
+_NEWTON_ATTEMPTS = 4
 #: Pairs off the pattern are first looked at when the residual on it has fallen to this.
 _FIRST_LOOK = 3e-3
 
@@ -47,16 +51,20 @@ class SparseGISTA(Method):
         G, h = S - W, diagonal[rows] * diagonal[cols] + np.where(rows == cols, 0.0, W * W)
         if len(self._moves) != len(x):  # the pattern has grown
             self._moves, self._streaks = np.zeros((2, len(x)))
+        stiff = StiffBlocks(problem.pairs.with_values(x), problem.unit)
+        at = stiff.places
+        stiff.aim(problem.pairs.with_values(W), G[at] + np.copysign(Lambda[at], x[at]))
         for attempt in range(_MAX_HALVINGS):
             self.state.deadline.check()
             lengths = self._step_size / h
             target = x - lengths * G
             plain = np.sign(target) * np.maximum(np.abs(target) - lengths * Lambda, 0.0)
-            streaks = np.where((plain - x) * self._moves > 0, self._streaks + 1, 0.0) * (
-                not attempt
-            )
+            keeps_direction = ((plain - x) * self._moves > 0) & (attempt == 0)
+            streaks = np.where(keeps_direction, self._streaks + 1, 0.0)
             ahead = plain + streaks / (streaks + 3) * self._moves
             new = np.where(ahead * plain > 0, ahead, 0.5 * plain)
+            if attempt < _NEWTON_ATTEMPTS:
+                new[at] = stiff.moved(self._step_size)
             trial = problem.factorise(Entries(rows, cols, new).without_zeros())
             if trial is not None and self._descends(x, new, G, trial):
                 self.state.iterate, self._moves, self._streaks = trial, new - x, streaks
