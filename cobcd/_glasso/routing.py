@@ -37,6 +37,8 @@ from .starts import Init, wide_l1
 DENSE_SIZE = 600
 #: A sparse one has at most this mean degree, and this share of its variables in the core.
 _MOST_DEGREE, CORE_SHARE = 30, 0.25
+#: Up to this many times DENSE_SIZE a dense run takes seconds, and wins from a lower degree on.
+_MIDDLE_FACTOR, _MIDDLE_DEGREE = 5, 8
 #: While no more edges than this follow from one, chance joins no large component.
 _SUBCRITICAL = 0.8
 #: A tangle leaves at least this share of its variables in the core.
@@ -99,7 +101,8 @@ class Router:
             inside = np.full(self._problem.d, -1, np.int32)
             inside[group] = np.arange(len(group))
             pairs, needed = _within(edges, inside), self._dense_bytes(len(group))
-            is_thin = 2 * (len(pairs.rows) - len(group)) <= _MOST_DEGREE * len(group)
+            most = _MIDDLE_DEGREE if len(group) <= _MIDDLE_FACTOR * DENSE_SIZE else _MOST_DEGREE
+            is_thin = 2 * (len(pairs.rows) - len(group)) <= most * len(group)
             planning = _PLANNING_BYTES * len(pairs.rows)
             if (is_thin or not fits_in_memory(needed)) and fits_in_memory(planning):
                 pattern = Pattern(united([pairs]), _within(near, inside), deadline)
