@@ -33,6 +33,7 @@ from .problem.closed_starts import (
 )
 from .problem.runaway import RUNS_OFF
 from .problem.sparse import Pattern, SparseProblem
+from .problem.thresholds import bridge_from_l1
 from .progress import Progress
 from .routing import DENSE_SIZE, Router, Routes
 from .run import Options, Result, Run, conclude
@@ -40,6 +41,7 @@ from .starts import L1_OPTIONS, Init, wide_l1
 
 #: Small parts are reported to the callback this many times in all.
 _REPORTS = 10
+_BRIDGE_OPTIONS = Options(tol=0.03, max_iter=200)
 
 
 class WideRun:
@@ -55,6 +57,9 @@ class WideRun:
     ) -> None:
         self._problem, self._options, self._deadline = problem, options, deadline
         self._init, self._l1 = init, wide_l1(problem, init)
+        self._bridge = None
+        if self._l1 is not None and init == "auto":
+            self._bridge = bridge_from_l1(problem, self._l1.penalty.alpha)
         self._given = None if isinstance(init, str) else given_entries(problem, init)
         self._start = self._given if warm is None else warm
 
@@ -167,12 +172,15 @@ class WideRun:
             pattern.fill(part.S)
             run_of = partial(self._sparse_run, pattern)
         start: Iterate | Entries = given or diagonal_start(l1 or part)
-        if l1 is not None:
-            convex = run_of(l1, start, L1_OPTIONS)
-            convex.loop.run()
+        stages = [] if l1 is None else [(l1, L1_OPTIONS)]
+        if self._bridge is not None:
+            stages.append((part.with_penalty(self._bridge), _BRIDGE_OPTIONS))
+        for stage, options in stages:
+            run = run_of(stage, start, options)
+            run.loop.run()
             self._deadline.check()  # a start that was cut short could pass for a critical point
-            start = convex.descent.iterate()
-            del convex
+            start = run.descent.iterate()
+            del run
         return run_of(part, start, self._options)
 
     def _dense_run(

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cobcd._core.checks import Array
-from cobcd._core.penalties import L1, Penalty, slope_at_zero
+from cobcd._core.penalties import L1, Penalty, Sqrt, slope_at_zero
 
 from .base import Terms
 from .dense import DenseProblem
@@ -23,6 +23,8 @@ _WEAKEST = 0.01
 #: A lenient threshold goes no lower, in units of correlation: with very few samples, the extra
 #: edges would leave no minimum.
 _LENIENT_FLOOR = 0.15
+#: A clear edge exceeds the penalty's own threshold by this factor.
+_CLEAR = 1.5
 
 
 def edge_threshold(penalty: Penalty, h: float, weight: float = 1.0) -> float:
@@ -65,6 +67,23 @@ def matching_wide_l1(problem: WideProblem, lenient: bool) -> WideProblem:
     weights = None if listed is None else listed.with_values(_admitting(listed.values))
     factors = None if growth is None else np.sqrt(growth(np.log(problem.variances)))
     return problem.reweighted(L1(alpha), weights, factors)
+
+
+def bridge_from_l1(problem: WideProblem, threshold: float) -> Penalty | None:
+    """Return a milder penalty to pass through, if the first majorant would drop clear edges.
+
+    l1 shrinks each edge by its `threshold`, which the noise keeps high on very wide samples.
+    A steep penalty, `exp` above all, then drops edges that it would hold at their full size.
+    The square root lets them grow back, adds none, and always has a minimum.
+    """
+    h = _typical_h(problem)
+    clear = _CLEAR * edge_threshold(problem.penalty, h)
+    w = clear - threshold
+    if not (problem.noise_level() and zeros_absorb(problem)) or w**2 >= h:
+        return None
+    if problem.penalty.derivative(np.array(w / (h - w**2))) <= clear:
+        return None
+    return Sqrt(_alpha_for(Sqrt(1.0), 0.5 * threshold, h, 1.0))
 
 
 def _admitting(weights: Array) -> Array:
