@@ -23,6 +23,7 @@ from cobcd._glasso import make_any_problem, routing
 from cobcd._glasso.methods.stiff_blocks import StiffBlocks
 from cobcd._glasso.problem import near_pairs
 from cobcd._glasso.problem.sparse import Pattern
+from cobcd._glasso.starts import wide_l1
 from cobcd._linalg import (
     GramMatrix,
     components,
@@ -350,6 +351,17 @@ def test_exp_finds_a_chain_on_its_default_grid_above_the_noise():
     result = cobcd.path(cobcd.Samples(X, True), 2, "exp")[-1]
     ref.assert_solved(densified(result), correlations(X), result.alpha, "exp")
     assert ref.edge_f1(result.precision.toarray(), truth.toarray()) > 0.95
+
+
+def test_the_default_start_of_log_does_not_admit_a_crowd():
+    noise = np.random.default_rng(0).standard_normal((150, 2101))
+    X = noise[:, 1:] + 1.1 * noise[:, :1]  # every pair has a correlation of about 0.55
+    X[:, 1] = X[:, 0] + 0.3 * noise[:, 2]
+    threshold = wide_l1(make_any_problem(cobcd.Samples(X, True), 0.13, "log"), "auto").penalty.alpha
+    assert np.count_nonzero(np.triu(correlations(X), 1) > threshold) == pytest.approx(2e5, rel=0.2)
+    result = cobcd.solve(cobcd.Samples(X, True), 0.13, "log")
+    ref.assert_solved(densified(result), correlations(X), 0.13, "log")
+    assert result.precision[0, 1] < 0
 
 
 def test_blocks_joined_by_chance_go_to_the_dense_methods(counts):

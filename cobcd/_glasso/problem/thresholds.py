@@ -95,7 +95,9 @@ def _absorbing_threshold(
     problem: AnyProblem, lenient: bool
 ) -> tuple[float, Callable[[Array], Array] | None]:
     """Return it at the median variance, and its growth with log √(S_ii S_jj) if those differ."""
-    floor = max(_LENIENT_FLOOR, problem.noise_level())
+    floor = _LENIENT_FLOOR
+    if lenient and isinstance(problem, WideProblem):
+        floor = max(floor, problem.crowd_level())
 
     def threshold(deviations: float) -> float:
         level = edge_threshold(problem.penalty, deviations**2)

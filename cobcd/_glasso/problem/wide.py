@@ -18,6 +18,8 @@ from .near_pairs import NearPairs
 MANY_VARIABLES = 2000
 #: At the level of the noise, chance gives a variable this many neighbours.
 _CHANCE_DEGREE = 0.1
+#: Pairs are a crowd from this many for each variable, and this many in all.
+_CROWD_DEGREE, _CROWD = 30, 200_000
 
 
 class WideProblem(Terms):
@@ -92,6 +94,15 @@ class WideProblem(Terms):
         freedom = max(self.S.n - 2, 1)
         t = -float(stdtrit(freedom, 0.5 * _CHANCE_DEGREE / self.d))
         return t / math.sqrt(freedom + t * t)
+
+    def crowd_level(self) -> float:
+        """Return the noise's level, or the higher one below which true correlations abound."""
+        if not (noise := self.noise_level()):
+            return 0.0
+        sizes = self.near.probe[1]
+        allowed = int(len(sizes) * max(_CROWD_DEGREE, 2 * _CROWD / self.d))
+        above = sizes[sizes > noise]
+        return float(np.partition(above, -allowed)[-allowed]) if len(above) > allowed else noise
 
     def strongest_pairs(self) -> list[tuple[float, float, float]]:
         """Return |S_ij|, S_ii S_jj and 1, at the largest covariance and correlation."""
