@@ -20,7 +20,7 @@ from sklearn.exceptions import ConvergenceWarning
 import cobcd
 from benchmark_utils.wide_samples import draw_wide
 from cobcd._glasso import make_any_problem, routing
-from cobcd._glasso.methods.stiff_blocks import StiffBlocks
+from cobcd._glasso.methods.sparse_gista.stiff_blocks import StiffBlocks
 from cobcd._glasso.problem import near_pairs
 from cobcd._glasso.problem.sparse import Pattern
 from cobcd._glasso.starts import wide_l1

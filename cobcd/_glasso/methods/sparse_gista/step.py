@@ -1,10 +1,4 @@
-"""G-ISTA for a large component with little fill: the paper's CO-BC-FB on a pattern of pairs.
-
-A step is Θ⁺ = soft(Θ - tG/h, tΛ/h), where h_ij = W_ii W_jj + W_ij² is the Hessian's diagonal. It
-needs W only on the pattern. Each entry adds a share of its last move, which grows while the entry
-keeps its direction. If that does not descend, the step is plain, and t is halved until it does.
-The entries that touch nearly dependent variables move by t times Newton's direction instead.
-"""
+"""The step of the sparse G-ISTA, and its line search."""
 
 import numpy as np
 
@@ -12,9 +6,9 @@ from cobcd._core.checks import Array
 from cobcd._core.loop import ROUNDING, Halt
 from cobcd._linalg import Entries, Iterate
 
-from ..problem.sparse import SparseMajorant, SparseProblem
-from .shared.method import NO_DESCENT, Method
-from .shared.state import State
+from ...problem.sparse import SparseMajorant, SparseProblem
+from ..shared.method import NO_DESCENT, Method
+from ..shared.state import State
 from .stiff_blocks import StiffBlocks
 
 _MAX_HALVINGS = 40
