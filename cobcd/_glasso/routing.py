@@ -63,10 +63,13 @@ class _Oversized(NamedTuple):
 
 
 class Router:
-    def __init__(self, problem: WideProblem, init: Init, n_arrays: int) -> None:
+    def __init__(
+        self, problem: WideProblem, l1: WideProblem | None, init: Init, n_arrays: int
+    ) -> None:
+        """`l1` is the problem whose solution starts this one, if one does."""
         self._asked, self._init, self._n_arrays = problem, init, n_arrays
         # Where a run has an l1 start, the edges of that problem bound its own.
-        self._problem = wide_l1(problem, init) or problem
+        self._problem = l1 or problem
 
     def route(
         self, start: Entries | None, deadline: Deadline, tick: Callable[[int], object]

@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import Array, check_choice
 from .._core.loop import Deadline
-from .._core.penalties import slope_at_zero
+from .._core.penalties import Penalty, slope_at_zero
 from .._linalg import Iterate, check_memory, has_eigenvalues_above, is_semidefinite
 from .problem import DenseProblem, Terms, WideProblem
 from .problem.closed_starts import dense_start, diagonal_start, given_start, unpenalised_optimum
 from .problem.runaway import NoMinimumError
-from .problem.thresholds import matching_l1, matching_wide_l1, zeros_absorb
+from .problem.thresholds import bridge_from_l1, matching_l1, matching_wide_l1, zeros_absorb
 from .run import Options, Run
 
 Init = str | ArrayLike
@@ -26,6 +26,8 @@ _MAX_CONDITION = 1500
 #: The dense start's own bound. From a more extreme start, large entries never shrink again.
 _MAX_WARM_INFLATION = 20
 L1_OPTIONS = Options(tol=3e-3)
+#: A bridge only lets edges grow back, so it need not converge.
+BRIDGE_OPTIONS = Options(tol=0.03, max_iter=200)
 #: Peak memory of a run from the dense start, in d × d arrays.
 _DENSE_ARRAYS = 8
 
@@ -92,6 +94,13 @@ def wide_l1(problem: WideProblem, init: Init) -> WideProblem | None:
     if init == "dense":
         raise ValueError('init="dense" needs a d × d array, which a run on Samples never forms.')
     return None if problem.is_convex else matching_wide_l1(problem, lenient=init == "auto")
+
+
+def wide_bridge(problem: WideProblem, l1: WideProblem | None, init: Init) -> Penalty | None:
+    """Return the penalty that the default start passes through after `l1`, if it needs one."""
+    if l1 is None or init != "auto":
+        return None
+    return bridge_from_l1(problem, l1.penalty.alpha)
 
 
 def is_safe_start(problem: Terms, Theta: Array) -> bool:

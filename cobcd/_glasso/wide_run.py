@@ -33,15 +33,13 @@ from .problem.closed_starts import (
 )
 from .problem.runaway import RUNS_OFF
 from .problem.sparse import Pattern, SparseProblem
-from .problem.thresholds import bridge_from_l1
 from .progress import Progress
 from .routing import DENSE_SIZE, Router, Routes
 from .run import Options, Result, Run, conclude
-from .starts import L1_OPTIONS, Init, wide_l1
+from .starts import BRIDGE_OPTIONS, L1_OPTIONS, Init, wide_bridge, wide_l1
 
 #: Small parts are reported to the callback this many times in all.
 _REPORTS = 10
-_BRIDGE_OPTIONS = Options(tol=0.03, max_iter=200)
 
 
 class WideRun:
@@ -57,9 +55,7 @@ class WideRun:
     ) -> None:
         self._problem, self._options, self._deadline = problem, options, deadline
         self._init, self._l1 = init, wide_l1(problem, init)
-        self._bridge = None
-        if self._l1 is not None and init == "auto":
-            self._bridge = bridge_from_l1(problem, self._l1.penalty.alpha)
+        self._bridge = wide_bridge(problem, self._l1, init)
         self._given = None if isinstance(init, str) else given_entries(problem, init)
         self._start = self._given if warm is None else warm
 
@@ -86,7 +82,7 @@ class WideRun:
 
         d, n_arrays = self._problem.d, METHODS[self._options.method].n_arrays
         try:
-            router = Router(self._problem, self._init, n_arrays)
+            router = Router(self._problem, self._l1, self._init, n_arrays)
             with Progress(progress, d * (d - 1) // 2, "pairs") as bar:
                 routes = router.route(self._start, self._deadline, bar.add)
             with Progress(progress, d, "variables") as bar:
@@ -174,7 +170,7 @@ class WideRun:
         start: Iterate | Entries = given or diagonal_start(l1 or part)
         stages = [] if l1 is None else [(l1, L1_OPTIONS)]
         if self._bridge is not None:
-            stages.append((part.with_penalty(self._bridge), _BRIDGE_OPTIONS))
+            stages.append((part.with_penalty(self._bridge), BRIDGE_OPTIONS))
         for stage, options in stages:
             run = run_of(stage, start, options)
             run.loop.run()

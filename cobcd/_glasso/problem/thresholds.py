@@ -76,12 +76,12 @@ def bridge_from_l1(problem: WideProblem, threshold: float) -> Penalty | None:
     A steep penalty, `exp` above all, then drops edges that it would hold at their full size.
     The square root lets them grow back, adds none, and always has a minimum.
     """
+    if not (problem.noise_level() and zeros_absorb(problem)):
+        return None
     h = _typical_h(problem)
     clear = _CLEAR * edge_threshold(problem.penalty, h)
     w = clear - threshold
-    if not (problem.noise_level() and zeros_absorb(problem)) or w**2 >= h:
-        return None
-    if problem.penalty.derivative(np.array(w / (h - w**2))) <= clear:
+    if w**2 >= h or problem.penalty.derivative(np.array(w / (h - w**2))) <= clear:
         return None
     return Sqrt(_alpha_for(Sqrt(1.0), 0.5 * threshold, h, 1.0))
 
