@@ -14,11 +14,7 @@ _UNSET = re.compile(r"(?<=[\[,])(?!header=None)\w+=(?:None|False|auto)(?:,|(?=\]
 
 
 def dataset_labels(table: pd.DataFrame) -> dict[str, str]:
-    names = table["dataset_name"].unique()
-    short = {full: re.sub(r",\]$", "]", _UNSET.sub("", full)) for full in names}
-    return _distinct(
-        {full: short[full] if full.count("=") > _MOST_PARAMETERS else full for full in names}
-    )
+    return _distinct({full: _without_unset(full) for full in table["dataset_name"].unique()})
 
 
 def family_labels(table: pd.DataFrame) -> pd.Series:
@@ -54,6 +50,12 @@ def shared_settings(table: pd.DataFrame) -> dict[str, str]:
         full: str([item for item in values.items() if item[1] not in ("None", "False")])
         for full, values in parameters.iterrows()
     }
+
+
+def _without_unset(name: str) -> str:
+    if name.count("=") <= _MOST_PARAMETERS:
+        return name
+    return re.sub(r",\]$", "]", _UNSET.sub("", name))
 
 
 def _distinct(labels: dict[str, str]) -> dict[str, str]:
