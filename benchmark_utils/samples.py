@@ -23,15 +23,27 @@ def simulate(Theta_true: np.ndarray, n_samples: int, seed: int) -> dict[str, Any
 
 
 def hold_out(
-    samples: Any, test_fraction: float, seed: int, standardize: bool = True, Theta_true: Any = None
+    samples: Any,
+    test_fraction: float,
+    seed: int,
+    standardize: bool = True,
+    Theta_true: Any = None,
+    is_series: bool = False,
 ) -> dict[str, Any]:
-    """Set a random share aside, and centre (and scale) both parts as the rest dictates."""
+    """Set a random share aside, and centre (and scale) both parts as the rest dictates.
+
+    Of a series, that share is one block: a lone row could be told from its neighbours.
+    """
     if not 0 <= test_fraction < 1:
         raise ValueError(f"test_fraction must be at least 0 and below 1, got {test_fraction!r}.")
     values = np.asarray(samples, dtype=float)
-    is_test = (
-        np.random.default_rng(seed).permutation(len(values)) < test_fraction * len(values) - 0.5
+    rng, n = np.random.default_rng(seed), len(values)
+    order = (
+        np.roll(np.arange(n), rng.integers(n - int(test_fraction * n)))
+        if is_series
+        else rng.permutation(n)
     )
+    is_test = order < test_fraction * n - 0.5
     train = values[~is_test]
     if len(train) < 2:
         raise ValueError(f"At least 2 training samples are needed, got {len(train)}.")

@@ -9,11 +9,11 @@ from ._core.penalties import Penalty, get_penalty
 from ._glasso import Result, Samples, path, solve
 
 if TYPE_CHECKING:
-    from ._estimators.cross_validation import GraphicalLassoCV
     from ._estimators.fixed import GraphicalLasso
-    from ._estimators.information import GraphicalLassoIC
-    from ._estimators.stability import edge_stability
-    from ._estimators.stars import GraphicalLassoStARS
+    from ._estimators.selectors.cross_validation import GraphicalLassoCV
+    from ._estimators.selectors.information import GraphicalLassoIC
+    from ._estimators.selectors.stability import edge_stability
+    from ._estimators.selectors.stars import GraphicalLassoStARS
     from ._tables.read import read_table
 
 __version__ = "0.1.0"
@@ -41,15 +41,17 @@ __all__ = [
 # These load scikit-learn or pandas, which would triple the time of `import cobcd`.
 _LAZY = {
     "GraphicalLasso": "._estimators.fixed",
-    "GraphicalLassoCV": "._estimators.cross_validation",
-    "GraphicalLassoIC": "._estimators.information",
-    "GraphicalLassoStARS": "._estimators.stars",
-    "edge_stability": "._estimators.stability",
+    "GraphicalLassoCV": "._estimators.selectors.cross_validation",
+    "GraphicalLassoIC": "._estimators.selectors.information",
+    "GraphicalLassoStARS": "._estimators.selectors.stars",
+    "edge_stability": "._estimators.selectors.stability",
     "read_table": "._tables.read",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "benchmark":
+        return import_module(".benchmark", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'cobcd' has no attribute {name!r}")
     return getattr(import_module(_LAZY[name], __name__), name)

@@ -13,7 +13,7 @@ _OVERRIDES = ("sheet", "sep", "decimal", "encoding", "label_columns")
 
 
 class Dataset(BaseDataset):
-    """Your own samples, one a row, or your covariance matrix."""
+    """Your own samples, one a row, or your covariance matrix, in any form of `cobcd.read_table`."""
 
     name = "file"
     parameters = {

@@ -21,4 +21,5 @@ class Dataset(OptionalDependency, BaseDataset):
         return fmri()
 
     def get_data(self) -> dict[str, Any]:
-        return hold_out(self.load(), self.test_fraction, self.get_seed(use_repetition=True))
+        seed = self.get_seed(use_repetition=True)
+        return hold_out(self.load(), self.test_fraction, seed, is_series=True)

@@ -16,7 +16,7 @@ import cobcd
 
 from .scale import solve_in_new_process
 from .tables import ROOT
-from .timing import TARGET, fastest, figure, time_inverse, time_ours, time_peer_path
+from .timing import TARGET, fastest, figure, time_inverse, time_ours, time_peer, time_peer_path
 from .workloads import CONVEX, Workload, available, covariance, is_available
 
 Rows = Iterator[tuple[str, str]]
@@ -46,6 +46,12 @@ def short_paths() -> Rows:
             S = covariance(kind, d)
             ours, results = fastest(partial(cobcd.path, S, 100, tol=TARGET), 1.0)
             theirs = time_peer_path(S, np.array([result.alpha for result in results]))
+            objective = Workload(kind, d, "l1", 0.1).objective()
+            one = time_ours(objective, "auto"), time_peer(objective, "glassofast")
+            yield (
+                f"one l1 solve, {kind} {d}",
+                _against(one[0].seconds, one[1].seconds, "glassoFast"),
+            )
             yield f"an l1 path of 100 alphas, {kind} {d}", _against(ours, theirs, "glassoFast")
 
 

@@ -1,4 +1,4 @@
-"""Compare the ways to choose a graph, and write their table in docs/results.md."""
+"""Compare the ways to choose a graph, and write their tables in docs/results.md."""
 
 import argparse
 import itertools
@@ -22,8 +22,22 @@ from .intervals import plus_minus
 from .tables import published_table, show
 
 D = 40
-GRAPHS = ["chain", "grid", "erdos-renyi", "hubs"]
-SAMPLES_PER_VARIABLE = [0.3, 1, 3, 10]
+N_SCALES, N_ITEMS = 5, 5
+#: Each table's graphs, and its numbers of samples.
+TABLES: dict[str, tuple[list[str], list[int]]] = {
+    "selectors": (["chain", "grid", "erdos-renyi", "hubs"], [12, 40, 120, 400]),
+    "dense-selectors": (["questionnaire"], [250, 2500]),
+}
+
+
+def questionnaire(seed: int) -> np.ndarray:
+    """Return a precision with many weak edges: all within a scale, and a third of the others."""
+    rng, scales = np.random.default_rng(seed), np.repeat(range(N_SCALES), N_ITEMS)
+    shape = (len(scales),) * 2
+    between = rng.uniform(0.03, 0.12, shape) * rng.choice([-1, 0, 1], shape, p=[0.13, 0.67, 0.2])
+    edges = np.triu(np.where(scales == scales[:, None], rng.uniform(0.08, 0.25, shape), between), 1)
+    edges += edges.T
+    return max(1, np.linalg.eigvalsh(edges)[-1] + 0.1) * np.eye(len(edges)) - edges
 
 
 def _selectors() -> dict[tuple[str, str], Any]:
@@ -43,9 +57,10 @@ def _selectors() -> dict[tuple[str, str], Any]:
     return selectors | {("scikit-learn's CV", "l1"): covariance.GraphicalLassoCV()}
 
 
-def _one_draw(graph: str, ratio: float, seed: int, only: str) -> list[dict[str, Any]]:
-    truth = graph_precision(graph, D, density=3 / D, seed=seed)
-    X = simulate(truth, round(ratio * D), seed)["X"]
+def _one_draw(graph: str, n: int, seed: int, only: str) -> list[dict[str, Any]]:
+    is_dense = graph == "questionnaire"
+    truth = questionnaire(seed) if is_dense else graph_precision(graph, D, density=3 / D, seed=seed)
+    X, is_edge = simulate(truth, n, seed)["X"], np.triu(truth, 1) != 0
     X = (X - X.mean(axis=0)) / X.std(axis=0)
     rows = []
     for (selector, penalty), model in _selectors().items():
@@ -54,25 +69,26 @@ def _one_draw(graph: str, ratio: float, seed: int, only: str) -> list[dict[str, 
         start = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
             try:
-                f1 = recovery(model.fit(X).precision_, truth)["f1_edges"]
+                Theta = model.fit(X).precision_
             except (ValueError, FloatingPointError):  # a selector that fails finds no edge
-                f1 = 0.0
+                Theta = np.eye(len(truth))
         seconds = time.perf_counter() - start
-        labels = {"selector": selector, "penalty": penalty, "ratio": ratio, "seed": seed}
-        rows.append(labels | {"f1": f1, "seconds": seconds})
+        labels = {"selector": selector, "penalty": penalty, "n": n, "seed": seed}
+        found = {"f1": recovery(Theta, truth)["f1_edges"], "kept": (Theta[is_edge] != 0).mean()}
+        rows.append(labels | found | {"seconds": seconds})
     return rows
 
 
-def _summary(fits: pd.DataFrame) -> pd.DataFrame:
+def _summary(fits: pd.DataFrame, is_dense: bool) -> pd.DataFrame:
     rows = []
     for (selector, penalty), own in fits.groupby(["selector", "penalty"]):
-        f1 = own.groupby("ratio")["f1"].mean()
-        rows.append(
-            {"selector": selector, "penalty": penalty}
-            | {f"n = {ratio:g}d": f"{value:.2f}" for ratio, value in f1.items()}
-            | {"mean F1": plus_minus(own.groupby("seed")["f1"].mean())}
-            | {"median seconds": f"{np.median(own['seconds']):.2f}"}
-        )
+        row = {"selector": selector, "penalty": penalty}
+        for n, (f1, kept) in own.groupby("n")[["f1", "kept"]].mean().iterrows():
+            row[f"n = {n}" if is_dense else f"n = {n / D:g}d"] = f"{f1:.2f}"
+            if is_dense:
+                row[f"kept at {n}"] = f"{100 * kept:.0f} %"
+        row["mean F1"] = plus_minus(own.groupby("seed")["f1"].mean())
+        rows.append(row | {"median seconds": f"{np.median(own['seconds']):.2f}"})
     return pd.DataFrame(rows)
 
 
@@ -82,17 +98,17 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--publish", action="store_true", help="also update docs/results.md")
     parser.add_argument("--only", default="", help="a pattern for the rows to run; others are kept")
+    parser.add_argument("--tables", nargs="+", choices=list(TABLES), default=list(TABLES))
     options = parser.parse_args()
-    draws = list(
-        itertools.product(GRAPHS, SAMPLES_PER_VARIABLE, range(options.seeds), [options.only])
-    )
-    done = Parallel(options.jobs, return_as="generator")(delayed(_one_draw)(*d) for d in draws)
-    table = _summary(pd.DataFrame([row for rows in tqdm(done, total=len(draws)) for row in rows]))
-    if options.only:
-        table = pd.concat([table, published_table("results.md", "selectors")])
-        table = table.drop_duplicates(["selector", "penalty"])
-    table = table.sort_values("mean F1", ascending=False)
-    show("results.md", "selectors", table, options.publish)
+    for name in options.tables:
+        draws = list(itertools.product(*TABLES[name], range(options.seeds), [options.only]))
+        done = Parallel(options.jobs, return_as="generator")(delayed(_one_draw)(*d) for d in draws)
+        fits = pd.DataFrame([row for rows in tqdm(done, total=len(draws)) for row in rows])
+        table = _summary(fits, is_dense=name == "dense-selectors")
+        if options.only:
+            table = pd.concat([table, published_table("results.md", name)])
+            table = table.drop_duplicates(["selector", "penalty"])
+        show("results.md", name, table.sort_values("mean F1", ascending=False), options.publish)
 
 
 if __name__ == "__main__":

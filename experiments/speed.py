@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -18,9 +20,9 @@ from benchmark_utils.samples import hold_out, simulate
 from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 
-from . import practice, wide
+from . import practice, since_release, wide
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
-from .tables import DOCS, machine, publish
+from .tables import DOCS, ROOT, machine, publish
 from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
 from .workloads import CONVEX, NON_CONVEX, REAL, Workload, available, is_available, samples
 
@@ -164,6 +166,15 @@ def from_samples() -> None:
     publish(PAGE, "wide", wide.table(wide.CASES))
 
 
+def sparse_counts() -> None:
+    command = [sys.executable, "-m", "experiments.sparse_counts"]
+    publish(PAGE, "sparse-counts", subprocess.check_output(command, cwd=ROOT, text=True).strip())
+
+
+def gains() -> None:
+    publish(PAGE, "gains", since_release.table())
+
+
 def million() -> None:
     publish(PAGE, "million", wide.table([wide.MILLION]))
 
@@ -172,7 +183,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        stars, reading, inner_iter, from_samples, million,
+        stars, reading, inner_iter, from_samples, sparse_counts, gains, million,
     )
 }  # fmt: skip
 

@@ -55,9 +55,10 @@ def main() -> None:
     names = dict.fromkeys([*options.solver, YARDSTICK]) if options.solver else known
     solvers = [known[name] for name in names if known[name].is_installed()]
 
-    tables = [
-        table for problem in PROBLEMS[: options.problems] for table in _run(*problem, solvers)
-    ]
+    tables, problems = [], PROBLEMS[: options.problems]
+    for count, problem in enumerate(problems, 1):
+        print(f"\nProblem {count} of {len(problems)}", flush=True)
+        tables += _run(*problem, solvers)
     if not tables:
         sys.exit("No run gave a result.")
     file = options.output / "suite.parquet"

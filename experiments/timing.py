@@ -60,14 +60,14 @@ def time_ours(
 ) -> Timing:
     """Time the whole of `cobcd.solve`: checks, start, certificate and dense results."""
     warm_up(method)
-    options = {"max_time": PATIENCE, **options}
+    options = {"max_time": None if method == "auto" else PATIENCE, **options}  # as users call it
     with warnings.catch_warnings(action="ignore"):
         seconds, result = fastest(
             lambda: cobcd.solve(**objective, method=method, tol=tol, **options), budget
         )
     scores = Scorer(**objective)(result.precision)
     if scores["stationarity"] > tol:
-        limit = options["max_time"]
+        limit = options["max_time"] or math.inf
         return Timing(limit, note=f"> {limit:g} s") if seconds >= limit else Timing(note="stalled")
     return Timing(seconds, scores["value"], scores["stationarity"], result.n_iter)
 

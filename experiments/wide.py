@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,7 +25,6 @@ from .peak import peak_bytes
 from .tables import ROOT
 
 TARGET = 1e-4
-_EXPORT = 'data(ALL, package="ALL"); writeBin(as.vector(Biobase::exprs(ALL)), commandArgs(TRUE))'
 _CHECKED_COLUMNS = 20
 _TILE, _TIMED_TILES = 2048, 60
 
@@ -44,7 +42,6 @@ CASES = [
     Case("chain", 200, 100_000, "mcp", 0.4),
     *(Case("grid", 200, 100_000, penalty, 0.335) for penalty in ("l1", "mcp")),
     *(Case("grid", 1000, 100_000, penalty, 0.2) for penalty in ("l1", "mcp")),
-    *(Case("leukemia", 128, 12_625, penalty, 0.7) for penalty in ("l1", "mcp")),
 ]
 MILLION = Case("chain", 100, 1_000_000, "l1", 0.5)
 
@@ -54,8 +51,7 @@ def table(cases: list[Case]) -> pd.DataFrame:
     for case in cases:
         with tempfile.TemporaryDirectory() as scratch:
             file = Path(scratch, "X.npy")
-            if not _save_samples(case, file):
-                continue
+            np.save(file, draw_wide(case.kind, case.d, case.n, seed=0)[0])
             command = [sys.executable, "-m", __name__, str(file), case.penalty, str(case.alpha)]
             cost = json.loads(subprocess.check_output(command, cwd=ROOT))
         rows.append(
@@ -70,16 +66,6 @@ def table(cases: list[Case]) -> pd.DataFrame:
         )
         print(rows[-1], flush=True)
     return pd.DataFrame(rows)
-
-
-def _save_samples(case: Case, file: Path) -> bool:
-    if case.kind != "leukemia":
-        np.save(file, draw_wide(case.kind, case.d, case.n, seed=0)[0])
-    elif shutil.which("Rscript") and not subprocess.call(["Rscript", "-e", _EXPORT, str(file)]):
-        np.save(file, np.fromfile(file).reshape(case.n, case.d))
-    else:
-        print("leukemia is left out: it needs Debian's r-bioc-all.")
-    return file.exists()
 
 
 @cache

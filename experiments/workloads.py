@@ -1,6 +1,9 @@
 """The problems that are timed."""
 
+import subprocess
+import tempfile
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +24,11 @@ _SIMULATED = {
 }
 #: The real data sets, with their widths up to 1,000.
 REAL = {"sachs": 11, "fmri": 31, "stocks": 452, "pbmc": 765, "khan": 1000, "nci60": 1000}
+#: Microarrays from Debian's R packages: the package, what it loads, its object, and its samples.
+_FROM_R = {
+    "leukemia": ("ALL", "ALL", "ALL", 128),
+    "bladder": ("bladderbatch", "bladderdata", "bladderEset", 57),
+}
 
 
 class Workload(NamedTuple):
@@ -41,9 +49,21 @@ class Workload(NamedTuple):
 
 def samples(kind: str, d: int) -> np.ndarray:
     """Return the d most variable columns of a real data set."""
+    if kind in _FROM_R:
+        return real_data.most_variable(_expression(*_FROM_R[kind]), d)
     Benchmark(ROOT)  # whose data folder holds them
     loaded = log_returns() if kind == "stocks" else getattr(real_data, kind)()
     return real_data.most_variable(loaded[0] if kind == "sachs" else loaded, d)
+
+
+@cache
+def _expression(package: str, loaded: str, name: str, n: int) -> np.ndarray:
+    script = f'data({loaded}, package="{package}"); x <- as.vector(Biobase::exprs({name}))'
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "values")
+        if subprocess.call(["Rscript", "-e", f"{script}; writeBin(x, commandArgs(TRUE))", file]):
+            raise OSError(f"it needs Debian's r-bioc-{package.lower()}")
+        return np.fromfile(file).reshape(n, -1)
 
 
 @cache
@@ -63,7 +83,7 @@ def covariance(kind: str, d: int) -> np.ndarray:
 
 def is_available(kind: str) -> bool:
     try:
-        return kind not in REAL or samples(kind, 2).size > 0
+        return kind not in REAL | _FROM_R or samples(kind, 2).size > 0
     except (ImportError, OSError) as error:
         print(f"{kind} is left out: {error}")
         return False

@@ -39,7 +39,7 @@ def names(requirements):
 
 def test_all_that_is_imported_is_declared():
     peers = [line for extra, lines in EXTRAS.items() if "peers" in extra for line in lines]
-    declared = names(PROJECT["dependencies"] + peers)
+    declared = names(PROJECT["dependencies"] + peers + EXTRAS["spss"])
     shipped = [place for place in BENCHMARK if place != "test_config.py"]
     assert imported_from("cobcd", "examples", "experiments", *shipped) - declared == set()
     assert imported_from("tests", "test_config.py") - declared - names(EXTRAS["test"]) == set()

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.advice import warn_unconverged
 from .._core.checks import Array, as_floats, check_choice, check_finite, check_number
-from .._core.loop import Deadline, Outcome, Reweighting, describe_stop, warn_unconverged
+from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
 from .._core.penalties import PenaltyLike, can_reweight, get_penalty
 from .descent import BlockDescent
 from .forward_backward import ForwardBackward, MetricLike

@@ -3,10 +3,6 @@
 from typing import Any
 
 
-def column_labels(table: Any) -> list[Any] | None:
-    return list(table.columns) if hasattr(table, "columns") else None
-
-
 def _is_frame(table: Any) -> bool:
     return hasattr(table, "iloc") and table.ndim == 2
 

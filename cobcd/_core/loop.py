@@ -1,7 +1,6 @@
 """The outer loop of CO-BCD. It knows no method and no problem."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,25 +15,41 @@ FULL_SOLVE = 100
 #: Relative change of an objective that rounding alone can explain.
 ROUNDING = 4e-15
 
+CALLED_OFF = "the callback asked to stop"
+
 
 class Halt(Exception):
     """Raised by a method that cannot go on. Its iterate stays valid; the text says why."""
 
 
-class Deadline:
-    """A time limit that long steps poll between their passes. Compilation does not count."""
+class Interrupted(Halt):
+    """A limit or the caller ended a run that could have gone on."""
 
-    def __init__(self, max_time: float | None = None) -> None:
+
+class Deadline:
+    """A time limit that long steps poll between their passes. Compilation does not count.
+
+    It also passes once the deadline that it lies `within` has, so another thread can call it off.
+    """
+
+    def __init__(self, max_time: float | None = None, within: "Deadline | None" = None) -> None:
+        self._within = within
         self._seconds = math.inf if max_time is None else check_number("max_time", max_time)
         self._end = now() + self._seconds
 
     @property
     def has_passed(self) -> bool:
-        return now() >= self._end
+        return now() >= self._end or (self._within is not None and self._within.has_passed)
+
+    @property
+    def is_finite(self) -> bool:
+        return self._seconds < math.inf or (self._within is not None and self._within.is_finite)
 
     def check(self) -> None:
+        if self._within is not None:
+            self._within.check()
         if self.has_passed:
-            raise Halt(f"max_time={self._seconds:g} s was reached")
+            raise Interrupted(f"max_time={self._seconds:g} s was reached")
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -44,24 +59,6 @@ class Deadline:
 
     def expire(self) -> None:
         self._end = -math.inf
-
-
-class Deadlines:
-    """The same time limit for each run of a series, which another thread can call off."""
-
-    def __init__(self, max_time: float | None) -> None:
-        self._max_time, self._current = max_time, Deadline()
-        self.is_cancelled = False
-
-    def start(self) -> Deadline:
-        self._current = Deadline(self._max_time)
-        if self.is_cancelled:
-            self._current.expire()
-        return self._current
-
-    def cancel(self) -> None:
-        self.is_cancelled = True
-        self._current.expire()
 
 
 class Descent(Protocol):
@@ -129,25 +126,21 @@ class Reweighting:
         self.converged = False
         #: Why the run ended; empty while it goes on.
         self.message = ""
+        self.halt: Halt | None = None
         try:
             self._reweight()
         except Halt as halt:
-            self.stop(str(halt))
+            self.stop(halt)
 
     @property
     def n_reweights(self) -> int:
         return len(self.history) - 1
 
-    @property
-    def was_interrupted(self) -> bool:
-        """Tell whether a limit or the caller ended the run."""
-        return self.message.endswith(("was reached", "asked to stop"))
-
     def advance(self) -> None:
         """Take one step, and reweight if that is due."""
         try:
             if self.n_iter >= self._max_iter:
-                raise Halt(f"max_iter={self._max_iter} was reached")
+                raise Interrupted(f"max_iter={self._max_iter} was reached")
             self._deadline.check()
             self._method.step()
             self.n_iter += 1
@@ -156,7 +149,7 @@ class Reweighting:
             if is_last or self._method.residual() <= self._inner_tol:
                 self._reweight()
         except Halt as halt:
-            self.stop(str(halt))
+            self.stop(halt)
 
     def run(self, after_step: Callable[[], object] | None = None) -> None:
         """Advance to the end, or until `after_step` returns a true value."""
@@ -164,15 +157,16 @@ class Reweighting:
             before = self.n_iter
             self.advance()
             if after_step and self.n_iter > before and after_step() and not self.message:
-                self.stop("the callback asked to stop")
+                self.stop(Interrupted(CALLED_OFF))
 
-    def stop(self, reason: str) -> None:
+    def stop(self, halt: Halt) -> None:
         value = self._method.value()
         # A step that was cut short may still have moved some blocks.
         if self._steps_on_majorant or value != self.history[-1]:
             self.history.append(value)
         self._steps_on_majorant = 0
-        self.message = reason
+        # Its traceback would keep the step's arrays alive.
+        self.halt, self.message = halt.with_traceback(None), str(halt)
 
     def _reweight(self) -> None:
         self.history.append(self._method.value())
@@ -185,7 +179,7 @@ class Reweighting:
             self.converged = True
             self.message = "converged"
         elif self.n_reweights >= self._max_reweights:
-            raise Halt(f"max_reweights={self._max_reweights} was reached")
+            raise Interrupted(f"max_reweights={self._max_reweights} was reached")
         else:
             self._watch_progress(self.history[-1], residual)
 
@@ -196,14 +190,6 @@ class Reweighting:
         self._best_residual = min(self._best_residual, residual)
         if self.n_iter > 50 + 1.5 * self._last_progress:
             raise Halt("it stalled: neither Ψ nor the stationarity improves any more")
-
-
-def warn_unconverged(message: str) -> None:
-    """Emit scikit-learn's ConvergenceWarning at the caller of a public function."""
-    # Imported late: scikit-learn takes longer to load than most solves take to run.
-    from sklearn.exceptions import ConvergenceWarning
-
-    warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
 
 def describe_stop(reason: str, stationarity: float, tol: float) -> str:

@@ -17,11 +17,15 @@ Outcome = TypeVar("Outcome")
 
 @contextmanager
 def in_threads(
-    function: Callable[[Item], Outcome], items: Iterable[Item], n_threads: int
+    function: Callable[[Item], Outcome],
+    items: Iterable[Item],
+    n_threads: int,
+    on_leaving: Callable[[], object] = lambda: None,
 ) -> Iterator[Iterator[Outcome]]:
-    """Start the calls, and give their results in order. A call's error is raised in its turn.
+    """Start the calls, and give their results in order. A call's error is raised at once.
 
     Leaving the block drops the calls that have not begun, and waits for those that have.
+    `on_leaving` can tell them to hurry.
     """
     waiting = deque(enumerate(items))
     n_items = len(waiting)
@@ -39,15 +43,13 @@ def in_threads(
                     finished.put((index, None, error))
 
     def results() -> Iterator[Outcome]:
-        early: dict[int, tuple[Any, BaseException | None]] = {}
+        early: dict[int, Outcome] = {}
         for turn in range(n_items):
             while turn not in early:
-                index, result, error = finished.get()
-                early[index] = result, error
-            result, error = early.pop(turn)
-            if error is not None:
-                raise error
-            yield result
+                index, early[index], error = finished.get()
+                if error is not None:
+                    raise error
+            yield early.pop(turn)
 
     started = []
     try:
@@ -60,6 +62,7 @@ def in_threads(
         gate.put(None)
         yield results()
     finally:
+        on_leaving()
         waiting.clear()
         gate.put(None)
         for thread in started:

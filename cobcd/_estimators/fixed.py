@@ -1,14 +1,15 @@
 """The estimator for a given alpha."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
-from .._glasso import AnyProblem, Init, is_safe_start, solve_problem
-from .base import BaseGraphicalLasso
-from .sample import Sample, rescaled
+from .._glasso import AnyProblem, Init, is_safe_start
+from .base import BaseGraphicalLasso, tell
+from .data.sample import Sample, rescaled
+from .diagnosis import diagnose
 
 
 @dataclass(eq=False, repr=False)
@@ -30,13 +31,19 @@ class GraphicalLasso(BaseGraphicalLasso):
         effect depends on the units of the data.
     assume_centered : bool
         Take the mean to be zero.
-    correlation : {"pearson", "spearman", "kendall"}
+    correlation : {"pearson", "spearman", "kendall", "polychoric"}
         The rank correlations, as 2 sin(πρ/6) and sin(πτ/2), are blind to skew and resist
-        outliers. The model is then that of the variables' normal scores, and has no units.
-    missing : {"error", "pairwise"}
-        What to do with NaN. "pairwise" takes each correlation from the rows that have both of
-        its variables. If they, or the rank correlations, come out indefinite, they are repaired,
-        and a warning says by how much.
+        outliers. "polychoric" is for ordinal and binary items: columns of up to 7 levels. With
+        all three, the model is that of normal variables behind the data, and has no units.
+    missing : {"error", "pairwise", "em"}
+        What to do with NaN. "em" maximises the penalised likelihood of what was observed.
+        "pairwise" takes each correlation from the rows that have both of its variables. If they,
+        or the rank correlations, come out indefinite, they are repaired, and a warning says so.
+    covariates : list, optional
+        Columns of X, by label or position, that are regressed out of the others and are no nodes.
+        Text and pandas' categories count as groups. For an AnnData, columns of `obs` will do.
+    rows : {"independent", "series"}
+        With "series", the selectors and `edge_stability` allow for rows that follow one another.
     search : bool
         Look for the lowest minimum, not the nearest, as in `cobcd.solve`.
     warm_start : bool
@@ -79,20 +86,21 @@ class GraphicalLasso(BaseGraphicalLasso):
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         deadline = Deadline(self.max_time)
-        data, sample = self._read(X, self.covariance)
-        problem = self._problem(sample, self.alpha)
+        data, plan = self._begin(X, self.covariance)
+        problem = plan.problem(data.sample, self.alpha)
         if not problem.is_convex:  # l1 has a minimum whatever the data
-            self._diagnose(data, sample, problem)
-        start, shows_bar = self._start(problem, sample), bool(self.verbose and self.sparse_output)
-        result = solve_problem(problem, start, self._options(), deadline, progress=shows_bar)
+            tell(data, diagnose(data, plan, problem).remarks)
+        plan = replace(plan, init=self._start(problem, data.sample, plan.init))
+        shows_bar = bool(self.verbose and data.reading.is_wide)
+        result = plan.solve(data.sample, problem, deadline, shows_bar)
         if self.verbose:
             print(f"[GraphicalLasso] {result.n_iter} iterations: {result.message}")
-        self._keep(sample, result)
+        self._keep(data, result)
         return self
 
-    def _start(self, problem: AnyProblem, sample: Sample) -> Init:
-        previous = getattr(self, "precision_", None)
-        if not self.warm_start or previous is None or previous.shape != problem.S.shape:
-            return self._init()
-        start = rescaled(previous, sample.scale)
-        return start if is_safe_start(problem, start) else self._init()
+    def _start(self, problem: AnyProblem, sample: Sample, init: Init) -> Init:
+        is_warm = self.warm_start and hasattr(self, "precision_")
+        if not is_warm or self.precision_.shape != problem.S.shape:
+            return init
+        start = rescaled(self.precision_, sample.scale)
+        return start if is_safe_start(problem, start) else init

@@ -7,13 +7,14 @@ import numpy as np
 from .._core.loop import Deadline
 from .methods import RIVALS
 from .methods.quic.face_solver import solve_on_face
-from .methods.quic.sandwich import Sandwich
 from .methods.shared.free_set import find_free_set
-from .problem import Samples, make_problem
+from .methods.shared.orthant_model import OrthantModel
+from .methods.shared.sandwich import Sandwich
+from .problem import make_problem
 from .problem.closed_starts import diagonal_start
-from .routing import DENSE_SIZE
 from .run import Options, Run
 from .solve import solve
+from .wide import DENSE_SIZE, Samples
 
 
 @cache
@@ -33,11 +34,13 @@ def warm_up(method: str) -> None:
         for size in (d, 20):  # in float32 and in float64
             solve(S[:size, :size], 0.2, method="quic", tol=1e-3)
         solve(S[:9, :9], 0.2, "mcp", method="dual", init="l1")  # in float64, from a sparse Θ
+        solve(S[:9, :9], 0.2)  # compiled whole
         problem = make_problem(S, 0.2)
         start = diagonal_start(problem)
         free = find_free_set(problem.S, problem.weights_at_zero(), start)
         free.inner(free.theta, Sandwich(free, d)(start.W, free.theta))
-        solve_on_face(start.W, start.W, start.entries)
+        OrthantModel(free, start.W, problem.unit, 0.0, Deadline()).minimise(0.1)
+        solve_on_face(start.W, start.entries)
 
 
 @cache

@@ -2,18 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array, check_choice, check_flag, check_number
-from .._core.loop import Deadline, Outcome, Reweighting, describe_stop
+from .._core.loop import ROUNDING, Deadline, Halt, Interrupted, Outcome, Reweighting, describe_stop
 from .._core.penalties import can_reweight
 from .._linalg import Iterate
 from .methods import METHODS, Method, State
 from .problem import Problem, Terms
-from .problem.runaway import RUNS_OFF, describe_runaway
+from .problem.runaway import RunningOff, describe_runaway
 from .screening import Screened
+
+_ONLY_ROUNDING = (
+    "it stalled, and the rest is rounding: the penalty on the diagonal is so much larger than some "
+    "variance that floating point cannot resolve tol. Standardize the data, or raise tol"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +51,13 @@ class Result(Outcome):
     alpha: float
 
 
+class Solution(NamedTuple):
+    """A result, and its Θ in the form that the library computes with."""
+
+    result: Result
+    iterate: Iterate
+
+
 @dataclass(frozen=True)
 class Options:
     """How to solve, as opposed to what."""
@@ -58,6 +70,8 @@ class Options:
     inner_rtol: float | None = None
     screen: bool = True
     search: bool = False
+    #: Whether the result is only scored, so that its certificate may be approximate.
+    is_rough: bool = False
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
@@ -103,12 +117,15 @@ class Run:
     def precision(self) -> Array:
         return self.descent.precision()
 
+    def solution(self) -> Solution:
+        return Solution(self.result(), self.descent.iterate().without_inverse())
+
     def result(self) -> Result:
         """Certify the last iterate and return it."""
         loop = self.loop
         stationarity, drifting = self.descent.certify()
         converged, message = conclude(
-            loop.message, stationarity, drifting, self._tol, self.problem, self.descent.iterate
+            loop.halt, stationarity, drifting, self._tol, self.problem, self.descent.iterate
         )
         remark = self.search_halt and f"the search ended early because {self.search_halt}"
         return Result(
@@ -126,23 +143,33 @@ class Run:
 
 
 def conclude(
-    reason: str,
+    halt: Halt | None,
     stationarity: float,
     drifting: bool,
     tol: float,
     problem: Terms,
     iterate: Callable[[], Iterate],
 ) -> tuple[bool, str]:
-    """Tell whether a run that ended for this `reason` has converged, and give its message."""
+    """Tell whether a run that ended on this `halt` has converged, and give its message."""
     if stationarity <= tol and not drifting:
         return True, "converged"
-    if not (drifting or reason == RUNS_OFF):
+    if not (drifting or isinstance(halt, RunningOff)):
+        reason = str(halt)
+        has_stalled = problem.penalize_diagonal and not isinstance(halt, Interrupted)
+        if has_stalled and ROUNDING < stationarity <= _resolution(problem, iterate()):
+            reason = _ONLY_ROUNDING
         return False, describe_stop(reason, stationarity, tol)
     # The stationarity tends to zero on the way, so it would only mislead.
     message = describe_runaway(problem, iterate())
-    if reason != RUNS_OFF and not reason.startswith("it stalled"):
-        message = f"Stopped because {reason}. {message}"
+    if isinstance(halt, Interrupted):
+        message = f"Stopped because {halt}. {message}"
     return False, message
+
+
+def _resolution(problem: Terms, iterate: Iterate) -> float:
+    """Return the stationarity that the rounding of W_jj, which is at least 1/Θ_jj, can cause."""
+    rows, cols, values = iterate.entries
+    return ROUNDING / float((values[rows == cols] * problem.variances).min())
 
 
 def remarked(message: str, remark: str) -> str:

@@ -164,10 +164,9 @@ class Screened:
         if part.solved or not part.due_for_screening:
             return [part]
         part.due_for_screening = False
-        labels = part.state.majorant.components()
-        if labels is None:
+        if (components := part.state.majorant.components()) is None:
             return [part]
-        groups = group_components(labels)
+        labels, groups = components.labels, group_components(components.labels)
         lone = np.bincount(labels)[labels] == 1
         if len(groups) == 1 and not lone.all():
             return [part]
@@ -179,7 +178,7 @@ class Screened:
             if start is None:  # only rounding can make a principal block indefinite
                 return [part]
             kind = _LoneVariables if lone[group[0]] else self._kind
-            state = part.state.on(part.state.problem.restricted(group), start)
+            state = part.state.on(components.problem_on(group), start)
             state.touch()
             pieces.append(_Part(part.variables[group], kind(state), part.n_reweights))
         return pieces

@@ -1,25 +1,19 @@
 """`cobcd.solve`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.advice import warn_unconverged
 from .._core.checks import Array
-from .._core.loop import Deadline, warn_unconverged
-from .._core.penalties import L1, PenaltyLike
-from .._linalg import Iterate, blas_threads_for, check_memory, sparse_entries
-from .problem import AnyProblem, DenseProblem, Samples, WideProblem, make_any_problem
-from .problem.closed_starts import diagonal_start
-from .problem.runaway import NoMinimumError
-from .problem.samples import in_order_of
-from .progress import Progress
-from .run import Options, Result, Run
-from .search import arrays_needed, run_to_the_end
-from .starts import Init, Starts
-from .wide_run import WideRun
+from .._core.loop import Deadline
+from .._core.penalties import PenaltyLike
+from .dense_route import Callback
+from .problem import AnyProblem
+from .routes import make_any_problem, route_for
+from .run import Options, Result
+from .starts import Init
+from .wide import Samples, opened
 
 
 def solve(
@@ -104,7 +98,7 @@ def solve(
     options = Options(method, inner_iter, tol, max_iter, search=search)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be callable, got {callback!r}.")
-    weights, init = in_order_of(S, weights, init)
+    S, weights, init = opened(S, weights, init)
     problem = make_any_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
     result = solve_problem(problem, init, options, deadline, callback, progress)
     if result.message != "converged":
@@ -117,43 +111,10 @@ def solve_problem(
     init: Init,
     options: Options,
     deadline: Deadline,
-    callback: Callable[[Array], object] | None = None,
+    callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
     """Solve a checked problem, without warning."""
-    if isinstance(problem, WideProblem):
-        wide = WideRun(problem, init, options, deadline)
-        wide.run(None if callback is None else lambda: callback(wide.precision()), progress)
-        return wide.result()
-    check_memory(problem.d, arrays_needed(problem, options))
-    with blas_threads_for(problem.d), Progress(progress, None, "steps") as bar:
-
-        def after_step(run: Run) -> object:
-            bar.add()
-            return callback is not None and callback(run.precision())
-
-        start = partial(Starts(problem, init), problem, deadline)
-        return run_to_the_end(problem, start, options, deadline, after_step).result()
-
-
-def refit(
-    problem: AnyProblem, fit: Result, options: Options, deadline: Deadline
-) -> tuple[Result, Iterate]:
-    """Maximise the likelihood on the graph of `fit`, with no penalty. Its alpha is kept."""
-    if isinstance(problem, WideProblem):
-        on_graph = problem.on_graph(sparse_entries(fit.precision), L1(0.0))
-        wide = WideRun(on_graph, fit.precision, options, deadline)
-        try:
-            wide.run()
-        except NoMinimumError as error:
-            return replace(fit, converged=False, message=str(error)), diagonal_start(problem)
-        return replace(wide.result(), alpha=fit.alpha), wide.iterate()
-    weights = np.where(fit.precision != 0, 1.0, np.inf)
-    free = DenseProblem(problem.S, L1(0.0), False, weights)
-    try:
-        with blas_threads_for(problem.d):
-            run = Run(free, Starts(free, fit.precision)(free, deadline), options, deadline)
-            run.loop.run()
-            return replace(run.result(), alpha=fit.alpha), run.descent.iterate()
-    except NoMinimumError as error:
-        return replace(fit, converged=False, message=str(error)), diagonal_start(problem)
+    route = route_for(problem, init, options)
+    route.expect(problem.penalty.alpha)
+    return route.solve(problem.penalty.alpha, deadline, None, callback, progress).result

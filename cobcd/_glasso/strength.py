@@ -7,11 +7,13 @@ from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
 from .._core.penalties import PenaltyLike
-from .problem import DenseProblem, Samples, WideProblem, make_any_problem
+from .problem import AnyProblem
 from .problem.runaway import NoMinimumError
 from .problem.thresholds import alpha_grid, typical_threshold
+from .routes import make_any_problem
 from .run import Options
 from .solve import solve_problem
+from .wide import Samples, WideProblem
 
 _LEAST_DEGREE, _USUAL_DEGREE, _MOST_DEGREE = 2.5, 5, 10
 #: A variable gets a neighbour for this many samples, within the limits above.
@@ -66,7 +68,7 @@ def suited_alpha(
     return sparse
 
 
-def _mean_degree(problem: DenseProblem) -> float:
+def _mean_degree(problem: AnyProblem) -> float:
     """Return the solution's, or inf if there is none to be had."""
     try:
         result = solve_problem(problem, "auto", _OPTIONS, Deadline())

@@ -1,6 +1,6 @@
 """Replace rows of a symmetric matrix. Their columns follow a panel at a time.
 
-`recent` holds the count of the rows that await mirroring, and then their increasing numbers.
+`recent` holds the count of the rows that await mirroring, and then their numbers.
 """
 
 from .jit import helper, inner
@@ -26,6 +26,14 @@ _CACHED_SIZE = 160
 _NEGLIGIBLE = 1e-25
 
 
+@helper
+def _is_a_run(recent: Pointer) -> bool:
+    n_steps = 0
+    for r in range(1, PANEL):
+        n_steps += recent[r + 1] == recent[r] + 1
+    return n_steps == PANEL - 1
+
+
 @inner
 def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Pointer) -> None:
     """Bring these rows up to date with the recent ones."""
@@ -35,7 +43,7 @@ def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Poi
         row, column = at(M, first * stride), at(M, first)
         for a in range(count):
             column[rows[a] * stride] = row[rows[a]]
-    elif n_recent == PANEL and recent[PANEL] == first + PANEL - 1:  # a run: store whole lanes
+    elif n_recent == PANEL and _is_a_run(recent):  # store whole lanes
         n = stride
         offsets = 0 * n, n, 2 * n, 3 * n, 4 * n, 5 * n, 6 * n, 7 * n
         for a in range(count):

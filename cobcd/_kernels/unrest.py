@@ -8,7 +8,6 @@ import math
 
 from .jit import helper
 from .lanes import Pointer
-from .working_set import WorkingSet
 
 #: A column is skipped while its unrest is below these shares of the largest and of the mean.
 _OF_LARGEST, _OF_MEAN = 0.25, 0.6
@@ -26,11 +25,12 @@ def skipping_level(unrest: Pointer, d: int) -> float:
 
 @helper
 def pass_on(
-    unrest: Pointer, work: WorkingSet, k: int, j: int, moved: float, relaxation: float
-) -> None:
-    """Note that column j, whose members are in `work`, has `moved`."""
+    unrest: Pointer, unit: Pointer, members: Pointer, beta: Pointer, k: int, j: int, moved: float,
+    relaxation: float,
+) -> None:  # fmt: skip
+    """Note that column j, with these k members, has `moved`."""
     for a in range(k):
-        i = work.members[a]
-        push = moved * work.beta[a] * work.unit[j] / work.unit[i]
+        i = members[a]
+        push = moved * beta[a] * unit[j] / unit[i]
         unrest[i] = math.sqrt(unrest[i] * unrest[i] + push * push)
     unrest[j] = moved * max(relaxation - 1.0, _ECHO)

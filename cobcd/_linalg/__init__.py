@@ -1,5 +1,6 @@
 """Symmetric matrices, their factors and their graphs; threads and memory. It knows no penalty."""
 
+from .centring import as_dense, centred_gram
 from .components import component_labels, group_components, split_entries
 from .dense_factor import factor_dense, product
 from .entries import (
@@ -20,38 +21,3 @@ from .sparse_inverse import SparseInverse, sparse_lu
 from .spectrum import has_eigenvalues_above, is_definite, is_semidefinite
 from .supernodes import SupernodalFactor, Supernodes
 from .threads import available_threads, blas_threads_for, share_threads_with_new_libraries
-
-__all__ = [
-    "Entries",
-    "GramMatrix",
-    "Iterate",
-    "LocalInverse",
-    "SparseInverse",
-    "SupernodalFactor",
-    "Supernodes",
-    "TooLargeError",
-    "available_threads",
-    "blas_threads_for",
-    "check_memory",
-    "component_labels",
-    "dense_entries",
-    "describe_need",
-    "diagonal_entries",
-    "empty_entries",
-    "factor_dense",
-    "factorise",
-    "fits_in_memory",
-    "gram",
-    "group_components",
-    "has_eigenvalues_above",
-    "is_definite",
-    "is_semidefinite",
-    "joined",
-    "product",
-    "scatter",
-    "share_threads_with_new_libraries",
-    "sparse_entries",
-    "sparse_lu",
-    "split_entries",
-    "united",
-]

@@ -1,6 +1,6 @@
 """A covariance that is kept as its samples, and read a tile at a time."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import cached_property
 from typing import Any
 
@@ -41,13 +41,20 @@ def gram(Z: Array) -> Array:
 class GramMatrix:
     """S = ZZᵀ + ridge · I, for Z of shape (d, n)."""
 
-    def __init__(self, Z: Array, ridge: float = 0.0) -> None:
+    def __init__(self, Z: Any, ridge: float = 0.0) -> None:
         self.Z, self.ridge = Z, ridge
         self.d, self.n = Z.shape
         self.shape = self.d, self.d
 
     def __matmul__(self, B: Array) -> Array:
         return self.Z @ (self.Z.T @ B) + self.ridge * B
+
+    def with_ridge(self, ridge: float) -> "GramMatrix":
+        return type(self)(self.Z, ridge)
+
+    def rescaled(self, scale: Array, in_place: bool = False) -> "GramMatrix":
+        """Multiply the rows and the columns. `in_place` saves memory, but spoils this matrix."""
+        return GramMatrix(np.multiply(self.Z, scale[:, None], out=self.Z if in_place else None))
 
     def diagonal(self) -> Array:
         return self._diagonal
@@ -78,7 +85,16 @@ class GramMatrix:
         """A bound on the error of a correlation that was computed, and compared, in float32."""
         return (self.n + 16) * 2.0**-23
 
-    def normalised(self, variables: Any = slice(None)) -> Singles:
+    def correlations_of(self, variables: np.ndarray) -> Singles:
+        """Return those of a few variables with all."""
+        return self._normalised(variables) @ self._normalised().T
+
+    def _correlator(self) -> Callable[[slice, slice, Singles], object]:
+        """Return a function that writes the correlations of some rows and columns."""
+        U = self._normalised()
+        return lambda rows, cols, out: np.matmul(U[rows], U[cols].T, out=out)
+
+    def _normalised(self, variables: Any = slice(None)) -> Singles:
         """Return rows in float32 whose products are the correlations."""
         Z = self.Z[variables]
         unit = self._diagonal[variables, None] ** -0.5
@@ -91,21 +107,21 @@ class GramMatrix:
 
         They come in batches, each with the count of pairs that were looked at.
         """
-        U, low_bars = self.normalised(), np.minimum(bars, 1e15).astype(np.float32)
+        correlate, low_bars = self._correlator(), np.minimum(bars, 1e15).astype(np.float32)
         slack, span = np.float32(margin + self.single_error), TILE * _TILES_PER_TASK
 
         def scan(corner: tuple[int, int]) -> tuple[Entries, int]:
             top, first = corner
-            rows, end = U[top : top + TILE], min(first + span, top + TILE, self.d)
+            height, end = min(TILE, self.d - top), min(first + span, top + TILE, self.d)
             tile = np.empty(TILE**2, np.float32)
             room = Entries(*np.empty((2, TILE**2), np.int32), np.empty_like(tile))  # type: ignore
             found = []
             for left in range(first, end, TILE):
-                cols = U[left : left + TILE]
-                R = tile[: len(rows) * len(cols)].reshape(len(rows), -1)
-                count = _select(np.matmul(rows, cols.T, out=R), top, left, low_bars, slack, room)
+                R = tile[: height * min(TILE, self.d - left)].reshape(height, -1)
+                correlate(slice(top, top + TILE), slice(left, left + TILE), R)
+                count = _select(R, top, left, low_bars, slack, room)
                 found.append(room.select(np.arange(count)))
-            n_seen = len(rows) * (end - first) - (end > top) * len(rows) * (len(rows) + 1) // 2
+            n_seen = height * (end - first) - (end > top) * height * (height + 1) // 2
             return joined(found), n_seen
 
         tops = range(0, self.d, TILE)

@@ -12,15 +12,17 @@ from numpy.typing import NDArray
 
 from .._core.checks import Array
 from .._kernels.jit import helper, kernel
-from .._kernels.lanes import at, lowest_bit
-from .._kernels.vectors import Indices, add_scaled, mirror_upper
-from .dense_factor import DenseFactor, factor_dense, product
+from .._kernels.lanes import LANES, at, lowest_bit
+from .._kernels.vectors import Indices, add_rows, add_scaled, index, mirror_upper
+from .dense_factor import DenseFactor, factor_dense
 from .entries import Entries
+from .threads import blas_threads_for
 
 Bits = NDArray[np.uint64]
 
 _MIN_SIZE = 250
-_MAX_MEAN_DEGREE = 12
+#: A plan is tried if half of the variables have no more neighbours than this.
+_MEDIAN_DEGREE = 12
 _MAX_DEGREE = 48
 # The inverse of a chain decays into subnormal numbers, which are slow on most processors.
 _NEGLIGIBLE = 1e-200
@@ -41,7 +43,8 @@ class Plan(NamedTuple):
         core = np.zeros((n_core, n_core))
         if not _eliminate(self, entries, pivots, columns, core):
             return None
-        core_factor = factor_dense(core)
+        with blas_threads_for(n_core):
+            core_factor = factor_dense(core)
         return None if core_factor is None else SparseFactor(self, pivots, columns, core_factor)
 
 
@@ -52,11 +55,18 @@ class SparseFactor:
 
     def invert(self) -> Array:
         """Return the exactly symmetric inverse, by solving LDLᵀW = I on whole rows."""
-        W = np.eye(len(self._plan.order))
-        core = self._plan.order[len(self._pivots) :]
-        _solve_forward(self._plan, self._pivots, self._columns, W)
-        W[core] = product(self._core.invert(), W[core])
-        _solve_backward(self._plan, self._columns, W)
+        plan, n_steps = self._plan, len(self._pivots)
+        core = plan.order[n_steps:]
+        with blas_threads_for(len(core)):
+            inverse = self._core.invert()
+        # The core's columns need only the backward solve. By symmetry they give its rows.
+        W = np.zeros((len(plan.order),) * 2)
+        _write_core(plan, inverse, W)
+        del inverse, self._core
+        _solve_backward(plan, self._columns, self._pivots, W)
+        _turn_core_columns(plan, W)
+        _solve_forward(plan, self._pivots, self._columns, W)
+        _solve_backward(plan, self._columns, self._pivots, W)
         mirror_upper(W)
         return W
 
@@ -64,14 +74,17 @@ class SparseFactor:
 def plan_elimination(entries: Entries) -> Plan | None:
     """Return a minimum-degree plan, or None where a dense factorisation is faster."""
     d = entries.d
-    if d < _MIN_SIZE or 2 * (len(entries.values) - d) > _MAX_MEAN_DEGREE * d:
+    if d < _MIN_SIZE or 2 * len(entries.values) > _MAX_DEGREE * d:
+        return None
+    degrees = np.bincount(entries.rows) + np.bincount(entries.cols) - 2
+    if 2 * np.count_nonzero(degrees <= _MEDIAN_DEGREE) < d:
         return None
     order, starts = np.empty(d, np.int32), np.zeros(d + 1, np.int32)
     rank, neighbours = np.full(d, -1, np.int32), np.empty(d * _MAX_DEGREE, np.int32)
     graph = np.zeros((d, (d + 63) // 64), np.uint64)
     plan = Plan(order, rank, starts, neighbours)
     n_steps = _order_by_degree(entries, graph, np.zeros(d, np.int32), plan)
-    return Plan(order, rank, starts[: n_steps + 1], neighbours) if 2 * n_steps >= d else None
+    return Plan(order, rank, starts[: n_steps + 1], neighbours) if 3 * n_steps >= d else None
 
 
 @helper
@@ -166,18 +179,44 @@ def _scale_and_flush(row: Array, scale: float, negligible: float) -> None:
 
 
 @kernel
-def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
-    for step in range(len(pivots)):
-        row = X[plan.order[step]]
-        for p in range(plan.starts[step], plan.starts[step + 1]):
-            add_scaled(at(X, plan.neighbours[p] * len(X)), -columns[p], at(row, 0), len(X))
-        _scale_and_flush(row, 1.0 / pivots[step], _NEGLIGIBLE)
+def _write_core(plan: Plan, inverse: Array, W: Array) -> None:
+    core = plan.order[len(W) - len(inverse) :]
+    for a in range(len(core)):
+        for b in range(len(core)):
+            W[core[a], core[b]] = inverse[a, b]
 
 
 @kernel
-def _solve_backward(plan: Plan, columns: Array, X: Array) -> None:
-    for step in range(len(plan.starts) - 2, -1, -1):
-        v = plan.order[step]
+def _turn_core_columns(plan: Plan, W: Array) -> None:
+    """Copy them to the core's rows, and leave the identity in the other rows."""
+    n_steps = len(plan.starts) - 1
+    for first in range(0, n_steps, LANES):
+        steps = plan.order[first : min(first + LANES, n_steps)]
+        for c in plan.order[n_steps:]:
+            for v in steps:
+                W[c, v] = W[v, c]
+        for v in steps:
+            for i in range(len(W)):
+                W[v, i] = i == v
+
+
+@kernel
+def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
+    """Leave the core's rows as they are."""
+    for step in range(len(pivots)):
+        row = X[plan.order[step]]
         for p in range(plan.starts[step], plan.starts[step + 1]):
-            add_scaled(at(X[v], 0), -columns[p], at(X, plan.neighbours[p] * len(X)), len(X))
-        _scale_and_flush(X[v], 1.0, _NEGLIGIBLE * X[v, v])
+            if plan.rank[plan.neighbours[p]] < len(pivots):
+                add_scaled(at(X, plan.neighbours[p] * len(X)), -columns[p], at(row, 0), len(X))
+        _scale_and_flush(row, -1.0 / pivots[step], _NEGLIGIBLE)
+
+
+@kernel
+def _solve_backward(plan: Plan, columns: Array, pivots: Array, X: Array) -> None:
+    """The rows that it solves for come in negated."""
+    width = X.shape[1]
+    for step in range(len(pivots) - 1, -1, -1):
+        row, first = X[plan.order[step]], plan.starts[step]
+        rows, count = at(plan.neighbours, first), index(plan.starts[step + 1] - first)
+        add_rows(at(row, 0), width, at(X, 0), width, rows, at(columns, first), count)
+        _scale_and_flush(row, -1.0, _NEGLIGIBLE / pivots[step])

@@ -9,8 +9,8 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-#: Below this size a second BLAS thread costs more than it gives.
-_THREADED_SIZE = 400
+#: Below this size a second BLAS thread costs more than it gives: it spins for long after each call.
+_THREADED_SIZE = 800
 
 
 @cache

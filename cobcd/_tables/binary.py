@@ -39,17 +39,20 @@ def workbook_records(source: Source, notes: list[str]) -> list[str]:
     return chosen[1]
 
 
-def parquet_records(source: Source) -> tuple[list[str], int]:
-    """Return the header and the rows, and how many columns at their start were pandas' index."""
+def parquet_table(source: Source) -> pa.Table:
     import pyarrow.parquet as pq
 
     try:
         with source.open() as stream:
             file = pq.ParquetFile(stream)
             check_cell_count(file.metadata.num_rows * file.metadata.num_columns)
-            table = file.read()
+            return file.read()
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"the parquet file is cut short or damaged ({error}).") from None
+
+
+def arrow_records(table: pa.Table) -> tuple[list[str], int]:
+    """Return the header and the rows, and how many columns at their start were pandas' index."""
     levels = (table.schema.pandas_metadata or {}).get("index_columns", [])
     if levels and isinstance(span := levels[0], dict) and span["name"]:  # a range is only described
         levels = [str(span["name"])]

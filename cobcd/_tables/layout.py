@@ -8,6 +8,7 @@ from .footer import end_of_data
 from .grid import Grid
 from .row_labels import is_label
 from .row_survey import RowSurvey
+from .units import find_units
 
 
 class Layout:
@@ -20,7 +21,7 @@ class Layout:
         used_rows = np.asarray(filled.any(axis=1))
         inner_gaps = np.flatnonzero(~used_rows[: np.flatnonzero(used_rows)[-1]])
         if inner_gaps.size:
-            notes.append(_rows("empty", inner_gaps))
+            notes.append(_rows("empty", grid.rows[inner_gaps]))
         self.body = grid.take(used_rows, filled.any(axis=0))
         self.names: list[str] | None = None
         #: The first column of labels that was set aside.
@@ -29,6 +30,9 @@ class Layout:
         self._header_row, self._header_is_short = 0, False
 
     def split_header(self, header: int | str | None) -> None:
+        if (units := find_units(self.body, header)) is not None:
+            self._notes.append(f"row {self.body.rows[units] + 1}, of units or dashes")
+            self.body = self.body.take(np.arange(len(self.body.rows)) != units)
         body, rows, survey = self.body, self.body.rows, RowSurvey(self.body)
         if header == "auto":
             at = survey.find_header()
@@ -66,7 +70,7 @@ class Layout:
 
     def take_first_row_as_header(self) -> None:
         """For a format that has nothing but names and data."""
-        self.names, self._header_row = list(self.body.row(0)), 1
+        self.names, self._header_row = list(self.body.row(0)), self.body.rows[0] + 1
         self.body = self.body.take(slice(1, None))
         if not len(self.body.rows):
             raise ValueError("it has no rows.")

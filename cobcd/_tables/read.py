@@ -13,15 +13,28 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array, check_choice, check_count
-from .binary import array_values, matrix_market_values, parquet_records, workbook_records
+from .._core.gap_codes import describe_gap_codes
+from .binary import (
+    array_values,
+    arrow_records,
+    matrix_market_values,
+    parquet_table,
+    workbook_records,
+)
+from .dialects import Frame, find_frame
 from .grid import Grid
 from .layout import Layout, is_excluded
 from .numbers import to_floats
 from .row_labels import doubts
+from .single_cell import folder_counts, hdf5_counts
 from .sources import Source, find_source
 from .spelling import roughly
+from .statistical import spss_table, stata_table
 from .text import text_records
 from .triangle import mirrored
+
+#: The formats that have nothing but named columns.
+_TYPED = {"parquet": parquet_table, "stata": stata_table, "spss": spss_table}
 
 
 @dataclass
@@ -33,6 +46,8 @@ class _Table:
     values: Array
     names: list[str] | None = None
     row_labels: list[str] | None = None
+    #: The name of its format, if that has a sample in each column.
+    turned: str = ""
 
     def where(self, mask: np.ndarray) -> str:
         i, j = np.unravel_index(np.argmax(mask), mask.shape)
@@ -56,7 +71,10 @@ def read_table(
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read a table of numbers from delimited text, xlsx, parquet, Matrix Market, npy or npz.
+    """Read a table of numbers from a file.
+
+    It takes delimited text, xlsx, parquet, Stata, SPSS, Matrix Market, npy and npz; the exports of
+    Qualtrics, GEO series matrices and GCT; and h5ad and 10x's h5 or folder, with cells in rows.
 
     The file may be packed by gzip, bzip2, xz or zip. The encoding, separator, decimal mark, header
     and row labels are detected. What is set aside is told in a warning and listed in
@@ -69,7 +87,7 @@ def read_table(
     drop_incomplete : bool
         Drop the samples with missing values, which are otherwise an error.
     keep_missing : bool
-        Keep those values as NaN, for an estimator with ``missing="pairwise"``.
+        Keep those values as NaN, for an estimator with ``missing="em"`` or ``"pairwise"``.
     missing_values : list of str or numbers
         What else stands for a missing value, such as "ND" or -99.
     exclude : list of str or int
@@ -85,7 +103,8 @@ def read_table(
     sep, decimal, encoding : str, optional
         Override the detection. A space as `sep` stands for any whitespace.
     sheet : str or int, optional
-        The sheet of a workbook, the array in an npz file, or the file in a zip archive.
+        The sheet of a workbook, the array in an npz file, the layer of an h5ad file, or the file
+        in a zip archive.
 
     Returns
     -------
@@ -108,10 +127,10 @@ def read_table(
     codes = [str(code) for code in _listed("missing_values", missing_values, Real)]
     try:
         source = find_source(file, sheet)
-        if source.kind in ("arrays", "mtx"):
+        if source.kind in ("arrays", "mtx", "hdf5", "folder"):
             table = _from_array(source, exclude, notes)
-        elif source.kind == "parquet":
-            records, n_levels = parquet_records(source)
+        elif source.kind in _TYPED:
+            records, n_levels = arrow_records(_TYPED[source.kind](source))
             layout = Layout(Grid(records, codes), notes)
             layout.take_first_row_as_header()
             layout.split_columns(label_columns, exclude, n_levels)
@@ -121,13 +140,19 @@ def read_table(
                 records, sep = text_records(source, sep, encoding, notes)
             else:
                 records = workbook_records(source, notes)
-            layout = Layout(_grid(records, codes, keep_missing or drop_incomplete, notes), notes)
-            layout.split_header(header)
-            drops_whole_rows = drop_incomplete and not (exclude or transpose)
-            if source.kind == "text" and sep == " " and not drops_whole_rows:
-                layout.refuse_short_rows()
-            layout.split_columns(label_columns, exclude)
+            if known := header == "auto" and find_frame(records):
+                layout = _framed(records, known, codes, label_columns, exclude, notes)
+            else:
+                grid = _grid(records, codes, keep_missing or drop_incomplete, notes)
+                (layout := Layout(grid, notes)).split_header(header)
+                drops_whole_rows = drop_incomplete and not (exclude or transpose)
+                if source.kind == "text" and sep == " " and not drops_whole_rows:
+                    layout.refuse_short_rows()
+                layout.split_columns(label_columns, exclude)
             table = _from_layout(layout, decimal, commas_expected=sep == ";")
+            table.turned = known.turned if known else ""
+        if source.kind == "mtx" and any(file.parent.glob("*barcodes.tsv*")):
+            table.turned = "10x's matrix, whose folder can be read with its names,"
         _blank_out(table.values, codes)
         kept = _samples_to_keep(table, transpose, drop_incomplete, keep_missing, notes)
     except ValueError as error:
@@ -140,10 +165,13 @@ def read_table(
     frame.attrs["set_aside"] = notes
     if notes:
         warnings.warn(f"{file.name}: set aside {'; '.join(notes)}.", stacklevel=2)
-    if label_columns != 0 and (
-        doubt := doubts(table.values, table.names, table.columns, transpose)
-    ):
-        warnings.warn(f"{file.name}: {doubt}", stacklevel=2)
+    remarks = [_on_codes(frame)]
+    if label_columns != 0 and source.kind not in ("hdf5", "folder"):
+        remarks.append(doubts(table.values, table.names, table.columns, transpose))
+    if table.turned and not transpose:
+        remarks.append(f"In {table.turned} each column is a sample: pass transpose=True.")
+    for remark in filter(None, remarks):
+        warnings.warn(f"{file.name}: {remark}", stacklevel=2)
     return frame
 
 
@@ -155,12 +183,40 @@ def _listed(name: str, given: Any, number: type) -> list[Any]:
 
 
 def _from_array(source: Source, exclude: list[Any], notes: list[str]) -> _Table:
-    values = matrix_market_values(source) if source.kind == "mtx" else array_values(source, notes)
+    names = labels = None
+    if source.kind == "folder":
+        values, names, labels = folder_counts(Path(str(source.content)), notes)
+    elif source.kind == "hdf5":
+        values, names, labels = hdf5_counts(source, notes)
+    else:
+        is_npy = source.kind == "arrays"
+        values = array_values(source, notes) if is_npy else matrix_market_values(source)
     rows, columns = (np.arange(1, size + 1) for size in values.shape)
     if exclude:
-        kept = ~is_excluded(exclude, None, columns)
+        kept = ~is_excluded(exclude, names, columns)
         values, columns = values[:, kept], columns[kept]
-    return _Table(rows, columns, values)
+        names = names and [names[j - 1] for j in columns]
+    return _Table(rows, columns, values, names, labels)
+
+
+def _framed(
+    records: list[str], frame: Frame, codes: list[str], label_columns: int | None,
+    exclude: list[Any], notes: list[str],
+) -> Layout:  # fmt: skip
+    notes += frame.set_aside
+    layout = Layout(Grid(records, codes).take(frame.rows), notes)
+    layout.take_first_row_as_header()
+    is_label = layout.body.columns < frame.n_labels
+    is_blank = is_label & ~layout.body.filled.any(axis=0)
+    others = [int(j) + 1 for j in (*frame.other_columns, *layout.body.columns[is_blank])]
+    count = max(int((is_label & ~is_blank).sum()), label_columns or 0)
+    layout.split_columns(count, [*exclude, *others])
+    return layout
+
+
+def _on_codes(frame: pd.DataFrame) -> str:
+    codes, found = describe_gap_codes(frame.to_numpy(), list(frame.columns))
+    return found and f"{found} If it is one, pass missing_values={codes}."
 
 
 def _grid(records: list[str], codes: list[str], expects_gaps: bool, notes: list[str]) -> Grid:

@@ -16,13 +16,18 @@ _MAX_BINARY_BYTES = 2 * 10**9
 _MOST_LAYERS = 3
 _HEAD = 512
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
-_READ = {rb"\x93NUMPY": "arrays", rb"PAR1": "parquet", rb"(?i)%%MatrixMarket": "mtx"}
+_READ = {
+    rb"\x93NUMPY": "arrays",
+    rb"PAR1": "parquet",
+    rb"(?i)%%MatrixMarket": "mtx",
+    rb"\x89HDF": "hdf5",
+    rb"\$FL[23]": "spss",
+    # Before Stata 13: the version, the byte order, and the type of file.
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "stata",
+}
 _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file",
-    rb"\x89HDF": "an HDF5 file (h5, h5ad or loom)",
     rb"MATLAB \d": "a MATLAB file",
-    rb"\$FL[23]": "an SPSS file",
-    rb"<stata_dta>": "a Stata file",
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "a SAS file",
     rb"RD[XA]\d\n|X\n\0\0\0": "an R data file",
     rb"ARROW1|FEA1": "a Feather file",
@@ -46,7 +51,7 @@ _REFUSED_ZIPS = {
 
 @dataclass(frozen=True)
 class Source:
-    kind: str  # text, workbook, arrays, parquet or mtx
+    kind: str  # text, workbook, folder, or one of _READ
     content: Path | bytes
     #: The sheet or the array to take, unless that choice went to a member of a zip file.
     sheet: str | int | None
@@ -59,6 +64,8 @@ class Source:
 
 def find_source(file: Path, sheet: str | int | None) -> Source:
     """Refuse what is too large before it is read."""
+    if file.is_dir():
+        return Source("folder", file, sheet)
     if not file.is_file():
         raise ValueError(f"there is no such file in {file.parent}.")
     source = Source("packed", file, sheet)

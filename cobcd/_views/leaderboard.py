@@ -59,7 +59,7 @@ class Leaderboard(_OverAllProblems):
         }
         title = (
             f"Who ends lowest, on {self.scope(results, *choice)}\n"
-            "Gaps from 0.5 to 1e-4 reached, the time to them, and the final gap and F1"
+            "Share of the gaps 0.5 to 1e-4 reached; ms to them, a miss at the limit"
         )
         return _table(title, by_gap(results, *choice), columns)
 

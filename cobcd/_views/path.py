@@ -3,7 +3,7 @@
 from typing import Any
 
 from .results import Results, last_points
-from .view import METRICS, Figure, View, curve, solver_style
+from .view import METRICS, Figure, View, curve, log_x_figure, solver_style
 
 _METRICS = {**METRICS, "edges": "n_edges"}
 
@@ -28,10 +28,4 @@ class Path(View):
             first = points[(points["idx_rep"] == points["idx_rep"].min()) & (points[x] > 0)]
             for solver, own in results.curves(first):
                 data += curve(solver, own[x], own[y], **solver_style(results, solver))
-        return {
-            "title": f"{title}\n{dataset}",
-            "xlabel": against,
-            "ylabel": metric,
-            "scale": "semilog-x",
-            "data": data,
-        }
+        return log_x_figure(f"{title}\n{dataset}", against, metric, data)

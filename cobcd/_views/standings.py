@@ -71,9 +71,11 @@ def _all_runs(results: Results) -> pd.DataFrame:
 
 def runs_on(results: Results, subset: str) -> pd.DataFrame:
     runs = _all_runs(results)
-    if subset == "all":
-        return runs
-    return runs[(runs["family"].str.split().str[0] == "l1") == (subset == "l1")]
+    return runs if subset == "all" else runs[is_l1(runs["family"]) == (subset == "l1")]
+
+
+def is_l1(families: pd.Series | pd.Index) -> pd.Series:
+    return families.str.split().str[0] == "l1"
 
 
 def count_problems(runs: pd.DataFrame) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .results import Results
-from .view import PENALTY_COLOURS, Figure, View, curve
+from .view import PENALTY_COLOURS, Figure, View, curve, log_x_figure
 
 METRICS = {
     "best F1": "best_f1",
@@ -81,10 +81,4 @@ class Study(View):
         title = f"{method}: quality against the cost of a run"
         if method == "none":
             title = "The study needs several values of inner_iter: run `make study`"
-        return {
-            "title": f"{title}\n{dataset}",
-            "xlabel": against,
-            "ylabel": metric,
-            "scale": "semilog-x",
-            "data": data,
-        }
+        return log_x_figure(f"{title}\n{dataset}", against, metric, data)

@@ -5,7 +5,7 @@ import numpy as np
 from .best_points import improvements
 from .leaderboard import show_ms
 from .results import PROBLEM, Results
-from .standings import by_gap, with_stationarity
+from .standings import by_gap, is_l1, with_stationarity
 from .summary import baselines_of
 
 
@@ -15,6 +15,10 @@ def verdict(results: Results) -> str:
     if len(ranking := by_gap(results, "all")):
         lowest = ranking.sort_values("gap", kind="stable").iloc[0]
         sentences.append(f"{lowest['solver']} ends lowest, at a mean gap of {lowest['gap']:.2g}.")
+        if (best := ranking.sort_values("f1", ascending=False).iloc[0])["f1"] > lowest["f1"] + 0.05:
+            sentences.append(
+                f"At these alphas its graphs are not the truest: {best['solver']} has the best F1."
+            )
     runs = with_stationarity(results, "all", float(target))
     seconds = runs.pivot(index=PROBLEM, columns="solver", values="seconds")
     # A solver that goes on from its first critical point has not finished there.
@@ -23,11 +27,12 @@ def verdict(results: Results) -> str:
         fastest = wins.idxmax()
         gap = runs.loc[runs["solver"] == fastest, "gap"].mean()
         sentences.append(
-            f"{fastest} is the fastest on {wins.max()} of {len(ends)} problems, typically in "
+            f"{fastest} is the fastest on {wins.max()} of {len(ends)} problems: it typically stops "
+            "after "
             f"{show_ms(ends[fastest].median())} ms"
             + ("." if np.isnan(gap) else f", at a mean gap of {gap:.2g}.")
         )
-    seconds = seconds[~seconds.index.get_level_values("family").str.startswith("l1")]
+    seconds = seconds[~is_l1(seconds.index.get_level_values("family"))]
     gains = np.log(
         [
             ratio
@@ -42,11 +47,13 @@ def verdict(results: Results) -> str:
             f"CO-BCD was {max(gain, 1 / gain):.1f}× {'faster' if gain >= 1 else 'slower'} than "
             "classical reweighting with the same method, where both finished."
         )
+    if len(ranking):
+        sentences.append("A gap is 1 at the empty graph, and 0 at the lowest known point.")
     if found := improvements(results):
         solvers = ", ".join(sorted({point["found_by"] for point in found}))
         sentences.append(
             f"{solvers} beat the best known point on {len(found)} of the problems: "
-            "`cobcd rank --update-best` with these results keeps the new ones."
+            "run cobcd rank --update-best on these results to keep the new ones."
         )
     if results.points["is_scaled"].any():
         sentences.append("Times marked “scaled” were measured on another machine.")

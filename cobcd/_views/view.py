@@ -76,6 +76,10 @@ def solver_style(results: Results, solver: str) -> dict[str, Any]:
     return {"color": colour, "marker": _FILLED_MARKERS[alike % len(_FILLED_MARKERS)]}
 
 
+def log_x_figure(title: str, xlabel: str, ylabel: str, data: list[dict[str, Any]]) -> Figure:
+    return {"title": title, "xlabel": xlabel, "ylabel": ylabel, "scale": "semilog-x", "data": data}
+
+
 def curve(label: str, x: ArrayLike, y: ArrayLike, **style: Any) -> list[dict[str, Any]]:
     """Return the curve through the finite points, in a list that is empty if there are none."""
     series = {"x": x, "y": y} | {key: style.pop(key) for key in ("y_low", "y_high") if key in style}

@@ -8,7 +8,7 @@ from .._core.checks import Array
 
 def pairwise_covariance(table: Any) -> Array:
     """Return the matrix that an estimator with `missing="pairwise"` solves, for a DataFrame."""
-    from .._estimators.association import associate  # SciPy's statistics are slow to load
+    from .._estimators.data.association import associate  # which is slow to load
 
     pairs = associate(table.to_numpy(float), "pearson", False, list(table.columns))
     for remark in pairs.remarks:

@@ -8,17 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import as_floats
-from .._core.loop import Deadline
 from .._core.penalties import PenaltyLike
 from .._glasso import (
     DenseProblem,
-    Options,
     WideProblem,
-    WideRun,
+    diagonal_costs,
     empty_graph,
     gram_of,
     is_lost,
     make_any_problem,
+    measure_sparse,
 )
 from .._linalg import Iterate, blas_threads_for, dense_entries, factor_dense, factorise
 
@@ -50,10 +49,9 @@ class Scorer:
         # Unlike a digest, this survives the rounding of another machine.
         probe = np.sin(1.0 + np.arange(problem.d))[:, None]
         self._data_mark = float((probe * (problem.S @ probe)).mean())
-        diagonal = empty_graph(problem).entries
-        x, weights = diagonal.values, problem.weights_at(diagonal) * problem.penalize_diagonal
-        costs = problem.variances * x - np.log(x) + weights * problem.penalty.value(x)
-        self._empty_value = float(costs.sum())
+        self._empty_value = float(
+            diagonal_costs(problem, empty_graph(problem).entries.values).sum()
+        )
 
     @property
     def key(self) -> str:
@@ -68,10 +66,8 @@ class Scorer:
         problem = self._problem
         if np.shape(Theta) != problem.S.shape:
             raise ValueError(f"Theta must have shape {problem.S.shape}, got {np.shape(Theta)}.")
-        if isinstance(problem, WideProblem):
-            iterate, value, stationarity, runs_off = _measure_sparse(problem, Theta)
-        else:
-            iterate, value, stationarity, runs_off = _measure_dense(problem, Theta)
+        measure: Any = _measure_dense if isinstance(problem, DenseProblem) else _measure_sparse
+        iterate, value, stationarity, runs_off = measure(problem, Theta)
         scores = {
             "value": value,
             "stationarity": stationarity,
@@ -121,16 +117,13 @@ def _measure_dense(problem: DenseProblem, Theta: Any) -> _Measures:
 
 
 def _measure_sparse(problem: WideProblem, Theta: Any) -> _Measures:
-    """A run of no steps from Θ measures it."""
     try:
-        run = WideRun(problem, 0.5 * (Theta + Theta.T), Options(max_iter=0), Deadline())
-        run.run()
+        (result, iterate), runs_off = measure_sparse(problem, 0.5 * (Theta + Theta.T))
     except MemoryError:
         raise
     except ValueError:  # Θ is not definite, or not finite
         return None, math.inf, math.inf, False
-    result = run.result()
-    return run.iterate(), result.value, result.stationarity, "runs off" in result.message
+    return iterate, result.value, result.stationarity, runs_off
 
 
 def _dual_value(problem: DenseProblem, iterate: Iterate | None) -> float:

@@ -12,11 +12,10 @@ from .._glasso import (
     RIVALS,
     Options,
     Run,
-    WideProblem,
-    WideRun,
     gram_of,
     make_any_problem,
     search_from,
+    solve_problem,
     warm_up,
     warm_up_search,
     warm_up_wide,
@@ -42,7 +41,7 @@ class CobcdSolver(Fingerprinted, BaseSolver):
     #: Whether it goes on to search for a lower minimum.
     search = False
 
-    _run: Run | WideRun
+    _run: Run
 
     sampling_strategy = "callback"
     stopping_criterion = NoCriterion(strategy="callback")  # the outer loop stops itself
@@ -83,9 +82,10 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         return next_iteration(stop_val)
 
     def run(self, callback: Any) -> None:
+        method, inner_iter = ("auto", 1) if self.method in RIVALS else (self.method, None)
         options = Options(
-            "auto" if self.method in RIVALS else self.method,
-            inner_iter=getattr(self, "inner_iter", 1 if self.method in RIVALS else None),
+            method,
+            inner_iter=getattr(self, "inner_iter", inner_iter),
             tol=getattr(self, "tol", 1e-6),
             max_reweights=getattr(self, "max_reweights", None),
             inner_rtol=getattr(self, "inner_rtol", None),
@@ -128,17 +128,15 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         """Log only the end: on the way, parts that wait at the diagonal can look stationary."""
         assert self._wide is not None
         problem = make_any_problem(*self._wide)  # anew, so that the Gram pass is timed
-        assert isinstance(problem, WideProblem)
-        self._run = run = WideRun(problem, self._init, options, deadline)
-        run.run()
-        result = run.result()
+        result = solve_problem(problem, self._init, options, deadline)
+        self._wide_precision = result.precision
         _log(callback, result.n_iter)
         callback.status = "done"
         if result.message != "converged":
             print(f"\n{self.name}: {result.message}")
 
     def get_result(self) -> dict[str, Array]:
-        return {"Theta": self._run.precision()}
+        return {"Theta": self._run.precision() if self._wide is None else self._wide_precision}
 
 
 def _log(callback: Any, n_iter: int) -> bool:

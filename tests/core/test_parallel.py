@@ -31,16 +31,18 @@ def test_calls_run_side_by_side():
 
 
 @pytest.mark.parametrize("kind", [IndexError, MemoryError, SystemExit])
-def test_an_error_is_raised_in_its_turn(kind):
-    def failing(index):
-        if index >= 2:
-            raise kind(index)
-        return index
+def test_an_error_does_not_wait_for_earlier_calls(kind):
+    is_seen = threading.Event()
 
-    seen = []
-    with pytest.raises(kind, match="2"), in_threads(failing, range(6), 2) as results:
-        seen.extend(results)
-    assert seen == [0, 1]
+    def failing(index):
+        if index:
+            raise kind(index)
+        return is_seen.wait(60)
+
+    with in_threads(failing, range(2), 2) as results:
+        with pytest.raises(kind, match="1"):
+            next(results)
+        is_seen.set()
 
 
 def test_leaving_waits_for_running_calls_and_drops_the_rest():

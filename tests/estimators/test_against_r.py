@@ -20,6 +20,9 @@ save(huge.npn(as.matrix(na.omit(answers)), "skeptic", verbose = FALSE), "skeptic
 for (method in c("spearman", "kendall")) {
   save(cor(answers[1:400, ], method = method, use = "pairwise"), method)
 }
+mixed <- cbind(psych::bfi[1:600, c(1:8, 26)], age = psych::bfi$age[1:600])
+save(mixed, "mixed")
+save(cor_auto(mixed, ordinalLevelMax = 8, verbose = FALSE), "auto")
 shared <- crossprod(!is.na(answers))
 R <- cor(answers, use = "pairwise")
 n <- mean(shared[lower.tri(shared)])
@@ -93,7 +96,13 @@ def test_stars_chooses_the_alpha_of_huge(folder, monkeypatch):
         alphas=theirs["alpha"], penalize_diagonal=True, standardize=True
     )
     assert model.fit(CHAIN).alpha_ == theirs["best"][0]
-    monkeypatch.setattr(model, "_subsamples", lambda n: list(subsamples.to_numpy().T - 1))
+    monkeypatch.setattr(model, "_subsamples", lambda *_: list(subsamples.to_numpy().T - 1))
     ours = 2 * model.fit(CHAIN).stars_results_["instability"]
     np.testing.assert_allclose(ours, theirs["variability"][: len(ours)], atol=1e-3)
     assert len(ours) > 3 and model.alpha_ == theirs["best"][0]
+
+
+def test_polychoric_correlations_are_qgraphs(folder):
+    mixed = cobcd.read_table(folder / "mixed.csv", keep_missing=True)
+    model = cobcd.GraphicalLasso(0.0, correlation="polychoric", missing="pairwise").fit(mixed)
+    np.testing.assert_allclose(model.covariance_, pd.read_csv(folder / "auto.csv"), atol=1e-4)

@@ -1,5 +1,7 @@
+import itertools
 import pickle
 import threading
+import time
 
 import numpy as np
 import pandas as pd
@@ -82,25 +84,22 @@ def test_fold_scores_are_in_the_datas_units_whatever_the_threads():
 
 @pytest.mark.parametrize("sparse_output", [False, True])
 def test_the_other_folds_stop_when_the_fit_is_given_up(sparse_output, monkeypatch):
-    both_begun, has_ended = threading.Barrier(2, timeout=60), threading.Event()
-    run, workers, loops = Reweighting.run, set(), []
+    both_begun, run = threading.Barrier(2, timeout=60), Reweighting.run
+    calls, loops = itertools.count(), []
 
     def fail_one_and_hold_the_other(loop, *arguments):
-        if not has_ended.is_set():
-            workers.add(threading.current_thread())
+        if next(calls) < 2:
             if both_begun.wait() == 0:
                 raise MemoryError
-            has_ended.wait(60)
-        loops.append(loop)
+            loops.append(loop)
+            for _ in range(6000):
+                time.sleep(0 if loop._deadline.has_passed else 0.01)
         return run(loop, *arguments)
 
     monkeypatch.setattr(Reweighting, "run", fail_one_and_hold_the_other)
     options = {"standardize": True, "sparse_output": sparse_output, "method": "quic"}
     with pytest.raises(MemoryError):
         GraphicalLassoCV(alphas=np.linspace(0.1, 0.05, 9), cv=2, n_jobs=2, **options).fit(X)
-    has_ended.set()
-    for worker in workers:
-        worker.join(60)
     assert len(loops) == 1 and not loops[0].converged
 
 

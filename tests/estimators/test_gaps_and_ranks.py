@@ -14,7 +14,7 @@ from sklearn.model_selection import KFold, LeaveOneOut
 
 from cobcd import GraphicalLasso, GraphicalLassoCV, GraphicalLassoIC, GraphicalLassoStARS
 from cobcd._core.penalties import PENALTIES
-from cobcd._estimators.association import associate
+from cobcd._estimators.data.association import associate
 
 X, TRUTH = ref.chain(300, 25)
 GAPPY = ref.with_gaps(X, 0.1)
@@ -166,7 +166,7 @@ def test_a_thin_pair_is_pointed_out_and_does_not_stop_the_folds():
         ({"missing": "error"}, FRAME.fillna({"a": 0, "c": 0}), "NaN.*'b' and 'd'.*\"pairwise\""),
         ({"missing": "error"}, np.ma.masked_invalid(GAPPY), "NaN"),
         ({"missing": "drop"}, FRAME, "Unknown missing"),
-        ({"correlation": "polychoric"}, FRAME, "Unknown correlation"),
+        ({"correlation": "biweight"}, FRAME, "Unknown correlation"),
         ({}, apart(0), "'b' and 'd' are never observed together"),
         ({"correlation": "kendall"}, apart(2), "'b' and 'd' are observed together in only 2 rows"),
         ({}, FRAME.assign(c=np.nan), "'c' has no values"),

@@ -1,6 +1,7 @@
 import itertools
 
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -58,3 +59,33 @@ def test_chosen_edges_an_empty_graph_and_a_huge_one():
     assert not fitted(500, 2.0).plot_network().texts
     ax = fitted(1500, 0.56, sparse_output=True).plot_network()
     assert len(ax.texts) <= 400 and f"shown: the {len(ax.texts)} with" in ax.get_title()
+
+
+@pytest.mark.parametrize("sparse_output", [False, True])
+def test_networkx_gets_every_variable_and_writes_graphml(sparse_output, tmp_path):
+    X = np.c_[ref.chain(300, 4)[0] * [1, -1, 1, 1], np.random.default_rng(5).standard_normal(300)]
+    model = GraphicalLasso(0.25, sparse_output=sparse_output)
+    nx.write_graphml(
+        model.fit(pd.DataFrame(X, columns=list("abcd<"))).to_networkx(), tmp_path / "g"
+    )
+    graph = nx.read_graphml(tmp_path / "g")
+    assert list(graph) == list("abcd<") and list(nx.isolates(graph)) == ["<"]
+    assert graph.number_of_edges() == len(model.edges())
+    for source, target, partial, _ in model.edges().to_numpy():
+        edge = graph.edges[source, target]
+        assert (edge["partial_correlation"], edge["weight"]) == (partial, abs(partial))
+    with pytest.raises(ValueError, match="same label"):
+        model.fit(pd.DataFrame(X, columns=[1, 1, 2, 3, 4])).to_networkx()
+
+
+def test_two_networks_are_drawn_alike():
+    models = [GraphicalLasso(alpha).fit(ref.chain(300, 6)[0]) for alpha in (0.2, 0.4)]
+    positions = nx.circular_layout(models[0].to_networkx())
+    axes = [model.plot_network(positions=positions, scale=0.5) for model in models]
+    for model, ax in zip(models, axes, strict=True):
+        places = [text.get_position() for text in ax.texts]
+        np.testing.assert_allclose(places, list(positions.values()), atol=1e-6)
+        sizes = np.sort(model.edges()["partial_correlation"].abs())
+        np.testing.assert_allclose(ax.collections[0].get_linewidths(), 0.3 + 10 * sizes)
+    with pytest.raises(ValueError, match="no place for 5"):
+        models[0].plot_network(positions={i: (i, 0) for i in range(5)})

@@ -1,13 +1,10 @@
-"""StARS and `edge_stability`."""
+"""`edge_stability`, and what StARS shares with it."""
 
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
 import reference as ref
-from scipy import sparse
-from sklearn.base import clone
-from sklearn.covariance import graphical_lasso
 from sklearn.model_selection import GroupKFold, KFold
 
 from cobcd import (
@@ -17,62 +14,15 @@ from cobcd import (
     GraphicalLassoStARS,
     edge_stability,
 )
-from cobcd._estimators import stability
+from cobcd._estimators.selectors import cross_validation, stability
 
 X, TRUTH = ref.chain(200, 30)
 FRAME = pd.DataFrame(X[:, :6], columns=list("abcdef"))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_stars_is_its_definition_although_it_stops_early(seed):
-    alphas = np.geomspace(0.7, 0.1, 14)
-    model = GraphicalLassoStARS(alphas=alphas, n_resamples=5, random_state=seed, standardize=True)
-    subsamples, expected = model._subsamples(200), []
-    assert {len(set(rows)) for rows in subsamples} == {141}
-    for alpha in alphas[:11]:
-        fits = [
-            graphical_lasso(np.corrcoef(X[r].T), alpha, enet_tol=1e-8)[1] != 0 for r in subsamples
-        ]
-        share = np.mean(fits, axis=0)[np.triu_indices(30, 1)]
-        expected.append(np.mean(2 * share * (1 - share)))
-    assert max(expected) >= 0.05
-    first_unstable = np.argmax(np.array(expected) >= 0.05)
-    found = model.fit(X).stars_results_["instability"]
-    np.testing.assert_allclose(found, expected[: first_unstable + 1], atol=2e-3)
-    assert model.alpha_ == alphas[first_unstable - 1]
-    assert (
-        ref.stationarity(
-            model.precision_ * np.outer(*[X.std(0)] * 2), np.corrcoef(X.T), model.alpha_
-        )
-        < 1e-6
-    )
-
-
-def test_stars_on_few_samples_and_with_sparse_output():
-    wide, truth = ref.chain(70, 90)
-    model = GraphicalLassoStARS(alphas=12, n_resamples=6, standardize=True)
-    dense, lean = model.fit(wide).precision_, clone(model).set_params(sparse_output=True).fit(wide)
-    assert ref.edge_f1(dense, truth) > 0.5 and sparse.issparse(lean.precision_)
-    np.testing.assert_allclose(lean.precision_.toarray(), dense, atol=1e-4)
-
-
-@pytest.mark.parametrize(
-    "arguments, data, warning",
-    [
-        ({"alphas": [0.9, 0.4]}, X, "smallest.*edge of the grid"),
-        ({"alphas": [0.05, 0.02]}, X, "Even the largest alpha"),
-        ({"alphas": [2, 0.9, 1e-3], "penalty": "mcp"}, X[:20], "1 of 3 alphas failed"),
-        ({"threshold": 1e-3}, X[:, ::5], "empty.*threshold"),
-    ],
-)
-def test_stars_warns_of_a_doubtful_choice(arguments, data, warning):
-    with pytest.warns(UserWarning, match=warning):
-        GraphicalLassoStARS(standardize=True, n_resamples=5, **arguments).fit(data)
-
-
 def test_stability_is_the_bootstrap_of_the_estimator(monkeypatch):
     drawn, refit = [], stability._refit
-    monkeypatch.setattr(stability, "_refit", lambda *a: drawn.append(a[2]) or refit(*a))
+    monkeypatch.setattr(stability, "_refit", lambda *a: drawn.append(a[3]) or refit(*a))
     model = GraphicalLasso(0.08, standardize=True, forbidden=[("a", "b")])
     table = edge_stability(model, FRAME, 40, confidence=0.8)
     assert (
@@ -116,13 +66,15 @@ def test_true_edges_are_the_stable_ones(model):
 
 @pytest.mark.filterwarnings("ignore:The")
 def test_copies_of_a_row_are_never_tested_on_each_other(monkeypatch):
-    groups, folds, make_folds = np.arange(200) // 4, [], GraphicalLassoCV._folds
+    groups, folds, make_folds = np.arange(200) // 4, [], cross_validation._folds
 
-    def spy(self, data, *rest):
-        folds.extend((data[train, 0], data[test, 0]) for train, test in self.cv)
-        return make_folds(self, data, *rest)
+    def spy(data, plan, splits, normals):
+        folds.extend(
+            (data.rows.values[train, 0], data.rows.values[test, 0]) for train, test in splits
+        )
+        return make_folds(data, plan, splits, normals)
 
-    monkeypatch.setattr(GraphicalLassoCV, "_folds", spy)
+    monkeypatch.setattr(cross_validation, "_folds", spy)
     edge_stability(GraphicalLassoCV(cv=3), FRAME, 3)
     assert len(folds) == 12 and not any(set(train) & set(test) for train, test in folds)
     edge_stability(GraphicalLassoCV(cv=GroupKFold(3)), FRAME, 3, groups=groups)
@@ -180,7 +132,9 @@ def test_a_dask_scheduler_spreads_the_work():
         assert cluster.scheduler_address.startswith("tcp://127.0.0.1:")
         with joblib.parallel_config("dask"):
             spread = both()
-        loaded = client.run(lambda: "cobcd._estimators.resampling" in __import__("sys").modules)
+        loaded = client.run(
+            lambda: "cobcd._estimators.selectors.resampling" in __import__("sys").modules
+        )
     assert list(loaded.values()) == [True, True] and spread == both()
 
 
@@ -202,15 +156,6 @@ def test_a_dask_scheduler_spreads_the_work():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_stars_looks_past_strong_edges_that_join_together(seed):
-    clear, truth = ref.chain(5000, 10, seed)
-    model = GraphicalLassoStARS(penalty="log", standardize=True, n_resamples=10)
-    assert ref.edge_f1(model.fit(clear).precision_, truth) > 0.8
-    with pytest.warns(UserWarning, match="empty"):
-        model.fit(np.random.default_rng(seed).standard_normal((200, 4)))
 
 
 def test_iterators_hold_for_every_fold_and_resample():

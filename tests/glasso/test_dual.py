@@ -10,7 +10,8 @@ from sklearn.exceptions import ConvergenceWarning
 
 import cobcd
 from cobcd._glasso import PathSolver
-from cobcd._glasso.methods.dual import progress, sweeps
+from cobcd._glasso.methods.auto import policy
+from cobcd._glasso.methods.dual import step, sweeps
 from cobcd._glasso.methods.quic.model import NewtonModel
 
 
@@ -37,13 +38,16 @@ def log(monkeypatch):
 @pytest.fixture
 def runs(monkeypatch):
     """The alphas of a path that were left to an ordinary run."""
-    alphas, solve_at = [], PathSolver._solve_at
-    monkeypatch.setattr(PathSolver, "_solve_at", lambda s, a: alphas.append(a) or solve_at(s, a))
+    alphas, solve_at = [], PathSolver.solve_at
+    monkeypatch.setattr(
+        PathSolver, "solve_at", lambda s, a, d: alphas.append(a) or solve_at(s, a, d)
+    )
     return alphas
 
 
 @pytest.mark.parametrize("penalty, alpha", [("l1", 0.2), ("sqrt", 0.3)])
-def test_float32_hands_over_before_it_limits_the_accuracy(log, penalty, alpha):
+def test_float32_hands_over_before_it_limits_the_accuracy(log, penalty, alpha, monkeypatch):
+    monkeypatch.setattr(policy, "newton_step", lambda _: False)
     S = wide_correlations(200, 0)
     ref.assert_solved(cobcd.solve(S, alpha, penalty, tol=1e-10), S, alpha, penalty, tol=1e-10)
     assert (log[0][0], log[-1][0]) == (4, 8)
@@ -68,7 +72,7 @@ def test_over_relaxation_saves_sweeps(log, monkeypatch):
     S = 0.5 + 0.5 * wide_correlations(150, 0, n=1000)
     cobcd.solve(S, 0.15)
     n_relaxed = len(log)
-    monkeypatch.setattr(progress, "_MOST_RELAXATION", 1.0)
+    monkeypatch.setattr(step, "next_relaxation", lambda *_: 1.0)
     cobcd.solve(S, 0.15)
     assert n_relaxed < 0.8 * (len(log) - n_relaxed)
 

@@ -174,3 +174,17 @@ def test_an_l1_path_around_the_largest_compiled_size(d, n, penalize_diagonal):
     S = np.cov(X.T)
     for result in cobcd.path(S, 7, penalize_diagonal=penalize_diagonal):
         ref.assert_solved(result, S, result.alpha, penalize_diagonal=penalize_diagonal)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_a_stall_under_a_huge_diagonal_penalty_is_called_rounding():
+    n_stalled = 0
+    for seed in range(40):
+        S = awkward("scales", seed)
+        result = cobcd.solve(S, ref.alpha_max(S), penalize_diagonal=True)
+        if not result.converged:
+            n_stalled += 1
+            assert "the rest is rounding" in result.message
+            largest = (np.linalg.inv(result.precision).diagonal() / S.diagonal()).max()
+            assert result.stationarity < 10 * np.finfo(float).eps * largest
+    assert n_stalled

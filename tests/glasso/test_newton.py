@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cobcd
 from cobcd._core.loop import Deadline
 from cobcd._glasso import make_problem
-from cobcd._glasso.methods.quic.face_solver import direct_size, solve_on_face
+from cobcd._glasso.methods.quic.face_solver import most_unknowns, solve_on_face
 from cobcd._glasso.methods.quic.sweeps import NewtonSweeps
 from cobcd._glasso.methods.shared.free_set import find_free_set
 from cobcd._linalg import dense_entries, factorise
@@ -22,15 +22,15 @@ def test_direct_newton_solve(share):
     rng, W = np.random.default_rng(0), ref.covariance(12, 50)
     upper = np.triu(rng.standard_normal((12, 12)) * (rng.random((12, 12)) < share), 1)
     target = dense_entries(upper + upper.T + np.eye(12))
-    X = target.with_values(solve_on_face(W, np.linalg.inv(W), target)).to_dense()
+    X = target.with_values(solve_on_face(W, target)).to_dense()
     np.testing.assert_allclose((W @ X @ W)[target.rows, target.cols], target.values, atol=1e-9)
 
 
 def test_a_large_matrix_gets_a_direct_solve_on_a_face_of_a_few_entries_a_row():
     d, W = 600, ref.covariance(600, 700, 0.99)
     target = dense_entries(sum(np.eye(d, k=k) for k in range(-4, 5)))
-    assert direct_size(d, len(target.values)) == 2990
-    X = target.with_values(solve_on_face(W, np.linalg.inv(W), target)).to_dense()
+    assert 2600 < len(target.values) <= most_unknowns(d)
+    X = target.with_values(solve_on_face(W, target)).to_dense()
     np.testing.assert_allclose((W @ X @ W)[target.rows, target.cols], 1.0, atol=1e-8)
 
 

@@ -15,7 +15,8 @@ from sklearn.exceptions import ConvergenceWarning
 
 import cobcd
 from cobcd._core import loop
-from cobcd._glasso import routing
+from cobcd._glasso.wide import problem as wide_problem
+from cobcd._glasso.wide import routing
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -255,6 +256,7 @@ def test_samples_reach_the_depth_of_the_dense_search(penalty, alpha, init):
 @pytest.mark.parametrize("penalty, alpha", [("atan", 0.2), ("l0", 0.08)])
 def test_samples_say_what_was_left_unsearched(penalty, alpha, monkeypatch):
     monkeypatch.setattr(routing, "DENSE_SIZE", 10)
+    monkeypatch.setattr(wide_problem, "MANY_VARIABLES", 100)
     X = np.hstack([ref.chain(3000, d, d)[0] for d in (200, 30)])
     with pytest.warns(ConvergenceWarning, match="converged, but 200 variables were not searched"):
         result = cobcd.solve(cobcd.Samples(X, True), alpha, penalty, search=True)

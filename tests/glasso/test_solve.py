@@ -118,7 +118,7 @@ def test_a_solution_is_returned_as_it_is():
 @pytest.mark.parametrize(
     "limit, reason",
     [
-        ({"max_iter": 2, "tol": 1e-14}, "max_iter=2"),
+        ({"max_iter": 1, "tol": 1e-14}, "max_iter=1"),
         ({"max_iter": 0}, "max_iter=0"),
         ({"max_time": 0}, "max_time"),
         ({"callback": lambda Theta: True}, "callback"),

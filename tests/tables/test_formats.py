@@ -111,7 +111,6 @@ def write_database(file):
 WRITERS = {
     "HDF5": lambda file: h5py.File(file, "w").close(),
     "MATLAB": lambda file: scipy_io.savemat(file, {"X": np.eye(2)}, appendmat=False),
-    "Stata": lambda file: TABLE.to_stata(file, version=117),
     "Feather": TABLE.to_feather,
     "pickle": lambda file: file.write_bytes(pickle.dumps(TABLE)),
     "JSON": TABLE.to_json,

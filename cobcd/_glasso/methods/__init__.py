@@ -10,9 +10,6 @@ from .prox_gradient import ProxGradient
 from .quic import QUIC, DampedQUIC
 from .shared.method import Method
 from .shared.state import State
-from .sparse_gista import SparseGISTA
-
-__all__ = ["METHODS", "RIVALS", "Method", "SparseGISTA", "State"]
 
 METHODS: dict[str, type[Method]] = {
     "auto": Auto,

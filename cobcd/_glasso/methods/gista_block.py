@@ -27,23 +27,15 @@ from cobcd._kernels.working_set import (
     working_set,
 )
 
-from .shared.columns import ColumnSweeps
-from .shared.method import Method
-from .shared.state import DenseState
+from .shared.columns import ColumnMethod
 
 _STEPS_PER_COLUMN = 4
 _MAX_HALVINGS = 30
 
 
-class BlockGISTA(Method):
-    max_iter = 50_000
-
-    def __init__(self, state: DenseState) -> None:
-        super().__init__(state)
-        self._columns = ColumnSweeps(state)
-
+class BlockGISTA(ColumnMethod):
     def step(self) -> None:
-        self._columns.sweep(_step_columns)
+        self.sweep(_step_columns)
 
 
 @helper

@@ -20,25 +20,17 @@ from cobcd._kernels.schur import (
 )
 from cobcd._kernels.working_set import Buffers, admit, drop_zeros, gather_column, working_set
 
-from .shared.columns import ColumnSweeps
-from .shared.method import Method
-from .shared.state import DenseState
+from .shared.columns import ColumnMethod
 
 #: A column is solved to this share of the majorant's residual.
 _FORCING = 0.05
 _MAX_INTAKES = 30
 
 
-class PGLasso(Method):
-    max_iter = 50_000
-
-    def __init__(self, state: DenseState) -> None:
-        super().__init__(state)
-        self._columns = ColumnSweeps(state)
-
+class PGLasso(ColumnMethod):
     def step(self) -> None:
         tol = _FORCING * min(self.state.exact_residual(), 0.1)
-        self._columns.sweep(partial(_minimise_columns, tol))
+        self.sweep(partial(_minimise_columns, tol))
 
 
 @kernel

@@ -1,10 +1,13 @@
 """Ψ(Θ) = -log det Θ + <S, Θ> + Σ weights_ij φ(|Θ_ij|), however S and Λ are stored.
 
-The outer loop, screening and the watch for runaway know a problem only through these two
-classes. Only a method reads S and Λ themselves, and it names the storage that it needs.
+Starts, grids and paths know a problem only as `AnyProblem`. The outer loop, screening and the watch
+for runaway know it as a `Problem` with a `Majorant`. Only a method reads S and Λ themselves, and it
+names the storage that it needs.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,7 +19,7 @@ from cobcd._linalg import Entries, Iterate
 
 
 class Terms:
-    """What every problem states, even one too wide to be solved as a whole."""
+    """What every problem states."""
 
     def __init__(self, variances: Array, penalty: Penalty, penalize_diagonal: bool) -> None:
         self.variances = variances
@@ -27,8 +30,58 @@ class Terms:
         #: 1/√S_ii. Residuals are multiplied by unit_i * unit_j.
         self.unit = 1.0 / np.sqrt(variances)
 
+    def is_semidefinite(self) -> bool:
+        """Tell whether S is positive semidefinite up to rounding, as that of samples always is."""
+        return True
+
+
+class AnyProblem(Terms, ABC):
+    """A problem as a user states it: on an array, or on samples."""
+
+    #: An array or a `GramMatrix`.
+    S: Any
+
+    @abstractmethod
+    def with_penalty(self, penalty: Penalty) -> Self: ...
+
+    def with_alpha(self, alpha: float) -> Self:
+        old = self.penalty
+        return self if alpha == old.alpha else self.with_penalty(type(old)(alpha, old.eps))
+
+    @abstractmethod
+    def loosened(self, factors: Array | None) -> Self:
+        """Return the problem whose weights are min(w_ij, √w_ij) · factors_i · factors_j.
+
+        A threshold grows as a power of the weight between 1/2 and 1, so that admits the most.
+        """
+
+    @abstractmethod
+    def on_graph(self, Theta: Entries) -> Self:
+        """Return the problem that forbids every edge that Θ lacks."""
+
+    @abstractmethod
+    def weights_at(self, pairs: Entries) -> Array:
+        """Return the factors of the penalty at these pairs: zero on a free diagonal."""
+
+    @abstractmethod
+    def strongest_pairs(self) -> list[tuple[float, float, float]]:
+        """Return |S_ij|, S_ii S_jj and the weight, for the last edges of l1 and of log."""
+
+    @abstractmethod
+    def suits_dense_start(self) -> bool: ...
+
+    def noise_level(self) -> float:
+        """Return the correlation that a default grid stays above, if memory asks for one."""
+        return 0.0
+
+    def crowd_level(self) -> float:
+        """Return the correlation that a default start stays above, if memory asks for one."""
+        return 0.0
+
 
 class Problem(Terms, ABC):
+    """A problem that one run can solve as a whole."""
+
     @abstractmethod
     def value(self, iterate: Iterate) -> float:
         """Return Ψ."""
@@ -37,17 +90,9 @@ class Problem(Terms, ABC):
     def majorant(self) -> "Majorant":
         """Return a new majorant, which touches Ψ at Θ = 0."""
 
-    def restricted(self, variables: np.ndarray) -> "Problem":
-        """Return the problem on one of the majorant's `components`."""
-        raise NotImplementedError
-
     @abstractmethod
     def is_definite(self) -> bool:
         """Tell whether S is positive definite beyond rounding."""
-
-    @abstractmethod
-    def is_semidefinite(self) -> bool:
-        """Tell whether S is positive semidefinite up to rounding."""
 
     @abstractmethod
     def has_free_edges(self) -> bool:
@@ -57,6 +102,12 @@ class Problem(Terms, ABC):
         majorant = self.majorant()
         majorant.touch(iterate.entries)
         return majorant.residual(iterate)
+
+
+class Components(NamedTuple):
+    labels: Indices
+    #: Returns the problem on the variables of some components.
+    problem_on: Callable[[np.ndarray], Problem]
 
 
 class Majorant(ABC):
@@ -78,8 +129,8 @@ class Majorant(ABC):
     def diagonal(self) -> Array:
         """Return S_jj + Λ_jj, which is W's diagonal at the minimum."""
 
-    def components(self) -> Indices | None:
-        """Label the components of {|S_ij| > Λ_ij}; return None if a split would not pay."""
+    def components(self) -> Components | None:
+        """Return the components of {|S_ij| > Λ_ij}, or None if a split would not pay."""
         return None
 
     def value(self, iterate: Iterate) -> float:

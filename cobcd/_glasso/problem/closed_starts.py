@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from cobcd._core.checks import Array, as_floats, check_finite
 from cobcd._core.penalties import slope_at_zero
@@ -13,47 +12,35 @@ from cobcd._linalg import (
     diagonal_entries,
     factor_dense,
     factorise,
-    has_eigenvalues_above,
     is_definite,
-    sparse_entries,
 )
 
+from .base import AnyProblem
 from .dense import DenseProblem
 from .runaway import RIDGE_ADVICE, NoMinimumError
-from .validation import ASYMMETRY, AnyProblem, symmetrised
-from .wide import WideProblem
+from .validation import symmetrised
 
-#: The dense start is large along S's weak directions, where a concave penalty no longer pulls it
-#: back. It needs the correlations' eigenvalues above this; the paper's problems have 0.02 or more.
-_LEAST_EIGENVALUE = 0.018
-#: Nor may the Frobenius norm exceed this many times the least eigenvalue, as a market factor does.
-_MAX_CONDITION = 1500
 _DIAGONAL_GRID, _DIAGONAL_REWEIGHTS = 100, 1000
 
 
 def diagonal_start(problem: AnyProblem) -> Iterate:
-    variances = lone_variances(problem)
+    """Return 1/diag S, or under l1 the optimum of each variable alone."""
+    variances = problem.variances
+    if problem.penalize_diagonal and problem.is_convex:
+        weights = problem.weights_at(diagonal_entries(variances))
+        variances = variances + slope_at_zero(problem.penalty) * weights
     return Iterate(diagonal_entries(1.0 / variances), -float(np.log(variances).sum()), None)
-
-
-def lone_variances(problem: AnyProblem) -> Array:
-    """Return 1/Θ_jj at the diagonal start, which is the optimum of a lone variable under l1."""
-    if not (problem.penalize_diagonal and problem.is_convex):
-        return problem.variances
-    weights = problem.weights_at(diagonal_entries(problem.variances))
-    return problem.variances + slope_at_zero(problem.penalty) * weights
 
 
 def empty_graph(problem: AnyProblem) -> Iterate:
     """Return the diagonal Θ of least Ψ."""
     s, penalty = problem.variances, problem.penalty
-    weights = problem.weights_at(diagonal_entries(s)) * problem.penalize_diagonal
+    weights = problem.weights_at(diagonal_entries(s))
     x = 1 / s
     if problem.penalize_diagonal:
         # -log x + sx + φ(x) can have several minima, all between these two ends.
         grid = np.geomspace(1 / (s + weights * slope_at_zero(penalty)), x, _DIAGONAL_GRID)
-        costs = s * grid - np.log(grid) + weights * penalty.value(grid.ravel()).reshape(grid.shape)
-        x = grid[costs.argmin(axis=0), np.arange(len(s))]
+        x = grid[diagonal_costs(problem, grid).argmin(axis=0), np.arange(len(s))]
         for _ in range(_DIAGONAL_REWEIGHTS):
             x, previous = 1 / (s + weights * penalty.derivative(x)), x
             if (np.abs(x - previous) <= 1e-13 * x).all():
@@ -61,13 +48,11 @@ def empty_graph(problem: AnyProblem) -> Iterate:
     return Iterate(diagonal_entries(x), float(np.log(x).sum()), None)
 
 
-def is_well_conditioned(S: Array) -> bool:
-    """Tell whether S suits the dense start."""
-    scale = 1 / S.diagonal()
-    frobenius = float((np.einsum("ij,ij,j->i", S, S, scale) * scale).sum()) ** 0.5
-    # With few variables, barely enough samples often pass the fixed level by chance.
-    by_chance = min(1 / len(S), 0.1)
-    return has_eigenvalues_above(S, max(_LEAST_EIGENVALUE, by_chance, frobenius / _MAX_CONDITION))
+def diagonal_costs(problem: AnyProblem, x: Array) -> Array:
+    """Return each variable's term of Ψ at Θ = diag x. Rows of x are such diagonals."""
+    weights = problem.weights_at(diagonal_entries(problem.variances))
+    costs = problem.penalty.value(x.ravel()).reshape(x.shape)
+    return problem.variances * x - np.log(x) + weights * costs
 
 
 def dense_start(problem: DenseProblem) -> Iterate:
@@ -91,23 +76,6 @@ def given_start(problem: DenseProblem, init: ArrayLike) -> Iterate:
     if start is None:
         raise ValueError("init must be positive definite.")
     return _without_forbidden(problem, start)
-
-
-def given_entries(problem: WideProblem, init: ArrayLike) -> Entries:
-    """Read a dense or sparse start, whose definiteness only each part's factor can tell."""
-    Theta = sparse.csr_array(
-        init if sparse.issparse(init) else np.atleast_2d(as_floats("init", init))
-    )
-    if Theta.shape != (problem.d,) * 2:
-        raise ValueError(f"init must have the shape of S, {(problem.d,) * 2}, got {Theta.shape}.")
-    check_finite("init", Theta.data)
-    if not Theta.diagonal().min() > 0:
-        raise ValueError("init must be positive definite.")
-    unit = sparse.diags_array(Theta.diagonal() ** -0.5)
-    if abs(unit @ (Theta - Theta.T) @ unit).max() > ASYMMETRY:
-        raise ValueError("init must be symmetric.")
-    entries = sparse_entries(0.5 * (Theta + Theta.T))
-    return entries.select(np.isfinite(problem.weights_at(entries)))
 
 
 def unpenalised_optimum(problem: DenseProblem) -> Iterate:

@@ -5,15 +5,27 @@ import numpy as np
 from cobcd._core.checks import Array, read_only
 from cobcd._core.penalties import Penalty, slope_at_zero
 from cobcd._kernels.jit import helper, kernel
-from cobcd._kernels.vectors import Indices, from_bits, l1_residual, to_bits
-from cobcd._linalg import Entries, Iterate, component_labels, is_definite, is_semidefinite
+from cobcd._kernels.vectors import from_bits, l1_residual, to_bits
+from cobcd._linalg import (
+    Entries,
+    Iterate,
+    component_labels,
+    has_eigenvalues_above,
+    is_definite,
+    is_semidefinite,
+)
 
-from .base import Majorant, Problem
+from .base import AnyProblem, Components, Majorant, Problem
 
 _ALL_ONES = read_only(np.empty((0, 0)))
+#: The dense start is large along S's weak directions, where a concave penalty no longer pulls it
+#: back. It needs the correlations' eigenvalues above this; the paper's problems have 0.02 or more.
+_LEAST_EIGENVALUE = 0.018
+#: Nor may the Frobenius norm exceed this many times the least eigenvalue, as a market factor does.
+_MAX_CONDITION = 1500
 
 
-class DenseProblem(Problem):
+class DenseProblem(Problem, AnyProblem):
     """Checked data. `weights` scales the penalty entry by entry; None stands for ones."""
 
     def __init__(
@@ -30,11 +42,18 @@ class DenseProblem(Problem):
         forbids = self.weights is not None and bool(np.isinf(self.weights.max()))
         return self.penalty.alpha == 0 and not forbids
 
-    def with_alpha(self, alpha: float) -> "DenseProblem":
-        return self.with_penalty(type(self.penalty)(alpha, self.penalty.eps))
-
     def with_penalty(self, penalty: Penalty) -> "DenseProblem":
         return DenseProblem(self.S, penalty, self.penalize_diagonal, self.weights)
+
+    def loosened(self, factors: Array | None) -> "DenseProblem":
+        weights = None if self.weights is None else np.minimum(self.weights, np.sqrt(self.weights))
+        if factors is not None:
+            weights = np.outer(factors, factors) * (1.0 if weights is None else weights)
+        return DenseProblem(self.S, self.penalty, self.penalize_diagonal, weights)
+
+    def on_graph(self, Theta: Entries) -> "DenseProblem":
+        weights = np.where(Theta.to_dense() != 0, 1.0, np.inf)
+        return DenseProblem(self.S, self.penalty, self.penalize_diagonal, weights)
 
     def restricted(self, variables: np.ndarray) -> "DenseProblem":
         block = np.ix_(variables, variables)
@@ -59,15 +78,20 @@ class DenseProblem(Problem):
     def has_free_edges(self) -> bool:
         return self.weights is not None and bool(np.triu(self.weights == 0, 1).any())
 
-    def weights_at(self, pairs: Entries) -> Array:
-        return np.ones(len(pairs.rows)) if self.weights is None else self.weights[pairs[:2]]
+    def suits_dense_start(self) -> bool:
+        S, scale = self.S, self.unit**2
+        frobenius = float((np.einsum("ij,ij,j->i", S, S, scale) * scale).sum()) ** 0.5
+        # With few variables, barely enough samples often pass the fixed level by chance.
+        by_chance = min(1 / self.d, 0.1)
+        return has_eigenvalues_above(
+            S, max(_LEAST_EIGENVALUE, by_chance, frobenius / _MAX_CONDITION)
+        )
 
-    def noise_level(self) -> float:
-        """Return the correlation that default settings stay above: none, with S at hand."""
-        return 0.0
+    def weights_at(self, pairs: Entries) -> Array:
+        weights = np.ones(len(pairs.rows)) if self.weights is None else self.weights[pairs[:2]]
+        return weights if self.penalize_diagonal else np.where(pairs.rows == pairs.cols, 0, weights)
 
     def strongest_pairs(self) -> list[tuple[float, float, float]]:
-        """Return |S_ij|, S_ii S_jj and the weight, for the last edges of l1 and of log."""
         weights = np.ones_like(self.S) if self.weights is None else self.weights
         strengths = np.triu(np.abs(self.S) / np.where(weights > 0, weights, np.inf), 1)
         # l1 keeps the largest covariance longest, and log the largest correlation.
@@ -142,8 +166,9 @@ class DenseMajorant(Majorant):
     def diagonal(self) -> Array:
         return self._problem.variances + self.Lambda.diagonal()
 
-    def components(self) -> Indices | None:
-        return component_labels(self._problem.S, self.Lambda)
+    def components(self) -> Components | None:
+        labels = component_labels(self._problem.S, self.Lambda)
+        return None if labels is None else Components(labels, self._problem.restricted)
 
     def residual(self, iterate: Iterate) -> float:
         problem = self._problem

@@ -39,15 +39,16 @@ class Prices(NamedTuple):
     diagonal: Pointer
 
 
-def tabulate(problem: DenseProblem, bits: int) -> PenaltyTable:
+def tabulate(problem: DenseProblem, bits: int, octaves: int = _OCTAVES) -> PenaltyTable:
     """Return the problem's penalty at 2^bits points an octave."""
     shift, variances = 52 - bits, problem.variances
-    ends = np.array([2.0**-_OCTAVES / variances.max(), 2.0**_OCTAVES / variances.min()])
+    ends = np.array([2.0**-octaves / variances.max(), 2.0**octaves / variances.min()])
     first, last = ends.view(np.int64) >> shift
     u = (np.arange(first, last + 1) << shift).view(np.float64)
-    slopes = problem.penalty.derivative(u)
-    bends = np.append(np.diff(slopes) / np.diff(u), 0.0)
-    knots = np.stack([u, problem.penalty.value(u), slopes, bends], axis=1)
+    knots = np.zeros((len(u), 4))
+    knots[:, 0], knots[:, 1] = u, problem.penalty.value(u)
+    knots[:, 2] = slopes = problem.penalty.derivative(u)
+    knots[:-1, 3] = (slopes[1:] - slopes[:-1]) / (u[1:] - u[:-1])
     weights = np.ones((1, problem.d)) if problem.weights is None else problem.weights
     diagonal = np.ones(problem.d) * weights.diagonal() * problem.penalize_diagonal
     return PenaltyTable(knots, shift, int(first), read_only(weights), diagonal)

@@ -16,7 +16,7 @@ from cobcd._linalg import Entries, Iterate
 from .base import Majorant, Problem, Terms
 
 #: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
-_LARGE, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
+SUSPECT, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
 _SHORTFALL = 0.05
 #: A runaway is laid on the variables within this factor of the worst, if they are few.
 _CULPRIT, _MOST_NAMED = 100, 6
@@ -31,6 +31,10 @@ RUNS_OFF = (
 
 class NoMinimumError(ValueError):
     """The objective is provably unbounded below at this alpha."""
+
+
+class RunningOff(Halt):
+    """Θ has grown past any use."""
 
 
 def inflation(problem: Problem, iterate: Iterate) -> float:
@@ -57,22 +61,14 @@ def describe_runaway(problem: Terms, iterate: Iterate) -> str:
     return f"{cause}. As it is, {RUNS_OFF}."
 
 
-def may_be_unbounded(problem: Problem) -> bool:
-    # A penalty that outgrows d · log u, as l1 and sqrt do, always leaves a minimum.
-    far = np.array([1e150])
-    if far[0] * problem.penalty.derivative(far)[0] > problem.d and not problem.has_free_edges():
-        return False
-    return not problem.is_definite()
-
-
 def is_lost(problem: Problem, iterate: Iterate) -> bool:
     """Tell whether a point owes its value to a way along which Ψ may fall without bound."""
-    size = inflation(problem, iterate)
-    if size <= _LARGE or not may_be_unbounded(problem):
+    size, watch = inflation(problem, iterate), RunawayWatch(problem)
+    if size <= SUSPECT or not watch.may_be_unbounded:
         return False
     majorant = problem.majorant()
     majorant.touch(iterate.entries)
-    return size > _MEANINGLESS or RunawayWatch(problem).is_drifting(majorant, iterate)
+    return size > _MEANINGLESS or watch.is_drifting(majorant, iterate)
 
 
 class RunawayWatch:
@@ -90,17 +86,17 @@ class RunawayWatch:
             )
         size = inflation(self._problem, iterate)
         if (size > _HUGE and self.is_drifting(majorant, iterate)) or (
-            size > _MEANINGLESS and self._may_be_unbounded
+            size > _MEANINGLESS and self.may_be_unbounded
         ):
-            raise Halt(RUNS_OFF)
+            raise RunningOff(RUNS_OFF)
 
     def is_drifting(self, majorant: Majorant, iterate: Iterate) -> bool:
         """Tell whether Θ would gain from growing, in a problem that may have no minimum."""
         shortfall = self._problem.d - majorant.linear_part(iterate.entries)[0]
         return (
             shortfall > _SHORTFALL
-            and inflation(self._problem, iterate) > _LARGE
-            and self._may_be_unbounded
+            and inflation(self._problem, iterate) > SUSPECT
+            and self.may_be_unbounded
         )
 
     @cached_property
@@ -108,5 +104,9 @@ class RunawayWatch:
         return self._problem.is_semidefinite()
 
     @cached_property
-    def _may_be_unbounded(self) -> bool:
-        return may_be_unbounded(self._problem)
+    def may_be_unbounded(self) -> bool:
+        # A penalty that outgrows d · log u, as l1 and sqrt do, always leaves a minimum.
+        problem, far = self._problem, np.array([1e150])
+        if far[0] * problem.penalty.derivative(far)[0] > problem.d and not problem.has_free_edges():
+            return False
+        return not problem.is_definite()

@@ -6,16 +6,16 @@ For l1 that is alpha; for log it is about 2√(alpha · h).
 """
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._core.penalties import L1, Penalty, Sqrt, can_reweight, slope_at_zero
 
-from .base import Terms
-from .dense import DenseProblem
-from .validation import AnyProblem
-from .wide import WideProblem
+from .base import AnyProblem, Terms
+
+Stated = TypeVar("Stated", bound=AnyProblem)
 
 #: Values of w/√h, up to the largest correlation of the dense start.
 _CORRELATIONS = np.concatenate([[0.0], np.geomspace(1e-6, 0.95, 200)])
@@ -56,71 +56,43 @@ def zeros_absorb(problem: Terms) -> bool:
     return slope > penalty.alpha and slope > 2 * edge_threshold(penalty, _typical_h(problem))
 
 
-def matching_l1(problem: DenseProblem, lenient: bool = False) -> DenseProblem:
-    """Return the l1 problem that drops edges at the same covariance, or at half if `lenient`."""
+def matching_l1(problem: Stated, lenient: bool = False) -> Stated:
+    """Return the l1 problem that drops edges at the same covariance, or at half if `lenient`.
+
+    Where that depends on the variances, a pair's is the geometric mean of its variables' own.
+    """
     if not zeros_absorb(problem):
         return problem.with_penalty(L1(edge_threshold(problem.penalty, _typical_h(problem))))
-    alpha, growth = _absorbing_threshold(problem, lenient)
-    weights = None if problem.weights is None else _admitting(problem.weights)
-    if growth is not None:
-        halves = 0.5 * np.log(problem.variances)
-        factors = growth(halves[:, None] + halves)
-        weights = factors if weights is None else weights * factors
-    return DenseProblem(problem.S, L1(alpha), problem.penalize_diagonal, weights)
+    floor = max(_LENIENT_FLOOR, problem.crowd_level()) if lenient else np.inf
+
+    def threshold(variance: float) -> float:
+        level = edge_threshold(problem.penalty, variance**2)
+        return max(0.5 * level, min(level, floor * variance))
+
+    variances, factors = problem.variances, None
+    alpha = threshold(float(np.median(variances)))
+    if variances.max() > 1.1 * variances.min():
+        knots = np.geomspace(variances.min(), variances.max(), 12)
+        levels = np.log([threshold(knot) / alpha for knot in knots])  # nearly a power
+        factors = np.exp(0.5 * np.interp(np.log(variances), np.log(knots), levels))
+    return problem.with_penalty(L1(alpha)).loosened(factors)
 
 
-def matching_wide_l1(problem: WideProblem, lenient: bool) -> WideProblem:
-    """As `matching_l1`. A pair's threshold is the geometric mean of its variables' own."""
-    if not zeros_absorb(problem):
-        return problem.with_penalty(L1(edge_threshold(problem.penalty, _typical_h(problem))))
-    alpha, growth = _absorbing_threshold(problem, lenient)
-    listed = problem.weights
-    weights = None if listed is None else listed.with_values(_admitting(listed.values))
-    factors = None if growth is None else np.sqrt(growth(np.log(problem.variances)))
-    return problem.reweighted(L1(alpha), weights, factors)
-
-
-def bridge_from_l1(problem: WideProblem, threshold: float) -> Penalty | None:
+def bridge_from_l1(problem: AnyProblem, threshold: float) -> Penalty | None:
     """Return a milder penalty to pass through, if the first majorant would drop clear edges.
 
     l1 shrinks each edge by its `threshold`, which the noise keeps high on very wide samples.
     A steep penalty, `exp` above all, then drops edges that it would hold at their full size.
     The square root lets them grow back, adds none, and always has a minimum.
     """
-    if not (problem.noise_level() and zeros_absorb(problem)):
-        return None
     h = _typical_h(problem)
+    if not 0 < 0.99 * problem.noise_level() * h**0.5 <= threshold:  # the noise would grow too
+        return None
     clear = _CLEAR * edge_threshold(problem.penalty, h)
     w = clear - threshold
     if w**2 >= h or problem.penalty.derivative(np.array(w / (h - w**2))) <= clear:
         return None
     return Sqrt(_alpha_for(Sqrt(1.0), 0.5 * threshold, h, 1.0))
-
-
-def _admitting(weights: Array) -> Array:
-    """The threshold grows as a power of the weight between 1/2 and 1: take what admits more."""
-    return np.minimum(weights, np.sqrt(weights))
-
-
-def _absorbing_threshold(
-    problem: AnyProblem, lenient: bool
-) -> tuple[float, Callable[[Array], Array] | None]:
-    """Return it at the median variance, and its growth with log √(S_ii S_jj) if those differ."""
-    floor = _LENIENT_FLOOR
-    if lenient and isinstance(problem, WideProblem):
-        floor = max(floor, problem.crowd_level())
-
-    def threshold(deviations: float) -> float:
-        level = edge_threshold(problem.penalty, deviations**2)
-        return max(0.5 * level, min(level, floor * deviations)) if lenient else level
-
-    variances = problem.variances
-    alpha = threshold(float(np.median(variances)))
-    if variances.max() <= 1.1 * variances.min():
-        return alpha, None
-    knots = np.geomspace(variances.min(), variances.max(), 12)
-    levels = np.log([threshold(knot) / alpha for knot in knots])  # nearly a power
-    return alpha, lambda logs: np.exp(np.interp(logs, np.log(knots), levels))
 
 
 def _typical_h(problem: Terms) -> float:
@@ -137,7 +109,7 @@ def alpha_grid(
     """
     threshold = paying_threshold if search else edge_threshold
     ends, typical = [], _typical_h(problem) ** 0.5
-    for strongest, h, weight in problem.strongest_pairs():
+    for strongest, h, weight in set(problem.strongest_pairs()):
         floor = np.clip(weakest * weight * typical, _WEAKEST * strongest, 0.5 * strongest)
         floor = max(float(floor), min(problem.noise_level() * typical, 0.95 * strongest))
         ends.append(

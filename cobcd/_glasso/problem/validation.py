@@ -9,16 +9,13 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from cobcd._core.checks import Array, as_floats, check_finite, check_flag, read_only
+from cobcd._core.containers import as_numbers
 from cobcd._core.penalties import PenaltyLike, get_penalty
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.vectors import TILE, from_bits, to_bits
 from cobcd._linalg import Entries, check_memory, diagonal_entries, united
 
 from .dense import DenseProblem
-from .samples import gram_of
-from .wide import WideProblem
-
-AnyProblem = DenseProblem | WideProblem
 
 #: Asymmetry up to this, in units of correlation, is taken for rounding (float32's included).
 ASYMMETRY = 1e-6
@@ -37,32 +34,14 @@ def make_problem(
     check_flag("penalize_diagonal", penalize_diagonal)
     covariance = check_covariance(S)
     if isinstance(weights, Mapping):
-        listed = _listed_weights(weights, len(covariance))
+        listed = listed_weights(weights, len(covariance))
         weights = np.ones_like(covariance)
         weights[listed.rows, listed.cols] = weights[listed.cols, listed.rows] = listed.values
     factors = None if weights is None else _check_weights(weights, len(covariance))
     return DenseProblem(covariance, phi, bool(penalize_diagonal), factors)
 
 
-def make_any_problem(
-    S: Any,
-    alpha: float,
-    penalty: PenaltyLike = "l1",
-    eps: float | None = None,
-    penalize_diagonal: bool = False,
-    weights: Any = None,
-) -> AnyProblem:
-    """As `make_problem`, but samples may stand for S."""
-    if (gram := gram_of(S)) is None:
-        return make_problem(S, alpha, penalty, eps, penalize_diagonal, weights)
-    phi = get_penalty(penalty, alpha, eps)
-    check_flag("penalize_diagonal", penalize_diagonal)
-    _check_range(gram.diagonal())
-    listed = None if weights is None else _listed_weights(weights, gram.d)
-    return WideProblem(gram, phi, bool(penalize_diagonal), listed)
-
-
-def _check_range(variances: Array) -> None:
+def check_range(variances: Array) -> None:
     if variances.min() < 1e-100 or variances.max() > 1e100:
         raise ValueError("The variances in S must lie between 1e-100 and 1e100: rescale the data.")
 
@@ -72,7 +51,7 @@ def check_covariance(S: ArrayLike) -> Array:
     shape: tuple[int, ...] = getattr(S, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         check_memory(shape[0], n_arrays=4)  # before any copy is made
-    matrix = as_floats("S", S)
+    matrix = as_floats("S", as_numbers(S))
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError(
             f"S must be a non-empty square matrix, got shape {matrix.shape}. "
@@ -89,7 +68,7 @@ def check_covariance(S: ArrayLike) -> Array:
         )
     if variances.max() == np.inf:
         check_finite("S", matrix)
-    _check_range(variances)
+    check_range(variances)
     return symmetrised("S", matrix)
 
 
@@ -115,7 +94,7 @@ def _refuse_asymmetry(name: str, M: Array, gaps: np.ndarray) -> None:
     )
 
 
-def _listed_weights(weights: Any, d: int) -> Entries:
+def listed_weights(weights: Any, d: int) -> Entries:
     """Return the diagonal's weights, and the others that are not 1."""
     if sparse.issparse(weights):
         raise ValueError(

@@ -15,5 +15,3 @@ the same time spent on more rounds.
 """
 
 from .rounds import arrays_needed, run_to_the_end, search_from
-
-__all__ = ["arrays_needed", "run_to_the_end", "search_from"]

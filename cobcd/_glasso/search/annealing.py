@@ -8,13 +8,13 @@ gains. Nothing here promises descent, so the point at which it ends is only a st
 import math
 
 from cobcd._core.checks import Array
+from cobcd._kernels.blocks import invert
 from cobcd._kernels.jit import inner, kernel
 from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.vectors import add_rows, dot, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import look_up
-from .blocks import invert
 from .board import Board, Memory, list_neighbours, open_board, set_entry
 from .moves import NONE, best_move, survey
 

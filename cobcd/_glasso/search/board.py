@@ -21,7 +21,7 @@ from cobcd._linalg import Entries, Iterate, dense_entries, scatter
 
 from ..problem import DenseProblem
 from ..problem.penalty_table import PenaltyTable, Prices, open_table, tabulate
-from ..problem.runaway import may_be_unbounded
+from ..problem.runaway import RunawayWatch
 
 _TABLE_BITS = 4
 
@@ -70,8 +70,8 @@ def make_memory(problem: DenseProblem, least_price: float) -> Memory:
     # Of the room, only as many rows are ever touched as a variable has neighbours.
     members, room = np.zeros(d + 2 * LANES, np.int32), aligned_zeros(2 * d, d)
     return Memory(
-        problem.S, tabulate(problem, _TABLE_BITS), least_price, may_be_unbounded(problem),
-        Theta, W, unexplained, members, vectors, room,
+        problem.S, tabulate(problem, _TABLE_BITS), least_price,
+        RunawayWatch(problem).may_be_unbounded, Theta, W, unexplained, members, vectors, room,
     )  # fmt: skip
 
 

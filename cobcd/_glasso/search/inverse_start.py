@@ -9,7 +9,7 @@ import numpy as np
 from cobcd._linalg import Iterate, dense_entries, factor_dense
 
 from ..problem import DenseProblem
-from ..problem.closed_starts import is_well_conditioned, made_definite
+from ..problem.closed_starts import made_definite
 
 #: An edge stays if its squared partial correlation is this share of the price.
 _KEPT_SHARE = 0.3
@@ -19,7 +19,7 @@ _MOST_DEGREE = 32
 
 def thinned_inverse(problem: DenseProblem, price: float) -> Iterate | None:
     """Return the strong edges of S⁻¹. An edge pays from the squared correlation `price` on."""
-    if is_well_conditioned(problem.S) or not problem.is_definite():
+    if problem.suits_dense_start() or not problem.is_definite():
         return None
     factor = factor_dense(np.array(problem.S))
     assert factor is not None

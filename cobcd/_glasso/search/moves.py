@@ -14,13 +14,13 @@ b in the measure Z_ab, the coefficient of a in the regression of b on j and j's 
 import math
 from typing import NamedTuple
 
+from cobcd._kernels.blocks import invert
 from cobcd._kernels.jit import helper, inner
 from cobcd._kernels.lanes import LANES, at, keep_loops_plain, lanes_above, load, lowest_bit, store
 from cobcd._kernels.vectors import add_rows, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import Prices, look_up
-from .blocks import invert
 from .board import Board, list_neighbours
 
 NONE = -1

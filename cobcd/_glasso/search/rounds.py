@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cobcd._core.loop import Deadline, Halt
+from cobcd._core.loop import CALLED_OFF, Deadline, Halt, Interrupted
 from cobcd._linalg import Iterate
 
 from ..methods import METHODS
 from ..problem import DenseProblem, Terms
 from ..problem.closed_starts import empty_graph, made_definite
-from ..problem.runaway import RUNS_OFF, NoMinimumError
+from ..problem.runaway import NoMinimumError, RunningOff
 from ..problem.thresholds import paying_threshold
 from ..run import Options, Run
 from .annealing import OFFSETS, shake_columns
@@ -75,7 +75,7 @@ def search_from(
 
     Above 1, `effort` multiplies the rounds, lengthens them, and makes them all run.
     """
-    if run.loop.was_interrupted and not _runs_off(run):
+    if isinstance(run.loop.halt, Interrupted) and not _runs_off(run):
         return run
     search = _Search(run, options, deadline, after_gain)
     try:
@@ -87,7 +87,7 @@ def search_from(
 
 
 def _runs_off(run: Run) -> bool:
-    return run.descent.certify()[1] or run.loop.message == RUNS_OFF
+    return run.descent.certify()[1] or isinstance(run.loop.halt, RunningOff)
 
 
 class _Search:
@@ -192,7 +192,7 @@ class _Search:
             return run
         self._deadline.check()
         if self.n_iter == limit:
-            raise Halt(f"max_iter={limit} was reached")
+            raise Interrupted(f"max_iter={limit} was reached")
         return None
 
     def _offer(self, start: Iterate) -> bool:
@@ -204,5 +204,5 @@ class _Search:
         self.history = [*self.history, value] if self._lowest < math.inf else [value]
         self.best, self._lowest = run, value
         if self._after_gain(run):
-            raise Halt("the callback asked to stop")
+            raise Interrupted(CALLED_OFF)
         return True

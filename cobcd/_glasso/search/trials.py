@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cobcd._core.checks import Array
+from cobcd._kernels.blocks import invert, solve_upper
 from cobcd._kernels.jit import helper, inner, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.vectors import Indices, add_rows, aligned_zeros, dot, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import look_up
-from .blocks import invert, solve_upper
 from .board import Board, Memory, list_neighbours, open_board, set_entry
 from .moves import NONE, Move, best_move, survey
 

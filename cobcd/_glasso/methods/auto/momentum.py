@@ -23,7 +23,7 @@ from ..dual import Regressions
 _FLOOR = 0.5
 
 
-class _Track(NamedTuple):
+class Track(NamedTuple):
     """The lower triangle's support in row-major order. Each row ends on its diagonal."""
 
     cols: Indices
@@ -32,23 +32,27 @@ class _Track(NamedTuple):
     states: Array
 
 
+def empty_track(room: int) -> Track:
+    return Track(np.empty(room, np.int32), np.empty((room, 4)))
+
+
 class Momentum:
     def __init__(self, start: Entries) -> None:
         states = np.zeros((len(start.values), 4))
         states[:, 0] = states[:, 1] = np.abs(start.values)
-        self._track = _Track(start.cols, states)
+        self._track = Track(start.cols, states)
 
     def extrapolate(self, fitted: Regressions) -> Entries:
         """Return the magnitudes that the entries of the fresh columns seem to be heading for."""
         room = int(fitted.counts.sum()) + len(fitted.counts)
-        old, new = self._track, _Track(np.empty(room, np.int32), np.empty((room, 4)))
+        old, new = self._track, empty_track(room)
         moves = empty_entries(room + len(old.cols))
         self._track = new
-        return moves.head(_advance(fitted, old, new, moves))
+        return moves.head(advance(fitted, old, new, moves))
 
 
 @kernel
-def _advance(fitted: Regressions, old: _Track, new: _Track, moves: Entries) -> int:
+def advance(fitted: Regressions, old: Track, new: Track, moves: Entries) -> int:
     """Merge the fresh columns into the track. An entry that has left it moves once more."""
     keep_loops_plain()
     old_cols, cols = at(old.cols, 0), at(new.cols, 0)

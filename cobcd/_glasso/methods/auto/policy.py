@@ -1,66 +1,82 @@
 """Which step `auto` takes."""
 
+import math
+
 from cobcd._core.loop import Halt
 
-from ..dual import DualStep
-from ..quic import QUIC
-from ..shared.method import Method
+from ..dual import Dual
+from ..shared.orthant_model import MOST_DEGREE
 from ..shared.state import DenseState
+from .finish import newton_step
 from .momentum import Momentum
 
-#: Six stalls allow 189 Newton steps, which bounds the time spent on a hopeless problem.
+#: Six stalls allow 189 steps of QUIC, which bounds the time spent on a hopeless problem.
 _MAX_STALLS = 6
-#: The work of one step, in full sweeps. Only its end pays for a check of Ψ.
-_FEWEST_SWEEPS, _FIRST_SWEEPS, _MOST_SWEEPS = 3, 6, 30
-#: A long run is often one whose weights outrun the sweeps and cycle. From this step on they move
+#: The work of the first try and of the others, in full sweeps. Only its end pays for a check of Ψ.
+FEW_SWEEPS, MANY_SWEEPS = 10, 30
+#: On stiff data the columns give no definite Θ while the weights move fast, though W does advance.
+_MAX_TRIES = 4
+#: A long run is often one whose weights outrun the sweeps and cycle. From this try on they move
 #: only once in a few sweeps.
-_LATE_STEP, _LATE_PERIOD = 3, 3
+LATE_TRY, LATE_PERIOD = 3, 2
+#: Newton's method takes over once a step has changed less than this share of the support, if at its
+#: rate one more would not do.
+_SETTLED = 0.01
 
 
-class Auto(Method):
-    n_arrays = 4
-
+class Auto(Dual):
     def __init__(self, state: DenseState) -> None:
         super().__init__(state)
-        self._dual, self._newton = DualStep(state), QUIC(state)
         # Momentum leaves weights that do not touch Ψ, on which no second step may be taken.
         self._has_momentum = state.reweights_each_step and not state.problem.is_convex
-        self._n_sweeps = _FIRST_SWEEPS
-        self._newton_steps_due = self._n_stalls = self._n_steps_ahead = 0
+        self._quic_steps_due = self._n_stalls = self._n_tries = 0
+        self._is_finishing, self._last_residual = False, math.inf
 
     def step(self) -> None:
-        if not self._newton_steps_due:
-            if not self._dual.is_stalling() and (self._step_ahead() or self._dual.descend()):
+        if self._is_finishing:
+            self._dual.release()
+            if newton_step(self.state):
+                return
+        self._is_finishing = False
+        if not self._quic_steps_due:
+            if not self._dual.is_stalling() and self._sweep():
                 return
             if self._n_stalls == _MAX_STALLS:
                 raise Halt("it stalled: the problem is too badly conditioned")
             # Each stall doubles the wait before dual sweeps get another try.
-            self._newton_steps_due = 3 * 2**self._n_stalls
+            self._quic_steps_due = 3 * 2**self._n_stalls
             self._n_stalls += 1
-        self._newton_steps_due -= 1
+        self._quic_steps_due -= 1
         self._dual.release()
-        self._newton.step()
+        self._quic.step()
 
-    def reweight(self) -> None:
-        self.state.reweight()
-        self._dual.note_reweighting()
-
-    def residual(self) -> float:
-        return self._dual.residual()
-
-    def release(self) -> None:
-        self._dual.release()
+    def _sweep(self) -> bool:
+        """Take a dual step if one descends, and judge by it whether to go on with Newton's."""
+        state, before = self.state, self.state.iterate.entries
+        if not (self._step_ahead() or self._dual.descend()):
+            return False
+        after, residual = state.iterate.entries, self._dual.expected_residual
+        rate, self._last_residual = residual / self._last_residual, residual
+        is_slow = residual * rate > state.tol
+        is_thin = 2 * len(after.values) <= (MOST_DEGREE + 2) * after.d
+        if is_slow and is_thin and (self._has_momentum or state.problem.is_convex):
+            n_kept = (before.places_in(after) >= 0).sum()
+            n_changed = len(before.values) + len(after.values) - 2 * n_kept
+            self._is_finishing = n_changed <= _SETTLED * len(after.values)
+        return True
 
     def _step_ahead(self) -> bool:
         """Sweep on extrapolated weights; tell whether that lowered Ψ."""
         if not self._has_momentum:
             return False
         momentum = Momentum(self.state.iterate.entries)
-        self._n_steps_ahead += 1
-        period = 1 if self._n_steps_ahead < _LATE_STEP else _LATE_PERIOD
-        if self._dual.descend_ahead(momentum.extrapolate, self._n_sweeps, period):
-            self._n_sweeps = min(5 * self._n_sweeps, _MOST_SWEEPS)
-            return True
-        self._n_sweeps = max(self._n_sweeps // 4, _FEWEST_SWEEPS)
+        for _ in range(_MAX_TRIES):
+            n_sweeps = MANY_SWEEPS if self._n_tries else FEW_SWEEPS
+            self._n_tries += 1
+            period = 1 if self._n_tries < LATE_TRY else LATE_PERIOD
+            if self._dual.descend_ahead(momentum.extrapolate, n_sweeps, period):
+                return True
+            if not self._dual.is_warm:
+                break
         self.state.touch()
         return False

@@ -8,6 +8,3 @@ which is all that the paper's framework asks of a step; failing that, it is a Ne
 
 from .method import Dual
 from .regressions import Regressions
-from .step import DualStep
-
-__all__ = ["Dual", "DualStep", "Regressions"]

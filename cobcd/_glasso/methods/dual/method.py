@@ -11,16 +11,12 @@ class Dual(Method):
 
     def __init__(self, state: DenseState) -> None:
         super().__init__(state)
-        self._dual, self._newton = DualStep(state), QUIC(state)
+        self._dual, self._quic = DualStep(state), QUIC(state)
 
     def step(self) -> None:
         if self._dual.is_stalling() or not self._dual.descend():
             self._dual.release()
-            self._newton.step()
-
-    def reweight(self) -> None:
-        self.state.reweight()
-        self._dual.note_reweighting()
+            self._quic.step()
 
     def residual(self) -> float:
         return self._dual.residual()

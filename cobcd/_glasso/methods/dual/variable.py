@@ -45,13 +45,12 @@ class WarmStart:
         """Return the share of W - S that stays within the weights."""
         return 1.0 / max(_largest_excess(self._W, self._scale, self._problem.S, self._Lambda), 1.0)
 
-    def matrix(self, share: float, may_be_single: bool, ridge: float = 0.0) -> Array:
+    def matrix(self, share: float, may_be_single: bool) -> Array:
         """Return S plus a `share` of W - S off the diagonal, in padded rows."""
         problem, d = self._problem, self._problem.d
         is_single = may_be_single and d >= _SINGLE_SIZE and fits_range(self._diagonal)
         W = aligned_zeros(d, d, np.float32 if is_single else np.float64)
-        diagonal = self._diagonal + ridge * problem.variances
-        _blend(self._W, self._scale, problem.S, share, diagonal, W)
+        _blend(self._W, self._scale, problem.S, share, self._diagonal, W)
         return W
 
 

@@ -7,5 +7,3 @@ divides the Hessian by a damping t ≤ 1 and halves t instead: the step that the
 """
 
 from .step import QUIC, DampedQUIC
-
-__all__ = ["QUIC", "DampedQUIC"]

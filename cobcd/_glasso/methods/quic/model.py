@@ -18,13 +18,11 @@ from cobcd._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
 from cobcd._linalg import Iterate
 
 from ..shared.free_set import FreeSet
+from ..shared.sandwich import Sandwich
 from ..shared.single import SINGLE_RESOLUTION, fits_range
-from .face_solver import direct_size, solve_on_face
-from .sandwich import Sandwich
+from .face_solver import most_unknowns, solve_on_face
 from .sweeps import NewtonSweeps
 
-#: On a small matrix that is nearly full, BLAS 3 products beat a lasso for each column.
-_SMALL_SIZE, _FULL_SHARE = 128, 0.7
 _MAX_SWEEPS = 12
 #: From this size on the other ways cost far more than sweeps. So sweeps go on for longer, skip
 #: settled columns, are over-relaxed after the first few, and read W in float32 where that will do.
@@ -32,8 +30,6 @@ _LARGE_SIZE, _MAX_LARGE_SWEEPS = 256, 300
 _PLAIN_SWEEPS, _MOST_RELAXATION = 3, 1.85
 #: A column is solved to this share of the accuracy that the sweeps are after.
 _FORCING = 0.03
-#: The model's minimum gains at least half of its first-order change. A direction needs this share.
-_LEAST_GAIN = 0.3
 _MAX_ROUNDS = 30
 _MAX_FACES = 8
 _MAX_CG_STEPS = 100
@@ -52,10 +48,8 @@ class NewtonModel:
 
     def minimise(self, accuracy: float) -> Array:
         """Return the entries of Θ + D, with the model's residual below `accuracy` if it can."""
-        d = len(self._unit)
-        is_small_and_full = d <= _SMALL_SIZE and 2 * len(self._free.theta) > _FULL_SHARE * d * d
         # On a diagonal Θ the model is separable, and one pass solves it.
-        if self._iterate.is_diagonal or is_small_and_full:
+        if self._iterate.is_diagonal:
             return self._by_coordinates(self._free.theta.copy(), accuracy)
         x, is_accurate = self._by_sweeps(accuracy)
         return x if is_accurate else self._by_coordinates(x, accuracy)
@@ -80,7 +74,7 @@ class NewtonModel:
             x = sweeps.target()
             value, gradient = self._value_and_gradient(x)
             residual = free.largest_residual(x, gradient, self._units)
-            if residual <= accuracy and value <= _LEAST_GAIN * min(free.first_order_change(x), 0):
+            if residual <= accuracy and value <= 0:
                 return x, True
             if value < lowest:
                 best, lowest = x, value
@@ -140,22 +134,18 @@ class NewtonModel:
 
     def _solve_on_face(self, target: Array, face: NDArray[np.bool_], tol: float) -> Array:
         """Solve (W X W)_face = target_face for an X that is zero off the face."""
-        d = len(self._iterate.W)
-        size = direct_size(d, int(face.sum()))
+        d, size, move = len(self._unit), int(face.sum()), np.zeros(len(face))
+        if size > most_unknowns(d):
+            return self._conjugate_gradients(target, face, tol, _MAX_CG_STEPS)[0]
         # Give conjugate gradients about the time that a direct solve would take.
-        direct_cost = (
-            _MAX_CG_STEPS if size is None else 10 + int(size**2 * (size + 1500) / 50 / d**3)
-        )
-        move = np.zeros(len(face))
-        if size is None or not self._cg_failed:
-            move, reached = self._conjugate_gradients(
-                target, face, tol, min(direct_cost, _MAX_CG_STEPS)
-            )
-            if reached or size is None:
+        direct_cost = min(10 + int(size**2 * (size + 1500) / 50 / d**3), _MAX_CG_STEPS)
+        if not self._cg_failed:
+            move, reached = self._conjugate_gradients(target, face, tol, direct_cost)
+            if reached:
                 return move
         self._cg_failed = True
-        self._budget -= min(direct_cost, _MAX_CG_STEPS) // 2
-        exact = solve_on_face(self._iterate.W, self._Theta, self._free.entries(target).select(face))
+        self._budget -= direct_cost // 2
+        exact = solve_on_face(self._iterate.W, self._free.entries(target).select(face))
         if exact is not None:
             move[face] = exact
         return move

@@ -204,7 +204,7 @@ def _sweep_columns(
             moved, delta[i] = max(moved, abs(q[i] - delta[i]) * work.unit[i] * work.unit[j]), q[i]
         moved = max(moved, move_row(delta, q, relaxation, work.unit, j, d))
         change = max(change, moved)
-        pass_on(unrest, work, k, j, moved, relaxation)
+        pass_on(unrest, work.unit, work.members, work.beta, k, j, moved, relaxation)
         if note_replaced(Delta, stride, d, j, work.recent):
             refresh_rows(Delta, stride, work.counting, d, work.recent)
             work.recent[0] = 0

@@ -11,7 +11,7 @@ from cobcd._kernels.vectors import aligned_zeros
 from cobcd._kernels.working_set import Buffers, grown, make_buffers
 from cobcd._linalg import dense_entries, factorise
 
-from .method import NO_DESCENT
+from .method import NO_DESCENT, Method
 from .state import DenseState
 
 #: Below this size W stays in the cache, and takes each column's update at once.
@@ -23,10 +23,11 @@ _PANEL = 12
 UpdatePanel = Callable[[Sweep, Pending, Buffers, int, int], int]
 
 
-class ColumnSweeps:
-    def __init__(self, state: DenseState) -> None:
-        self.state = state
-        self._buffers: Buffers | None = None
+class ColumnMethod(Method):
+    max_iter = 50_000
+
+    state: DenseState
+    _buffers: Buffers | None = None
 
     def sweep(self, update_panel: UpdatePanel) -> None:
         problem, d = self.state.problem, self.state.problem.d

@@ -1,0 +1,1 @@
+"""From X to one record, `Data`. Nothing here knows an estimator."""

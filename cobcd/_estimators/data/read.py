@@ -1,0 +1,153 @@
+"""From rows, or a covariance, even one given by mistake, to all that a fit knows of its data."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from cobcd._core.checks import Array
+from cobcd._core.gap_codes import describe_gap_codes
+from cobcd._linalg import as_dense
+
+from . import series
+from .intake import Intake, Rows
+from .labels import listed
+from .sample import Centring, Reading, Sample
+
+#: With fewer samples' worth, a series has told next to nothing.
+_FEW_SAMPLES = 15
+
+
+class Resample(NamedTuple):
+    """Rows drawn from checked data. Their fit gives no advice, and forgives gaps by chance."""
+
+    rows: Rows
+    #: That of the whole data.
+    tau: float
+
+
+@dataclass(frozen=True)
+class Data:
+    #: The variables' labels, or else their positions.
+    names: list[Any]
+    #: None if a covariance was given.
+    rows: Rows | None
+    reading: Reading
+    sample: Sample
+    #: What the user should be told.
+    remarks: list[str]
+    #: How many rows of a series are worth one sample.
+    tau: float = 1.0
+    is_resample: bool = False
+
+    @property
+    def n_samples(self) -> float:
+        """The effective n, which allows for gaps, levels, covariates and a series."""
+        return max(self.sample.n_samples / self.tau, min(self.sample.n_samples, 2))
+
+    def centring(self, precision: Array) -> Centring:
+        """Return that of the model with this precision, in the solver's units."""
+        sample = self.sample
+        if sample.gaps is not None:
+            shift = sample.gaps.expected(precision).mean * sample.scale
+            sample = replace(sample, location=sample.location + shift)
+        if self.rows is None:
+            return Centring(sample.location)
+        return self.reading.centring(self.rows, sample)
+
+
+def read(rows: Rows, intake: Intake, reading: Reading, n_samples: float | None) -> Data:
+    """Read what was passed as samples. If it seems not to be, `n_samples` settles the matter."""
+    refuse_gaps(rows.values, names := intake.names, reading)
+    if rows.design.shape[1] and reading.correlation == "polychoric":
+        raise ValueError(
+            'correlation="polychoric" needs the items\' levels, which regressing out covariates '
+            'would blur. Pass correlation="spearman" with them.'
+        )
+    X, remarks = rows.values, []
+    is_symmetric = not sparse.issparse(X) and _looks_like_a_covariance(X)
+    contradicts = n_samples is not None and n_samples != rows.n
+    if n_samples is not None and (is_symmetric or (contradicts and X.shape[0] == X.shape[1])):
+        data = read_covariance(rows, names, reading)
+        data.remarks.append(
+            'X is taken for a covariance, as n_samples is given. Pass covariance="precomputed".'
+        )
+        return data
+    if is_symmetric:
+        remarks.append(
+            "X is square and symmetric, but is being fitted as samples. If it is a covariance or "
+            'correlation matrix, pass covariance="precomputed" to GraphicalLasso, or with '
+            "n_samples to GraphicalLassoIC."
+        )
+    elif contradicts:
+        remarks.append(
+            f'n_samples is ignored without covariance="precomputed": X has {rows.n} rows.'
+        )
+    sample = reading.sample(rows, names, is_part=False)
+    remarks += sample.association.remarks if sample.association else []
+    if not sparse.issparse(X) and (found := describe_gap_codes(X, names)[1]):
+        remarks.append(
+            f'{found} If it is one, replace it by NaN and pass missing="em" or "pairwise".'
+        )
+    if rows.design.shape[1] and (found := describe_gap_codes(rows.design, intake.design_names)[1]):
+        remarks.append(f"{found} If it is one, drop those rows: a covariate may have no gaps.")
+    if reading.rows == "independent":
+        remarks += [] if is_symmetric else series.remarks_on_order(rows)
+        return Data(names, rows, reading, sample, remarks)
+    data = Data(names, rows, reading, sample, remarks, series.rows_per_sample(rows))
+    if data.n_samples < _FEW_SAMPLES < sample.n_samples:
+        remarks.append(
+            f"The series change so slowly that {rows.n} rows are worth about {data.n_samples:.0f}. "
+            "If they drift, as prices do, fit their differences."
+        )
+    return data
+
+
+def read_resample(drawn: Resample, reading: Reading) -> Data:
+    names = list(range(drawn.rows.values.shape[1]))
+    return Data(names, drawn.rows, reading, reading.sample(drawn.rows, names), [], drawn.tau, True)
+
+
+def read_covariance(rows: Rows, names: list[Any], reading: Reading) -> Data:
+    S = as_dense(rows.values)
+    if (gaps := np.isnan(S)).any():
+        raise ValueError(_describe_gaps(gaps, names, "A covariance needs a number for every pair."))
+    needs_samples = {
+        f"correlation={reading.correlation!r}": reading.is_ranked,
+        "covariates": rows.design.shape[1],
+        'rows="series"': reading.rows == "series",
+    }
+    if options := [option for option, is_set in needs_samples.items() if is_set]:
+        raise ValueError(f"{options[0]} needs samples, not a covariance.")
+    return Data(names, None, reading, reading.scaled(np.zeros(S.shape[1]), S, names), [])
+
+
+def refuse_gaps(X: Any, names: list[Any], reading: Reading) -> None:
+    """Raise if X has gaps that this reading cannot take."""
+    if reading.missing != "error" and not reading.is_wide:
+        return
+    if not np.isnan(X.data if sparse.issparse(X) else X).any():
+        return
+    gaps = np.isnan(X.sum(axis=0))[None] if sparse.issparse(X) else np.isnan(X)
+    remedy = 'Fill them in, or pass missing="em" or "pairwise" without sparse_output.'
+    if not reading.is_wide:
+        remedy = (
+            f"Dropping those rows would leave {(~gaps.any(axis=1)).sum()} of {len(X)}. "
+            'Pass missing="em" to use all that was observed, or missing="pairwise" to take each '
+            "correlation from the rows that have its pair."
+        )
+    raise ValueError(_describe_gaps(gaps, names, remedy))
+
+
+def _describe_gaps(gaps: np.ndarray, names: list[Any], remedy: str) -> str:
+    columns = np.flatnonzero(gaps.any(axis=0))
+    where = f"column{'s' * (len(columns) > 1)} {listed(columns, names)}"
+    return f"X has missing values (NaN) in {where}. {remedy}"
+
+
+def _looks_like_a_covariance(X: Array) -> bool:
+    if X.shape[0] != X.shape[1] or len(X) < 2 or X.diagonal().min() <= 0:
+        return False
+    deviations = np.sqrt(X.diagonal())
+    return bool((np.abs(X - X.T) <= 0.011 * np.outer(deviations, deviations)).all())

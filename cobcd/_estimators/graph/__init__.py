@@ -1,0 +1,1 @@
+"""A fitted precision matrix as a table or a picture."""

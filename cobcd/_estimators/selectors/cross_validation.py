@@ -1,0 +1,222 @@
+"""Choose alpha by held-out likelihood."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.linalg import orth
+from sklearn.model_selection import check_cv
+from tqdm.auto import tqdm
+
+from cobcd._core.checks import Array, check_count
+from cobcd._glasso import AnyProblem
+
+from ..base import BaseGraphicalLasso, tell
+from ..data.intake import Rows
+from ..data.read import Data
+from ..diagnosis import diagnose
+from ..plan import Plan
+from .choice import best_position, has_no_edges, remarks_on_choice, weakest_correlation
+from .likelihood import held_out_likelihood
+from .resampling import Part
+from .scoring import Failure, Trail, scored
+
+#: A fold's l1 score needs no more; the final fit is solved to `tol`.
+_FOLD_TOL = 3e-4
+#: Up to this size, l1 scores every alpha that scikit-learn does.
+_CHEAP_SIZE = 100
+
+Splits = list[tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GraphicalLassoCV(BaseGraphicalLasso):
+    """`GraphicalLasso` with alpha chosen by cross-validated likelihood.
+
+    Parameters
+    ----------
+    alphas : int or array-like
+        The values to try, or the size of a grid that suits the penalty.
+    n_refinements : int
+        The number of such grids, each around the best value so far. Unused with given values.
+    cv : int, splitter or iterable, optional
+        As in scikit-learn; 5 folds by default.
+    n_jobs : int, optional
+        How many fits are made at once, in threads. By default as many as BLAS may use, if they pay.
+    verbose : bool
+        Show a progress bar.
+
+    The other parameters are those of `GraphicalLasso`.
+
+    Attributes
+    ----------
+    alpha_ : float
+    cv_results_ : dict of arrays
+        "alphas" (decreasing), "mean_test_score", "std_test_score" and "split{k}_test_score":
+        mean log-likelihoods, which are NaN where the solver failed.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> model = GraphicalLassoCV(penalty="mcp", standardize=True).fit(load_diabetes().data)
+    >>> bool(model.alpha_ in model.cv_results_["alphas"])
+    True
+    """
+
+    alphas: int | ArrayLike = 4
+    n_refinements: int = 4
+    cv: Any = None
+    n_jobs: int | None = None
+    mode: str = "cd"
+    enet_tol: float = 1e-4
+
+    # With metadata routing on, ask for the groups, as scikit-learn's class does for its splitter.
+    __metadata_request__fit = {"groups": True}
+
+    def fit(self, X: ArrayLike, y: Any = None, groups: ArrayLike | None = None) -> Self:
+        """Fit samples of shape (n, d). `groups` goes to the splitter."""
+        data, plan = self._begin(X)
+        problem = plan.problem(data.sample)
+        normals, remarks = diagnose(data, plan, problem)
+        tell(data, remarks)
+        assert data.rows is not None
+        splits = self._splits(data.rows, data.tau, y, groups)
+        rough = plan.for_scores(data.sample, problem, _FOLD_TOL)
+        folds, remarks = _folds(data, rough, splits, normals)
+        tell(data, remarks)
+
+        # l1's grid is scikit-learn's.
+        weakest = 0.0 if problem.is_convex else weakest_correlation(data.n_samples, problem.d)
+        # On very wide data a grid ends at the noise, which is strongest in the smallest fold.
+        noisiest = max(problem, *(f.solver.problem for f in folds), key=lambda p: p.noise_level())
+        scores = self._search(folds, plan.grid(noisiest, self.alphas, weakest), problem)
+        alphas, table = scores.table()
+        means = table.mean(axis=1)
+        self.cv_results_ = {
+            "alphas": alphas,
+            **{f"split{k}_test_score": column for k, column in enumerate(table.T)},
+            "mean_test_score": means,
+            "std_test_score": table.std(axis=1),
+        }
+        best, failures = best_position(means, scores.failures), scores.failures
+        self.alpha_ = float(alphas[best])
+        result = plan.solve(data.sample, problem.with_alpha(self.alpha_))
+
+        is_default_grid = isinstance(self.alphas, Integral)
+        if is_default_grid and not np.isnan(means[: best + 2]).any():
+            failures = {}  # the search went too far, and came back
+        is_empty = has_no_edges(result) and (is_default_grid or best < len(alphas) - 1)
+        remedy = "More samples or fewer variables can help." if is_empty else None
+        tell(data, remarks_on_choice(alphas, means, best, failures, remedy))
+        self._keep(data, result)
+        return self
+
+    def _splits(self, rows: Rows, tau: float, y: Any, groups: ArrayLike | None) -> Splits:
+        splits = list(check_cv(self.cv, y, classifier=False).split(rows.values, y, groups))
+        if not (self.cv is None or isinstance(self.cv, Integral)):
+            return splits
+        if self.rows != "series":
+            if not rows.design.shape[1]:
+                return splits
+            # Rows are often sorted by batch, and a fold must have seen those that it is tested on.
+            folds = np.arange(rows.n) % len(splits)
+            return [
+                (np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(len(splits))
+            ]
+        # The folds are contiguous. The rows beside one would still tell of it.
+        margin = min(round(tau), rows.n // 10)
+        return [
+            (train[(train < test[0] - margin) | (train > test[-1] + margin)], test)
+            for train, test in splits
+        ]
+
+    def _search(self, folds: list[Trail[float]], grid: Array, problem: AnyProblem) -> "_Scores":
+        n_grids, size, scores = 1, len(grid), _Scores()
+        if isinstance(self.alphas, Integral):
+            check_count("alphas", self.alphas, minimum=2)
+            n_grids = check_count("n_refinements", self.n_refinements)
+        # Below the alphas tried, solutions are dense and slow: a grid that goes there ends at the
+        # first that scores worse. So does the first default grid, unless it is cheap.
+        goes_below = n_grids > 1 and not (problem.is_convex and problem.d <= _CHEAP_SIZE)
+        with tqdm(total=n_grids * size * len(folds), disable=not self.verbose) as bar:
+            for _ in range(n_grids):
+                with scored(folds, grid, self.n_jobs) as rows:
+                    for alpha, row in rows:
+                        scores.add(alpha, row)
+                        bar.update(len(row))
+                        if goes_below and scores.has_turned():
+                            break
+                (alphas, table), best = scores.table(), scores.best()
+                goes_below = best == len(alphas) - 1
+                is_at_the_noise = goes_below and problem.noise_level()
+                if n_grids == 1 or np.isnan(table[best]).any() or is_at_the_noise:
+                    break
+                grid = _refined(alphas, best, size)
+            bar.total = bar.n
+        return scores
+
+
+class _Scores:
+    """Those of each fold, for each alpha that was tried."""
+
+    def __init__(self) -> None:
+        self._rows: dict[float, list[float]] = {}
+        self.failures: dict[float, str] = {}
+
+    def add(self, alpha: float, row: list[float | Failure]) -> None:
+        self._rows[alpha] = [np.nan if isinstance(score, Failure) else score for score in row]
+        self.failures.update((alpha, score.message) for score in row if isinstance(score, Failure))
+
+    def table(self) -> tuple[Array, Array]:
+        alphas = sorted(self._rows, reverse=True)
+        return np.array(alphas), np.array([self._rows[alpha] for alpha in alphas])
+
+    def best(self) -> int:
+        return int(np.argmax(np.nan_to_num(self.table()[1].mean(axis=1), nan=-np.inf)))
+
+    def has_turned(self) -> bool:
+        """Tell whether the smallest alpha scores worse than another."""
+        means, best = self.table()[1].mean(axis=1), self.best()
+        # A few unshrunken edges can score worse than none, and many better.
+        if best == 0 and not np.isnan(means).any():
+            return False
+        return best < len(means) - 1 and not np.isclose(means[-1], means[best], 1e-9)
+
+
+def _folds(
+    data: Data, plan: Plan, splits: Splits, normals: Array | None
+) -> tuple[list[Trail[float]], list[str]]:
+    """Return the folds that can be fitted, and a remark on the others."""
+    assert data.rows is not None
+    folds, errors, reading = [], [], data.reading
+    for train, test in splits:
+        seen, unseen = data.rows.take(train), data.rows.take(test)
+        own_plan, own_normals, names = plan, normals, data.names
+        if sparse.issparse(seen.values):  # every fold lacks some rare variables, and does without
+            part = Part(data.rows, plan, train)
+            seen, own_plan, names = part.rows, part.plan, [names[j] for j in part.kept]
+            unseen = unseen._replace(values=unseen.values[:, part.kept])
+            own_normals = None if normals is None else orth(normals[part.kept])
+        try:
+            sample = reading.sample(seen, names)
+        except ValueError as error:
+            errors.append(str(error))
+            continue
+        centring = reading.centring(seen, sample)
+        measure = held_out_likelihood(unseen, centring, sample, own_normals, reading)
+        folds.append(Trail(sample, own_plan, measure))
+    if not folds:
+        raise ValueError(" ".join(["No fold can be used.", *errors[:1]]))
+    return folds, [f"{len(errors)} folds were left out. In one: {error}" for error in errors[:1]]
+
+
+def _refined(alphas: Array, best: int, size: int) -> Array:
+    """Return a grid between the neighbours of the best alpha, or below it if it is the last."""
+    if best == len(alphas) - 1:
+        high, low = alphas[best], 0.01 * alphas[best]
+    else:
+        high, low = alphas[max(best - 1, 0)], alphas[best + 1]
+    return np.unique(np.geomspace(high, low, size + 2)[1:-1])[::-1]

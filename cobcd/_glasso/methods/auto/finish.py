@@ -1,0 +1,38 @@
+"""Newton's method on Ψ itself, for when the support has settled and the sweeps are slow.
+
+With the signs fixed Ψ is smooth, and its Hessian is that of the majorant plus φ''. So one step does
+what many reweightings would.
+"""
+
+import numpy as np
+
+from cobcd._core.loop import ROUNDING
+from cobcd._linalg import factorise
+
+from ..shared.free_set import find_free_set
+from ..shared.orthant_model import OrthantModel
+from ..shared.state import DenseState
+
+#: A step cuts the residual by this factor, or by its square root if that is less.
+_FORCING = 0.1
+_MAX_HALVINGS = 3
+
+
+def newton_step(state: DenseState) -> bool:
+    """Tell whether a step lowered Ψ. The majorant must touch it at the iterate."""
+    problem, value, residual = state.problem, state.value_of(state.iterate), state.exact_residual()
+    free = find_free_set(problem.S, state.majorant.Lambda, state.iterate)
+    # φ'' by differences, which serves a user's penalty too. It is zero for an entry that joins.
+    u, slope = np.abs(free.theta), problem.penalty.derivative
+    bends = (slope(1.0001 * u) - slope(u)) / np.where(u, 0.0001 * u, 1.0)
+    bends *= problem.weights_at(free.entries(u))
+    model = OrthantModel(free, state.iterate.W, problem.unit, bends, state.deadline)
+    target = model.minimise(max(min(_FORCING, residual**0.5) * residual, 0.3 * state.tol))
+    del model  # and its d × d array
+    for _ in range(_MAX_HALVINGS):
+        trial = factorise(free.entries(target).without_zeros())
+        if trial is not None and state.value_of(trial) <= value + ROUNDING * abs(value):
+            state.iterate = trial
+            return True
+        target = 0.5 * (free.theta + target)
+    return False

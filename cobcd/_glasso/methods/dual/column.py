@@ -1,0 +1,121 @@
+"""The update of one column of the dual variable W (Friedman et al. 2008), with no safeguard.
+
+Column j solves min βᵀW₁₁β/2 - s₁₂ᵀβ + Σ Λ_i|β_i|, sets w₁₂ = W₁₁β, and reads
+Θ_jj = 1/(W_jj - w₁₂ᵀβ) and θ₁₂ = -βΘ_jj. That costs O(d · non-zeros of the column).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cobcd._core.checks import Array
+from cobcd._kernels.jit import helper, inner
+from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
+from cobcd._kernels.lasso import solve_block
+from cobcd._kernels.mirroring import move_row, refresh_rows
+from cobcd._kernels.vectors import index
+from cobcd._kernels.working_set import (
+    WorkingSet,
+    admit,
+    drop_zeros,
+    gather_column,
+    gather_rows,
+    multiply_members,
+)  # fmt: skip
+
+from .regressions import Regressions
+
+_MAX_INTAKES = 30
+#: Why a column was not updated.
+NO_ROOM, INDEFINITE, CLASH = -1, -2, -3
+
+
+class Sweep(NamedTuple):
+    """Pointers to what all the columns of a sweep share, and its settings."""
+
+    S: Pointer
+    Lambda: Pointer
+    W: Pointer
+    stride: int
+    recent: Pointer  # see `mirroring`
+    counts: Pointer
+    members: Pointer
+    beta: Pointer
+    width: int
+    diagonal: Pointer
+    unrest: Pointer
+    #: Marks the columns that are being updated side by side.
+    is_busy: Pointer
+    tol: float
+    floor: float
+    relaxation: float
+
+
+@helper
+def open_sweep(
+    S: Array, Lambda: Array, W: Array, recent: Pointer, fitted: Regressions, is_busy: Pointer,
+    tol: float, floor: float, relaxation: float,
+) -> Sweep:  # fmt: skip
+    return Sweep(
+        at(S, 0), at(Lambda, 0), at(W, 0), W.shape[1], recent, at(fitted.counts, 0),
+        at(fitted.members, 0), at(fitted.beta, 0), fitted.beta.shape[1], at(fitted.diagonal, 0),
+        at(fitted.unrest, 0), is_busy, tol, floor, relaxation,
+    )  # fmt: skip
+
+
+@helper
+def _solve_column(sweep: Sweep, work: WorkingSet, k: int, j: int) -> int:
+    """Solve column j's lasso from the k loaded coefficients; return its support's size."""
+    W, stride, tol = sweep.W, sweep.stride, sweep.tol
+    s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
+    # W_ij sits on its bound exactly where column i has just chosen j: a free guess.
+    size = admit(work, k, j, at(W, j * stride), s, weights, -0.5 * tol)
+    for _ in range(_MAX_INTAKES):
+        if size > work.capacity:
+            return NO_ROOM
+        for a in range(size):
+            if sweep.is_busy[work.members[a]]:
+                return CLASH
+        refresh_rows(W, stride, work.members, size, sweep.recent)
+        gather_rows(work.block, W, stride, work.members, size, work.members, size)
+        gather_column(work, size, j, s, weights)
+        if not solve_block(work, size, tol):
+            return INDEFINITE
+        k = drop_zeros(work.members, work.beta, size)
+        multiply_members(work.product, work, k, W, stride)
+        size = admit(work, k, j, work.product, s, weights, 2 * tol)
+        if size == k:
+            break
+    return k if k <= sweep.width else NO_ROOM
+
+
+@inner
+def update_column(sweep: Sweep, work: WorkingSet, j: int) -> float:
+    """Replace row j of W and its regression. Return how far it moved, or why it did not."""
+    keep_loops_plain()
+    members, beta = at(sweep.members, j * sweep.width), at(sweep.beta, j * sweep.width)
+    row, unit, k = at(sweep.W, j * sweep.stride), work.unit, index(sweep.counts[j])
+    for a in range(k):
+        work.members[a], work.beta[a] = members[a], beta[a]
+    refresh_rows(sweep.W, sweep.stride, at(work.counting, j), index(1), sweep.recent)
+    k = _solve_column(sweep, work, k, j)
+    if k < 0:
+        return float(k)
+    variance = sweep.S[j * work.d + j] + sweep.Lambda[j * work.d + j]
+    schur, moved = variance, 0.0
+    for a in range(k):
+        # Entries on their bound take no part in the over-relaxation.
+        i = work.members[a]
+        schur -= work.beta[a] * work.product[i]
+        moved = max(moved, abs(work.product[i] - row[i]) * unit[i])
+        row[i], members[a], beta[a] = work.product[i], i, work.beta[a]
+    # Lighter weights can ask more of a column than the others allow yet. A passing ridge
+    # keeps W definite until they have followed.
+    least = sweep.floor / sweep.diagonal[j] if sweep.floor * sweep.diagonal[j] > 0.0 else -np.inf
+    ridge = max(least - schur, 0.0)
+    if not schur + ridge > 0.0:
+        return float(INDEFINITE)
+    work.product[j] = variance + ridge
+    moved = max(moved, max(abs(work.product[j] - row[j]), ridge) * unit[j]) * unit[j]
+    row[j], sweep.counts[j], sweep.diagonal[j] = work.product[j], k, 1.0 / (schur + ridge)
+    return max(moved, move_row(row, work.product, sweep.relaxation, unit, j, work.d))

@@ -1,0 +1,73 @@
+"""Rough scores and threads must not change what a selector returns."""
+
+import numpy as np
+import pytest
+import reference as ref
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cobcd
+from cobcd import GraphicalLasso, GraphicalLassoCV, GraphicalLassoIC
+from cobcd._estimators import plan
+from cobcd._estimators.selectors import resampling, scoring
+from cobcd._glasso import make_problem
+from cobcd._glasso.methods.auto import sketch
+from cobcd._linalg import dense_entries, factorise
+
+
+@given(st.integers(0, 10_000), st.integers(2, 30), st.sampled_from(list(ref.REG)), st.booleans())
+def test_a_sketch_is_as_stationary_as_it_says(seed, d, penalty, has_diagonal):
+    S = ref.covariance(d, 10 * d + 20, 0.8, seed)
+    alpha, Theta = ref.REG[penalty], np.linalg.inv(S)
+    start = factorise(dense_entries(Theta + Theta.T))
+    found = sketch(make_problem(S, alpha, penalty, None, has_diagonal), start, 1e-2)
+    if found is not None:
+        assert ref.stationarity(found[1], S, alpha, penalty, penalize_diagonal=has_diagonal) < 0.013
+        assert found[0].logdet == pytest.approx(np.linalg.slogdet(found[1])[1])
+
+
+@pytest.mark.parametrize("n, d", [(300, 25), (40, 30), (100, 140)])
+@pytest.mark.parametrize("penalty", ["log", "mcp"])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_criterion_returns_the_exact_fit_of_its_best_alpha(penalty, n, d, monkeypatch):
+    X, options = ref.chain(n, d)[0], {"penalty": penalty, "standardize": True}
+    model = GraphicalLassoIC(**options).fit(X)
+    np.testing.assert_array_equal(
+        model.precision_, GraphicalLasso(model.alpha_, **options).fit(X).precision_
+    )
+    monkeypatch.setattr(plan.Plan, "for_scores", lambda self, *_: self)
+    assert GraphicalLassoIC(**options).fit(X).alpha_ == model.alpha_
+
+
+def test_few_variables_need_ordinary_runs_only_for_the_finalists(monkeypatch):
+    runs, run = [], cobcd._glasso.dense_route.run_to_the_end
+    monkeypatch.setattr(
+        cobcd._glasso.dense_route, "run_to_the_end", lambda *given: runs.append(1) or run(*given)
+    )
+    GraphicalLassoIC(penalty="log", standardize=True).fit(ref.chain(300, 25)[0])
+    assert 2 <= len(runs) <= 6
+
+
+@pytest.mark.parametrize(
+    "model",
+    [GraphicalLassoIC(penalty="log"), GraphicalLassoCV(penalty="sqrt"), GraphicalLassoCV()],
+    ids=repr,
+)
+def test_the_default_threads_give_the_graph_of_one(model, monkeypatch):
+    X, used, fits, in_threads = ref.chain(60, 70)[0], [], [], scoring.in_threads
+    monkeypatch.setattr(scoring, "in_threads", lambda *a: used.append(a[2]) or in_threads(*a))
+    for count in (1, 3):
+        monkeypatch.setattr(scoring, "available_threads", lambda count=count: count)
+        fits.append(model.set_params(standardize=True).fit(X).precision_)
+    assert set(used) == {3}
+    np.testing.assert_array_equal(*fits)
+
+
+@pytest.mark.parametrize("seconds, expected", [(1e9, None), (0, 2)])
+def test_only_long_resampling_goes_to_workers(seconds, expected, monkeypatch):
+    asked, Parallel = [], resampling.Parallel
+    monkeypatch.setattr(resampling, "_WORTH_WORKERS", seconds)
+    monkeypatch.setattr(scoring, "available_threads", lambda: 2)
+    monkeypatch.setattr(resampling, "Parallel", lambda n, **k: asked.append(n) or Parallel(1, **k))
+    table = cobcd.edge_stability(GraphicalLasso(0.2), ref.chain(200, 5)[0], 4)
+    assert asked == [expected] and table["frequency"].max() == 1
