@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 
-from cobcd._linalg import component_labels, dense_entries, factorise
+from cobcd._linalg import component_labels, dense_entries, factor_dense, factorise
 from cobcd._linalg.sparse_factor import plan_elimination
 
 seeds = st.integers(0, 10_000)
@@ -39,3 +39,16 @@ def test_labels_match_scipy(seed, level):
         assert np.bincount(expected).max() > 32
     else:
         assert np.array_equal(labels == labels[:, None], expected == expected[:, None])
+
+
+@given(seeds, st.integers(0, 12), st.sampled_from("CF"), st.booleans())
+def test_dense_factorisation_of_any_array(seed, d, order, is_writeable):
+    A = np.random.default_rng(seed).standard_normal((d, d))
+    M = A @ A.T + np.eye(d)
+    given = np.array(M, order=order)
+    given.flags.writeable = is_writeable
+    factor = factor_dense(given)
+    assert factor.logdet == pytest.approx(np.linalg.slogdet(M)[1])
+    np.testing.assert_allclose(factor.invert() @ M, np.eye(d), atol=1e-10)
+    assert is_writeable or np.array_equal(given, M)
+    assert d == 0 or factor_dense(M - 100 * d * np.eye(d)) is None
