@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cobcd
 from cobcd import GraphicalLasso, GraphicalLassoCV, GraphicalLassoIC
 from cobcd._estimators import plan
-from cobcd._estimators.selectors import resampling, scoring
+from cobcd._estimators.selectors import refining, resampling, scoring
 from cobcd._glasso import make_problem
 from cobcd._glasso.methods.auto import sketch
 from cobcd._linalg import dense_entries, factorise
@@ -61,6 +61,31 @@ def test_the_default_threads_give_the_graph_of_one(model, monkeypatch):
         fits.append(model.set_params(standardize=True).fit(X).precision_)
     assert set(used) == {3}
     np.testing.assert_array_equal(*fits)
+
+
+@pytest.mark.parametrize("n, size", [(25, 4), (60, 4), (60, 2), (600, 4), (600, 7)])
+def test_the_alphas_that_l1_leaves_out_would_have_lost(n, size, monkeypatch):
+    X, model = ref.chain(n, 30, seed=n)[0], GraphicalLassoCV(alphas=size, standardize=True)
+    monkeypatch.setattr(refining.Scores, "peak_above", lambda *_: False)
+    whole = model.fit(X).cv_results_
+    monkeypatch.undo()
+    monkeypatch.setattr(refining, "_CHEAP_SIZE", 0)
+    lazy = model.fit(X).cv_results_
+    assert whole["alphas"][whole["mean_test_score"].argmax()] in lazy["alphas"]
+    assert lazy["mean_test_score"].max() >= whole["mean_test_score"].max() - 1e-3
+    assert not np.isin(whole["alphas"], lazy["alphas"]).all()
+
+
+def test_alphas_that_share_a_start_end_where_each_would_alone(monkeypatch):
+    S, alphas = np.corrcoef(ref.chain(100, 140)[0].T), [0.02, 0.015, 0.01]
+    starts, run = [], cobcd._glasso.starts.Run
+    monkeypatch.setattr(cobcd._glasso.starts, "Run", lambda *a: starts.append(1) or run(*a))
+    results = cobcd.path(S, alphas, "log")
+    assert len(starts) == 1
+    for result in results:
+        np.testing.assert_array_equal(
+            result.precision, cobcd.solve(S, result.alpha, "log").precision
+        )
 
 
 @pytest.mark.parametrize("seconds, expected", [(1e9, None), (0, 2)])

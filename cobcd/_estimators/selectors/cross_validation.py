@@ -21,13 +21,12 @@ from ..diagnosis import diagnose
 from ..plan import Plan
 from .choice import best_position, has_no_edges, remarks_on_choice, weakest_correlation
 from .likelihood import held_out_likelihood
+from .refining import Scores, search_grids
 from .resampling import Part
-from .scoring import Failure, Trail, scored
+from .scoring import Trail
 
 #: A fold's l1 score needs no more; the final fit is solved to `tol`.
 _FOLD_TOL = 3e-4
-#: Up to this size, l1 scores every alpha that scikit-learn does.
-_CHEAP_SIZE = 100
 
 Splits = list[tuple[np.ndarray, np.ndarray]]
 
@@ -133,57 +132,15 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             for train, test in splits
         ]
 
-    def _search(self, folds: list[Trail[float]], grid: Array, problem: AnyProblem) -> "_Scores":
-        n_grids, size, scores = 1, len(grid), _Scores()
+    def _search(self, folds: list[Trail[float]], grid: Array, problem: AnyProblem) -> Scores:
+        n_grids = 1
         if isinstance(self.alphas, Integral):
             check_count("alphas", self.alphas, minimum=2)
             n_grids = check_count("n_refinements", self.n_refinements)
-        # Below the alphas tried, solutions are dense and slow: a grid that goes there ends at the
-        # first that scores worse. So does the first default grid, unless it is cheap.
-        goes_below = n_grids > 1 and not (problem.is_convex and problem.d <= _CHEAP_SIZE)
-        with tqdm(total=n_grids * size * len(folds), disable=not self.verbose) as bar:
-            for _ in range(n_grids):
-                with scored(folds, grid, self.n_jobs) as rows:
-                    for alpha, row in rows:
-                        scores.add(alpha, row)
-                        bar.update(len(row))
-                        if goes_below and scores.has_turned():
-                            break
-                (alphas, table), best = scores.table(), scores.best()
-                goes_below = best == len(alphas) - 1
-                is_at_the_noise = goes_below and problem.noise_level()
-                if n_grids == 1 or np.isnan(table[best]).any() or is_at_the_noise:
-                    break
-                grid = _refined(alphas, best, size)
+        with tqdm(total=n_grids * len(grid) * len(folds), disable=not self.verbose) as bar:
+            scores = search_grids(folds, grid, n_grids, problem, self.n_jobs, bar.update)
             bar.total = bar.n
         return scores
-
-
-class _Scores:
-    """Those of each fold, for each alpha that was tried."""
-
-    def __init__(self) -> None:
-        self._rows: dict[float, list[float]] = {}
-        self.failures: dict[float, str] = {}
-
-    def add(self, alpha: float, row: list[float | Failure]) -> None:
-        self._rows[alpha] = [np.nan if isinstance(score, Failure) else score for score in row]
-        self.failures.update((alpha, score.message) for score in row if isinstance(score, Failure))
-
-    def table(self) -> tuple[Array, Array]:
-        alphas = sorted(self._rows, reverse=True)
-        return np.array(alphas), np.array([self._rows[alpha] for alpha in alphas])
-
-    def best(self) -> int:
-        return int(np.argmax(np.nan_to_num(self.table()[1].mean(axis=1), nan=-np.inf)))
-
-    def has_turned(self) -> bool:
-        """Tell whether the smallest alpha scores worse than another."""
-        means, best = self.table()[1].mean(axis=1), self.best()
-        # A few unshrunken edges can score worse than none, and many better.
-        if best == 0 and not np.isnan(means).any():
-            return False
-        return best < len(means) - 1 and not np.isclose(means[-1], means[best], 1e-9)
 
 
 def _folds(
@@ -211,12 +168,3 @@ def _folds(
     if not folds:
         raise ValueError(" ".join(["No fold can be used.", *errors[:1]]))
     return folds, [f"{len(errors)} folds were left out. In one: {error}" for error in errors[:1]]
-
-
-def _refined(alphas: Array, best: int, size: int) -> Array:
-    """Return a grid between the neighbours of the best alpha, or below it if it is the last."""
-    if best == len(alphas) - 1:
-        high, low = alphas[best], 0.01 * alphas[best]
-    else:
-        high, low = alphas[max(best - 1, 0)], alphas[best + 1]
-    return np.unique(np.geomspace(high, low, size + 2)[1:-1])[::-1]

@@ -1,0 +1,86 @@
+"""Cross-validation's search over alpha: a few grids, each around the best alpha so far.
+
+Small alphas give dense graphs and are slow. So a grid is walked downwards, and left once the score
+has passed its peak. With l1 the score is smooth and has one peak, so an alpha that is left out
+would have lost: the choice is that of scoring them all, as scikit-learn does.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cobcd._core.checks import Array
+from cobcd._glasso import AnyProblem
+
+from .scoring import Failure, Trail, scored
+
+#: Up to this size, l1 scores the whole of scikit-learn's first grid.
+_CHEAP_SIZE = 100
+
+
+class Scores:
+    """Those of each fold, for each alpha that was tried."""
+
+    def __init__(self) -> None:
+        self.rows: dict[float, Array] = {}
+        self.failures: dict[float, str] = {}
+
+    def add(self, alpha: float, row: list[float | Failure]) -> None:
+        self.rows[alpha] = np.array([np.nan if isinstance(s, Failure) else s for s in row])
+        self.failures.update((alpha, score.message) for score in row if isinstance(score, Failure))
+
+    def table(self) -> tuple[Array, Array]:
+        alphas = sorted(self.rows, reverse=True)
+        return np.array(alphas), np.array([self.rows[alpha] for alpha in alphas])
+
+    def mean(self, alpha: float) -> float:
+        """Return -inf for an alpha that failed or was left out."""
+        return -np.inf if alpha in self.failures else float(np.mean(self.rows.get(alpha, -np.inf)))
+
+    def peak_above(self, alpha: float) -> bool:
+        """Tell whether the score falls again before it gets down to `alpha`."""
+        means = [self.mean(known) for known in sorted(self.rows, reverse=True) if known > alpha]
+        # A few unshrunken edges can score worse than none, and many better.
+        if not means or (np.argmax(means) == 0 and min(means) > -np.inf):
+            return False
+        return not np.isclose(means[-1], max(means), 1e-9)
+
+
+def search_grids(
+    folds: list[Trail[float]], grid: Array, n_grids: int, problem: AnyProblem, n_jobs: int | None,
+    count: Callable[[int], object],
+) -> Scores:  # fmt: skip
+    """`count` is told of the fits as they are made."""
+    alphas, size, scores = grid, len(grid), Scores()
+    is_smooth = n_grids > 1 and problem.is_convex and problem.d > _CHEAP_SIZE
+    goes_below = n_grids > 1 and (is_smooth or not problem.is_convex)
+    for turn in range(1, n_grids + 1):
+        if is_smooth and goes_below and turn < n_grids:
+            # Between two alphas, first try the last of the grid that would follow if the larger
+            # won. That is mostly past the peak already, and far cheaper than the smaller.
+            places = np.flatnonzero(np.isin(alphas, grid))[:-1]
+            grid = np.union1d(grid, [_refined(alphas, k, size)[-1] for k in places if k])[::-1]
+        due = [alpha for alpha in grid.tolist() if alpha not in scores.rows]
+        with scored(folds, np.array(due), n_jobs) as rows:
+            for alpha in due:
+                if (is_smooth or goes_below) and scores.peak_above(alpha):
+                    break
+                scores.add(*next(rows))
+                count(len(folds))
+        best = int(np.argmax([scores.mean(alpha) for alpha in alphas]))
+        goes_below = best == len(alphas) - 1
+        is_at_the_noise = goes_below and problem.noise_level()
+        if turn == n_grids or alphas[best] in scores.failures or is_at_the_noise:
+            break
+        grid = _refined(alphas, best, size)
+        alphas = np.union1d(alphas, grid)[::-1]
+    return scores
+
+
+def _refined(alphas: Array, best: int, size: int) -> Array:
+    """Return a grid between the neighbours of the best alpha, or below it if it is the last."""
+    if best == len(alphas) - 1:
+        high, low = alphas[best], 0.01 * alphas[best]
+    else:
+        high, low = alphas[max(best - 1, 0)], alphas[best + 1]
+    return np.unique(np.geomspace(high, low, size + 2)[1:-1])[::-1]
