@@ -1,13 +1,14 @@
+comma := ,
 PYTHON ?= python3
 VENV ?= .venv
-EXTRAS ?= test,cluster
+# `make run` needs none.
+EXTRAS ?= $(if $(filter-out run,$(MAKECMDGOALS)),test$(comma)cluster)
 # Which tests to run, as an expression of markers. Empty for all.
 TESTS ?= not slow
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 # The tests start many processes, which would each compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-comma := ,
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
 .PHONY: run test lint wheel-test study suite speed selectors depth best
@@ -47,7 +48,8 @@ best: $(INSTALLED)
 speed: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.speed $(ARGS)
 
+# Compiling every installed module would take most of the time, and few are imported.
 $(INSTALLED): pyproject.toml
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --editable ".[$(EXTRAS)]"
+	$(VENV)/bin/pip install --quiet --no-compile --editable ".$(if $(EXTRAS),[$(EXTRAS)])"
 	touch $@
