@@ -9,6 +9,7 @@ import pandas as pd
 from . import VIEWS
 from .best_points import FOLDER, improvements, keep_point
 from .results import Results, read_results
+from .standings import runs_on
 from .verdict import verdict
 
 
@@ -17,6 +18,8 @@ def print_ranking(
 ) -> None:
     """Print the table, one solver a line. All else goes to stderr, so that it can be piped."""
     results = Results(pd.concat(map(read_results, files), ignore_index=True), _printable)
+    if runs_on(results, subset).empty:
+        raise ValueError(f"These results hold no {subset} problem.")
     figure = VIEWS["leaderboard"].figure(results, subset)
     if stationarity is not None or not figure["data"]:  # the files of older releases hold no Ψ∅
         target = results.targets[0] if stationarity is None else f"{stationarity:g}"
@@ -27,7 +30,7 @@ def print_ranking(
     for rank, solver, *cells in rows:
         padded = (cell.rjust(width) for cell, width in zip(cells, widths[2:], strict=True))
         print(rank.rjust(widths[0]), solver.ljust(widths[1]), *padded, sep="  ", flush=True)
-    print(verdict(results), file=sys.stderr)
+    print(verdict(results, subset), file=sys.stderr)
     if updates_best:
         _update_best(results)
 

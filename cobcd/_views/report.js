@@ -45,7 +45,7 @@ const draw = {
       xaxis: axis(figure.xlabel, true, figure.data.flatMap((curve) => curve.x)),
       yaxis: axis(figure.ylabel, figure.scale === "loglog", figure.data.flatMap((curve) => curve.y)),
       height: Math.max(360, innerHeight - plot.getBoundingClientRect().top - scrollY - 16),
-      margin: { t: 10, r: 10, b: 40, l: 50 },
+      margin: { t: 28, r: 10, b: 40, l: 50 }, // the toolbar is on top
       font: { size: 13 },
       showlegend: true,
       legend: { tracegroupgap: 0, traceorder: "normal", font: { size: 11 } },

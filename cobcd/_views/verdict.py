@@ -5,21 +5,22 @@ import numpy as np
 from .best_points import improvements
 from .leaderboard import show_ms
 from .results import PROBLEM, Results
-from .standings import by_gap, is_l1, with_stationarity
+from .standings import GAP_TARGETS, by_gap, is_l1, with_stationarity
 from .summary import baselines_of
 
 
-def verdict(results: Results) -> str:
+def verdict(results: Results, subset: str = "all") -> str:
     """Say who ends lowest, who is fastest, and what CO-BCD gained."""
     sentences, target = [], results.targets[0]
-    if len(ranking := by_gap(results, "all")):
-        lowest = ranking.sort_values("gap", kind="stable").iloc[0]
+    if len(ranking := by_gap(results, subset)):
+        # Gaps below the last target tie, and the ranking decides.
+        lowest = ranking.iloc[ranking["gap"].clip(lower=min(GAP_TARGETS)).argmin()]
         sentences.append(f"{lowest['solver']} ends lowest, at a mean gap of {lowest['gap']:.2g}.")
         if (best := ranking.sort_values("f1", ascending=False).iloc[0])["f1"] > lowest["f1"] + 0.05:
             sentences.append(
                 f"At these alphas its graphs are not the truest: {best['solver']} has the best F1."
             )
-    runs = with_stationarity(results, "all", float(target))
+    runs = with_stationarity(results, subset, float(target))
     seconds = runs.pivot(index=PROBLEM, columns="solver", values="seconds")
     # A solver that goes on from its first critical point has not finished there.
     ends = runs.pivot(index=PROBLEM, columns="solver", values="time").where(seconds.notna())

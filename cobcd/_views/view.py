@@ -63,11 +63,17 @@ class View(ABC):
 
 def solver_style(results: Results, solver: str) -> dict[str, Any]:
     """One colour a method. Classical reweighting is paler, crossed and, where possible, dashed."""
-    method, variant, inner_iter = results.solvers.loc[solver, ["method", "variant", "inner_iter"]]
-    others = sorted(set(results.solvers["method"]) - set(_METHOD_COLOURS))
+    methods, variants = (results.solvers[key].tolist() for key in ("method", "variant"))
+    row = results.solvers.index.get_loc(solver)
+    method, variant, inner_iter = (
+        methods[row],
+        variants[row],
+        results.solvers["inner_iter"].iat[row],
+    )
+    others = sorted(set(methods) - set(_METHOD_COLOURS))
     place = others.index(method) if method in others else 0
     colour = _METHOD_COLOURS.get(method, _SPARE_COLOURS[place % len(_SPARE_COLOURS)])
-    alike = results.solvers.query("method == @method and variant == @variant").index.get_loc(solver)
+    alike = list(zip(methods, variants, strict=True))[:row].count((method, variant))
     if variant and inner_iter >= FULL_SOLVE:
         alike *= variant == "reweighted"
         paler = to_hex(tuple(0.55 * channel + 0.45 for channel in to_rgb(colour)))  # type: ignore[arg-type]

@@ -84,6 +84,7 @@ def test_cheats_rank_below_honest_solvers(tmp_path, capsys):
     assert rows["easiest"][-2:] == ["5", "0"] and rows["raises"][-2:] == ["0", "6"]
     rows, _ = ranking(capsys, folder / "outputs", "--stationarity", "1e-4")
     assert set(list(rows)[:3]) == set(HONEST) and rows["diagonal"][2] == "0"
+    assert "of 2 problems" in ranking(capsys, folder / "outputs", "--problems", "l1")[1]
 
 
 def test_other_seeds_are_other_problems(tmp_path, capsys):
@@ -99,6 +100,10 @@ def test_other_seeds_are_other_problems(tmp_path, capsys):
         "50.0",
         "50.0",
     ]
+
+    with pytest.raises(SystemExit):
+        ranking(capsys, *files, "--problems", "non-convex")
+    assert "hold no non-convex problem" in capsys.readouterr().err
 
     both = pd.concat(map(read_results, files))
     older = both.drop(columns=["objective_data_mark", "objective_empty_value"])
