@@ -8,13 +8,7 @@ import textwrap
 
 import pandas as pd
 import pytest
-from running import (
-    ROOT,
-    bare_clone,
-    benchopt_run,
-    finals,
-    new_benchmark,
-)
+from running import ROOT, benchopt_run, finals, new_benchmark
 
 STAND_IN = {
     "objective.py": """
@@ -111,12 +105,12 @@ def test_an_outside_solver_may_leave_a_stationary_start(tmp_path):
 
 @pytest.mark.slow
 def test_a_contributors_solver_joins_the_suite(tmp_path):
-    folder, env = bare_clone(tmp_path)
+    folder = new_benchmark(tmp_path)
     shutil.copytree(ROOT / "experiments", folder / "experiments")
     shutil.copytree(ROOT / "published", write_recipes(folder) / "published")
     suite = [sys.executable, "-m", "experiments.suite", "--problems", "2"]
     for solver in ("pglasso-cobcd", "my-dual", "my-dual"):
-        subprocess.run([*suite, "-s", solver], cwd=folder, env=env, check=True)
+        subprocess.run([*suite, "-s", solver], cwd=folder, check=True)
     last = finals(pd.read_parquet(folder / "outputs" / "suite" / "suite.parquet"))
     names, is_scaled = last["solver_name"].str.split("[").str[0], last["time_scale"].notna()
     assert sorted(names[~is_scaled]) == ["my-dual", "pglasso-cobcd", *["search-cobcd"] * 2]
