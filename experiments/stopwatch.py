@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import cobcd
+from cobcd import GraphicalLassoCV, GraphicalLassoIC  # here, since they load on first use
 from cobcd._core.clock import now  # which leaves out compilation
 
 from .peak import peak_bytes
@@ -21,7 +22,7 @@ def _call(what: str, X: np.ndarray, options: dict[str, Any]) -> float:
         S = X if what == "solve" else cobcd.Samples(X, True)
         Theta = cobcd.solve(S, tol=_TOL, **options).precision
         return float((Theta != 0).sum() - X.shape[1]) / 2
-    kind = cobcd.GraphicalLassoCV if what.endswith("CV") else cobcd.GraphicalLassoIC
+    kind = GraphicalLassoCV if what.endswith("CV") else GraphicalLassoIC
     model = kind(standardize=True, tol=_TOL, **options)
     if what.startswith("stability"):
         return float((cobcd.edge_stability(model, X)["frequency"] >= 0.7).sum())
