@@ -5,18 +5,21 @@ import pkgutil
 import shutil
 
 import pytest
+import reference as ref
 import yaml
 from benchopt.benchmark import Benchmark
 from public_names import arguments
-from running import ROOT, SMALL, benchopt_run, finals, new_benchmark
+from running import ROOT, SMALL, benchopt_run, finals, load, new_benchmark
 
 from cobcd._views import VIEWS
+from cobcd._views.best_points import read_theta
 from cobcd._views.results import Results, read_results
+from cobcd.benchmark import BestKnown, Scorer
 
 DATA = ROOT / "tests" / "data"
 
 
-@pytest.fixture(params=["11ec075", "d7c8195"])
+@pytest.fixture(params=["11ec075", "d7c8195", "145b96a"])
 def release(request):
     return request.param
 
@@ -55,11 +58,12 @@ def test_the_benchmarks_names_and_configs_still_exist(release, tmp_path):
 def test_a_released_folder_runs_on_todays_library(release, tmp_path):
     problems = ["-d", SMALL, "-o", "GLasso[penalty=[l1,mcp],reg=0.1]"]
     table, printed = benchopt_run(released_folder(release, tmp_path), *problems, plot=True)
-    last = finals(table)
+    last = finals(table).query("solver_name != 'empty-graph'")  # a baseline, which solves nothing
     assert "Traceback" not in printed and list(tmp_path.glob("outputs/*_last.html"))
     assert last["solver_name"].nunique() >= 10 and (last["objective_stationarity"] <= 1e-4).all()
     metrics = read_results(DATA / f"results-{release}.parquet").filter(regex="^(objective|p_obj)_")
-    today, _ = benchopt_run(new_benchmark(tmp_path / "today"), "-s", "pglasso-cobcd", *problems)
+    solvers = ["-s", "pglasso-cobcd", "-s", "sklearn"]
+    today, _ = benchopt_run(new_benchmark(tmp_path / "today"), *solvers, *problems)
     assert set(metrics) <= set(today) & set(table)
 
 
@@ -73,3 +77,12 @@ def test_init_can_be_run_again_in_a_released_folder(release, tmp_path):
 def test_released_results_still_open(release, view):
     results = Results(read_results(DATA / f"results-{release}.parquet"))
     assert next(VIEWS[view].figures(results))[1]["data"]
+
+
+def test_released_best_known_points_still_open(tmp_path):
+    files = list(released_folder("145b96a", tmp_path).glob("best_known/*.json"))
+    assert len(files) == 22 and all(read_theta(file).diagonal().min() > 0 for file in files)
+    S = load("simulated", sparsity=0.9)["S"]
+    score = Scorer(S, 0.02 * ref.alpha_max(S), "mcp")
+    stored = json.loads((tmp_path / "best_known" / f"{score.key}.json").read_text())
+    assert BestKnown(score, tmp_path).value == pytest.approx(stored["value"])
