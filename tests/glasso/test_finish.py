@@ -13,6 +13,7 @@ from cobcd._glasso.methods.auto import policy
 from cobcd._glasso.methods.auto.finish import newton_step
 from cobcd._glasso.methods.dual import sweeps
 from cobcd._glasso.methods.shared.neighbourhoods import Neighbourhoods
+from cobcd._glasso.methods.shared.orthant_model import OrthantModel
 from cobcd._linalg import dense_entries, factorise
 
 
@@ -53,10 +54,23 @@ def test_it_converges_faster_than_linearly(penalty, alpha):
     state = State(
         make_problem(S, alpha, penalty), factorise(dense_entries(1.01 * Theta)), 0, Deadline()
     )
-    for _ in range(4):
+    residuals = [state.problem.stationarity(state.iterate)]
+    while residuals[-1] > 1e-7 and len(residuals) < 7:
         state.touch()
         assert newton_step(state)
-    assert ref.stationarity(state.iterate.entries.to_dense(), S, alpha, penalty) < 1e-8
+        residuals.append(ref.stationarity(state.iterate.entries.to_dense(), S, alpha, penalty))
+    # At a linear rate, each step would gain the same factor.
+    gains = np.divide(residuals[:-1], residuals[1:])
+    assert residuals[-1] <= 1e-7 and gains[1:].max() > 3 * gains[0], residuals
+
+
+def test_a_step_that_moves_nothing_is_no_progress(monkeypatch):
+    S = stiff(60, 0)
+    start = factorise(dense_entries(cobcd.solve(S, 0.05, "log", tol=1e-3).precision))
+    state = State(make_problem(S, 0.05, "log"), start, 0, Deadline())
+    state.touch()
+    monkeypatch.setattr(OrthantModel, "minimise", lambda self, *_: self._free.theta.copy())
+    assert not newton_step(state)
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -188,3 +188,25 @@ def test_a_stall_under_a_huge_diagonal_penalty_is_called_rounding():
             largest = (np.linalg.inv(result.precision).diagonal() / S.diagonal()).max()
             assert result.stationarity < 10 * np.finfo(float).eps * largest
     assert n_stalled
+
+
+def _converges_or_has_no_minimum(kind, penalty, seed):
+    S, alpha = awkward(kind, seed), ref.REG[penalty]
+    with warnings.catch_warnings(action="ignore"):
+        result = cobcd.solve(S, alpha, penalty, tol=1e-4)
+    if result.converged:
+        assert ref.stationarity(result.precision, S, alpha, penalty) <= 1.01e-4, seed
+    else:  # only a singular S can leave Ψ unbounded
+        assert "runs off" in result.message and kind in ("2x5", "duplicates"), seed
+
+
+def test_near_duplicates_do_not_stall_newtons_finish():
+    for seed in range(40):
+        _converges_or_has_no_minimum("near-duplicates", "log", seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_seed_of_an_awkward_kind_stalls(kind):
+    for seed in range(200):
+        _converges_or_has_no_minimum(kind, "log", seed)

@@ -7,7 +7,7 @@ what many reweightings would.
 import numpy as np
 
 from cobcd._core.loop import ROUNDING
-from cobcd._linalg import factorise
+from cobcd._linalg import Iterate, factorise
 
 from ..shared.free_set import find_free_set
 from ..shared.orthant_model import OrthantModel
@@ -19,7 +19,7 @@ _MAX_HALVINGS = 3
 
 
 def newton_step(state: DenseState) -> bool:
-    """Tell whether a step lowered Ψ. The majorant must touch it at the iterate."""
+    """Tell whether a step made progress. The majorant must touch Ψ at the iterate."""
     problem, value, residual = state.problem, state.value_of(state.iterate), state.exact_residual()
     free = find_free_set(problem.S, state.majorant.Lambda, state.iterate)
     # φ'' by differences, which serves a user's penalty too. It is zero for an entry that joins.
@@ -31,8 +31,20 @@ def newton_step(state: DenseState) -> bool:
     del model  # and its d × d array
     for _ in range(_MAX_HALVINGS):
         trial = factorise(free.entries(target).without_zeros())
-        if trial is not None and state.value_of(trial) <= value + ROUNDING * abs(value):
+        if trial is not None and _is_progress(state, trial, value, residual):
             state.iterate = trial
             return True
         target = 0.5 * (free.theta + target)
     return False
+
+
+def _is_progress(state: DenseState, trial: Iterate, value: float, residual: float) -> bool:
+    """Where rounding hides the change of Ψ, the stationarity must fall.
+
+    Near duplicates can make the Hessian indefinite in floating point. The step is then zero, and
+    would be taken for ever if it were enough not to raise Ψ.
+    """
+    change, rounding = state.value_of(trial) - value, ROUNDING * abs(value)
+    if abs(change) > rounding:
+        return change < 0
+    return state.problem.stationarity(trial) < 0.5 * residual

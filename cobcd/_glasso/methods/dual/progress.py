@@ -14,10 +14,13 @@ class StallWatch:
     """Counts the steps since the residual last halved, once the weights have settled."""
 
     def __init__(self) -> None:
-        self._to_halve, self._idle_steps = math.inf, 0
+        self._to_halve, self._lowest, self._idle_steps = math.inf, math.inf, 0
 
-    def is_stalling(self, residual: float, weight_change: float) -> bool:
-        if residual < 0.5 * self._to_halve or residual < 4 * weight_change:
+    def is_stalling(self, residual: float, weight_change: float, value: float) -> bool:
+        # Rounding can move the weights for ever, so they count only while Ψ reaches new lows.
+        is_unsettled = residual < 4 * weight_change and value < self._lowest
+        self._lowest = min(self._lowest, value)
+        if residual < 0.5 * self._to_halve or is_unsettled:
             self._to_halve, self._idle_steps = residual, 0
         self._idle_steps += 1
         return self._idle_steps > _PATIENCE

@@ -57,8 +57,9 @@ class DualStep:
 
     def is_stalling(self) -> bool:
         """Tell whether the residual has stopped falling. Ask once a step."""
-        residual = self.state.exact_residual() if self._estimate is None else self._estimate
-        return self._stall.is_stalling(residual, self.state.weight_change)
+        state = self.state
+        residual = state.exact_residual() if self._estimate is None else self._estimate
+        return self._stall.is_stalling(residual, state.weight_change, state.value_of(state.iterate))
 
     def release(self) -> None:
         self._sweeps = self._estimate = None
