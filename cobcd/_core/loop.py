@@ -41,10 +41,6 @@ class Deadline:
     def has_passed(self) -> bool:
         return now() >= self._end or (self._within is not None and self._within.has_passed)
 
-    @property
-    def is_finite(self) -> bool:
-        return self._seconds < math.inf or (self._within is not None and self._within.is_finite)
-
     def check(self) -> None:
         if self._within is not None:
             self._within.check()

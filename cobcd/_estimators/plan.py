@@ -85,9 +85,8 @@ class Plan:
         is_rough = not (problem.is_convex or self.options.searches(problem))
         tol = _ROUGH_TOL if is_rough else convex_tol
         if sample.gaps is not None:
-            is_rough, tol = False, _EM_TOL
-        tol = max(self.options.tol, tol)
-        return replace(self, options=replace(self.options, tol=tol, is_rough=is_rough))
+            tol = _EM_TOL
+        return replace(self, options=replace(self.options, tol=max(self.options.tol, tol)))
 
     def on_columns(self, kept: np.ndarray) -> "Plan":
         return replace(

@@ -1,15 +1,14 @@
 """How problems on an array are solved: by a run, or on few variables in one kernel."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array
 from .._core.loop import Deadline
 from .._core.penalties import L1
 from .._linalg import Iterate, blas_threads_for, check_memory
-from .methods.auto import sketch
 from .methods.dual.walk import MAX_SIZE, Walk
 from .problem import DenseProblem
 from .problem.closed_starts import diagonal_start
@@ -25,13 +24,11 @@ Callback = Callable[[Any], object]
 class DenseRoute:
     def __init__(self, problem: DenseProblem, init: Init, options: Options) -> None:
         self._problem, self._options, self._starts = problem, options, Starts(problem, init)
-        plain = Options(tol=options.tol, search=options.search, is_rough=options.is_rough)
+        plain = Options(tol=options.tol, max_iter=options.max_iter, search=options.search)
         is_default = isinstance(init, str) and init == "auto" and options == plain
         # A free edge can leave l1 without a minimum, which only a run can tell.
         is_compiled = is_default and problem.d <= MAX_SIZE and not problem.has_free_edges()
         self._may_walk = is_compiled and isinstance(problem.penalty, L1)
-        self._may_sketch = is_compiled and options.is_rough and not options.searches(problem)
-        self._shared_start: Iterate | None = None
 
     def expect(self, alpha: float, n_kept: int = 0) -> None:
         """Prepare for alphas down to this one, and raise if `n_kept` results cannot fit."""
@@ -43,10 +40,9 @@ class DenseRoute:
     ) -> Solution:  # fmt: skip
         """Run to the end. `warm` is another alpha's l1 solution, which replaces the start."""
         problem = self._problem.with_alpha(alpha)
-        if not (callback or progress or deadline.is_finite):  # a compiled run heeds none of them
-            found = self._sketch(problem, deadline) or next(self.walk([alpha], warm), None)
-            if found is not None:
-                return found
+        compiled = next(self.walk([alpha], warm, deadline), None)
+        if compiled is not None and callback is None:
+            return compiled
         with blas_threads_for(problem.d), Progress(progress, None, "steps") as bar:
 
             def start() -> Iterate:
@@ -56,46 +52,49 @@ class DenseRoute:
 
             def after_step(run: Run) -> object:
                 bar.add()
-                return callback is not None and callback(run.precision())
+                if callback is None:
+                    return False
+                if compiled is not None and run.loop.converged:
+                    return callback(compiled.result.precision.copy())
+                return callback(run.precision())
 
-            return run_to_the_end(problem, start, self._options, deadline, after_step).solution()
+            solution = run_to_the_end(
+                problem, start, self._options, deadline, after_step
+            ).solution()
+        if compiled is None or not solution.result.converged:
+            return solution
+        return _ending_at(compiled, solution.result)
 
     def unsolved(self, alpha: float) -> Solution:
         """Return the diagonal start, to stand in for a solution that is not to be had."""
         problem = self._problem.with_alpha(alpha)
         return Run(problem, diagonal_start(problem), self._options, Deadline()).solution()
 
-    def walk(self, alphas: list[float], warm: Iterate | None) -> Iterator[Solution]:
+    def walk(
+        self, alphas: list[float], warm: Iterate | None, deadline: Deadline
+    ) -> Iterator[Solution]:
         """Yield solutions for the first of these falling alphas, if that beats a run for each."""
         alphas = [alpha for alpha in alphas if alpha > 0]
-        if not (self._may_walk and alphas):
+        if not (self._may_walk and alphas) or deadline.has_passed:
             return
         first = self._problem.with_alpha(alphas[0])
-        stations = Walk(first, self._options.tol).solve(alphas, warm or diagonal_start(first))
-        for alpha, (iterate, Theta, figures) in zip(alphas, stations, strict=False):
-            yield _solution(alpha, iterate, Theta, figures[:2], float(figures[3]))
-
-    def _sketch(self, problem: DenseProblem, deadline: Deadline) -> Solution | None:
-        if problem.is_convex or not self._may_sketch:
-            return None
-        start = self._shared_start
-        if start is None:
-            with blas_threads_for():
-                start = self._starts(problem, deadline)
-            self._shared_start = start if self._starts.rules.is_dense else None
-        found = sketch(problem, start, self._options.tol)
-        if found is None:
-            return None
-        history = np.full(2, problem.value(found[0]))
-        return _solution(problem.penalty.alpha, *found, history, self._options.tol)
+        walk = Walk(first, self._options.tol, self._options.max_iter)
+        solved = walk.solve(alphas, warm or diagonal_start(first))
+        for alpha, (iterate, Theta, figures) in zip(alphas, solved, strict=False):
+            result = Result(
+                precision=Theta, covariance=iterate.W, alpha=alpha, value=float(figures[1]),
+                stationarity=float(figures[3]), converged=True, n_iter=int(figures[4]),
+                n_reweights=1, history=figures[:2], message="converged",
+            )  # fmt: skip
+            yield Solution(result, iterate.without_inverse())
 
 
-def _solution(
-    alpha: float, iterate: Iterate, Theta: Array, history: Array, stationarity: float
-) -> Solution:
-    result = Result(
-        precision=Theta, covariance=iterate.W, alpha=alpha, value=float(history[1]),
-        stationarity=stationarity, converged=True, n_iter=1, n_reweights=1, history=history,
-        message="converged",
-    )  # fmt: skip
-    return Solution(result, iterate.without_inverse())
+def _ending_at(compiled: Solution, watched: Result) -> Solution:
+    """Return the watched run with the compiled solution as its last step.
+
+    Only a run has steps to show to a callback. Two solutions within `tol` can differ in an edge,
+    and watching must change none.
+    """
+    history = np.append(watched.history[:-1], compiled.result.value)
+    counts = {"n_iter": watched.n_iter, "n_reweights": watched.n_reweights}
+    return compiled._replace(result=replace(compiled.result, history=history, **counts))

@@ -117,10 +117,10 @@ class PathSolver:
         """Yield a solution for each distinct alpha, from large to small."""
         left = sorted(set(alphas.tolist()), reverse=True)
         self.expect(left[-1])
-        if self._max_time is None:  # a walk never looks at the clock
-            for solution in self._route.walk(left, self._warm_start(left[0])):
-                left = left[1:]
-                yield self._remembered(solution)
+        deadline = Deadline(self._max_time, within)
+        for solution in self._route.walk(left, self._warm_start(left[0]), deadline):
+            left = left[1:]
+            yield self._remembered(solution)
         for alpha in left:
             yield self._remembered(self.solve_at(alpha, within))
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array, check_choice, check_flag, check_number
+from .._core.checks import Array, check_choice, check_count, check_flag, check_number
 from .._core.loop import ROUNDING, Deadline, Halt, Interrupted, Outcome, Reweighting, describe_stop
 from .._core.penalties import can_reweight
 from .._linalg import Iterate
@@ -70,13 +70,13 @@ class Options:
     inner_rtol: float | None = None
     screen: bool = True
     search: bool = False
-    #: Whether the result is only scored, so that its certificate may be approximate.
-    is_rough: bool = False
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
         check_number("tol", self.tol)
         check_flag("search", self.search)
+        if self.max_iter is not None:
+            check_count("max_iter", self.max_iter, minimum=0)
         if isinstance(self.inner_iter, str) and self.inner_iter != "auto":
             raise ValueError(
                 f'inner_iter must be an integer, None or "auto", got {self.inner_iter!r}.'

@@ -3,27 +3,11 @@
 import numpy as np
 import pytest
 import reference as ref
-from hypothesis import given
-from hypothesis import strategies as st
 
 import cobcd
 from cobcd import GraphicalLasso, GraphicalLassoCV, GraphicalLassoIC
 from cobcd._estimators import plan
 from cobcd._estimators.selectors import refining, resampling, scoring
-from cobcd._glasso import make_problem
-from cobcd._glasso.methods.auto import sketch
-from cobcd._linalg import dense_entries, factorise
-
-
-@given(st.integers(0, 10_000), st.integers(2, 30), st.sampled_from(list(ref.REG)), st.booleans())
-def test_a_sketch_is_as_stationary_as_it_says(seed, d, penalty, has_diagonal):
-    S = ref.covariance(d, 10 * d + 20, 0.8, seed)
-    alpha, Theta = ref.REG[penalty], np.linalg.inv(S)
-    start = factorise(dense_entries(Theta + Theta.T))
-    found = sketch(make_problem(S, alpha, penalty, None, has_diagonal), start, 1e-2)
-    if found is not None:
-        assert ref.stationarity(found[1], S, alpha, penalty, penalize_diagonal=has_diagonal) < 0.013
-        assert found[0].logdet == pytest.approx(np.linalg.slogdet(found[1])[1])
 
 
 @pytest.mark.parametrize("n, d", [(300, 25), (40, 30), (100, 140)])
@@ -37,15 +21,6 @@ def test_the_criterion_returns_the_exact_fit_of_its_best_alpha(penalty, n, d, mo
     )
     monkeypatch.setattr(plan.Plan, "for_scores", lambda self, *_: self)
     assert GraphicalLassoIC(**options).fit(X).alpha_ == model.alpha_
-
-
-def test_few_variables_need_ordinary_runs_only_for_the_finalists(monkeypatch):
-    runs, run = [], cobcd._glasso.dense_route.run_to_the_end
-    monkeypatch.setattr(
-        cobcd._glasso.dense_route, "run_to_the_end", lambda *given: runs.append(1) or run(*given)
-    )
-    GraphicalLassoIC(penalty="log", standardize=True).fit(ref.chain(300, 25)[0])
-    assert 2 <= len(runs) <= 6
 
 
 @pytest.mark.parametrize(

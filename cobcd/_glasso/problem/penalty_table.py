@@ -39,10 +39,10 @@ class Prices(NamedTuple):
     diagonal: Pointer
 
 
-def tabulate(problem: DenseProblem, bits: int, octaves: int = _OCTAVES) -> PenaltyTable:
+def tabulate(problem: DenseProblem, bits: int) -> PenaltyTable:
     """Return the problem's penalty at 2^bits points an octave."""
     shift, variances = 52 - bits, problem.variances
-    ends = np.array([2.0**-octaves / variances.max(), 2.0**octaves / variances.min()])
+    ends = np.array([2.0**-_OCTAVES / variances.max(), 2.0**_OCTAVES / variances.min()])
     first, last = ends.view(np.int64) >> shift
     u = (np.arange(first, last + 1) << shift).view(np.float64)
     knots = np.zeros((len(u), 4))

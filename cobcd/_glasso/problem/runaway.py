@@ -16,7 +16,7 @@ from cobcd._linalg import Entries, Iterate
 from .base import Majorant, Problem, Terms
 
 #: Inflations from which Θ is suspect, lost if it still drifts, and lost in any case.
-SUSPECT, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
+_SUSPECT, _HUGE, _MEANINGLESS = 1e2, 1e5, 1e8
 _SHORTFALL = 0.05
 #: A runaway is laid on the variables within this factor of the worst, if they are few.
 _CULPRIT, _MOST_NAMED = 100, 6
@@ -64,7 +64,7 @@ def describe_runaway(problem: Terms, iterate: Iterate) -> str:
 def is_lost(problem: Problem, iterate: Iterate) -> bool:
     """Tell whether a point owes its value to a way along which Ψ may fall without bound."""
     size, watch = inflation(problem, iterate), RunawayWatch(problem)
-    if size <= SUSPECT or not watch.may_be_unbounded:
+    if size <= _SUSPECT or not watch.may_be_unbounded:
         return False
     majorant = problem.majorant()
     majorant.touch(iterate.entries)
@@ -95,7 +95,7 @@ class RunawayWatch:
         shortfall = self._problem.d - majorant.linear_part(iterate.entries)[0]
         return (
             shortfall > _SHORTFALL
-            and inflation(self._problem, iterate) > SUSPECT
+            and inflation(self._problem, iterate) > _SUSPECT
             and self.may_be_unbounded
         )
 

@@ -8,4 +8,3 @@ CO-NEW-BC-FB). Once the support has settled and the sweeps are slow, `finish` ta
 """
 
 from .policy import Auto
-from .sketch import sketch

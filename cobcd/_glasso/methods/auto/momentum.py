@@ -32,7 +32,7 @@ class Track(NamedTuple):
     states: Array
 
 
-def empty_track(room: int) -> Track:
+def _empty_track(room: int) -> Track:
     return Track(np.empty(room, np.int32), np.empty((room, 4)))
 
 
@@ -45,7 +45,7 @@ class Momentum:
     def extrapolate(self, fitted: Regressions) -> Entries:
         """Return the magnitudes that the entries of the fresh columns seem to be heading for."""
         room = int(fitted.counts.sum()) + len(fitted.counts)
-        old, new = self._track, empty_track(room)
+        old, new = self._track, _empty_track(room)
         moves = empty_entries(room + len(old.cols))
         self._track = new
         return moves.head(advance(fitted, old, new, moves))

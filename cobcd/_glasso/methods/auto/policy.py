@@ -13,12 +13,12 @@ from .momentum import Momentum
 #: Six stalls allow 189 steps of QUIC, which bounds the time spent on a hopeless problem.
 _MAX_STALLS = 6
 #: The work of the first try and of the others, in full sweeps. Only its end pays for a check of Ψ.
-FEW_SWEEPS, MANY_SWEEPS = 10, 30
+_FEW_SWEEPS, _MANY_SWEEPS = 10, 30
 #: On stiff data the columns give no definite Θ while the weights move fast, though W does advance.
 _MAX_TRIES = 4
 #: A long run is often one whose weights outrun the sweeps and cycle. From this try on they move
 #: only once in a few sweeps.
-LATE_TRY, LATE_PERIOD = 3, 2
+_LATE_TRY, _LATE_PERIOD = 3, 2
 #: Newton's method takes over once a step has changed less than this share of the support, if at its
 #: rate one more would not do.
 _SETTLED = 0.01
@@ -71,9 +71,9 @@ class Auto(Dual):
             return False
         momentum = Momentum(self.state.iterate.entries)
         for _ in range(_MAX_TRIES):
-            n_sweeps = MANY_SWEEPS if self._n_tries else FEW_SWEEPS
+            n_sweeps = _MANY_SWEEPS if self._n_tries else _FEW_SWEEPS
             self._n_tries += 1
-            period = 1 if self._n_tries < LATE_TRY else LATE_PERIOD
+            period = 1 if self._n_tries < _LATE_TRY else _LATE_PERIOD
             if self._dual.descend_ahead(momentum.extrapolate, n_sweeps, period):
                 return True
             if not self._dual.is_warm:

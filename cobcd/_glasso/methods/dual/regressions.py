@@ -42,7 +42,7 @@ def regressions_from(Theta: Entries) -> Regressions:
     if d > width:
         width = max(width, int((np.bincount(Theta.rows) + np.bincount(Theta.cols)).max()))
     fitted = empty_regressions(d, width)
-    fill_regressions(Theta, fitted)
+    _fill_regressions(Theta, fitted)
     return fitted
 
 
@@ -52,7 +52,7 @@ def read_precision(fitted: Regressions, W: Array) -> Entries:
 
 
 @kernel
-def fill_regressions(Theta: Entries, out: Regressions) -> None:
+def _fill_regressions(Theta: Entries, out: Regressions) -> None:
     keep_loops_plain()
     for e in range(len(Theta.values)):
         if Theta.rows[e] == Theta.cols[e]:

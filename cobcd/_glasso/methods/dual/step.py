@@ -17,7 +17,7 @@ from .variable import WarmStart, fits_single, in_double
 FORCING = 0.015
 FIRST_CHANGE = 0.05
 #: Weights that move by this share of the change of W end the over-relaxation.
-UNSETTLING = 0.3
+_UNSETTLING = 0.3
 _SWEEPS_PER_TRIAL = 20
 _MAX_SWEEPS = 3 * _SWEEPS_PER_TRIAL
 #: Sweeps that skip most columns still count as this share of a full one.
@@ -79,7 +79,7 @@ class DualStep:
             if count % period:
                 continue
             weight_change = state.majorant.move(tangent_at(sweeps.fitted), sweeps.fitted.unrest)
-            if weight_change > UNSETTLING * self._change:
+            if weight_change > _UNSETTLING * self._change:
                 self._relaxation = 1.0
             self._change = max(self._change, weight_change)
             if self._change <= goal or sweeps.n_updates >= end:

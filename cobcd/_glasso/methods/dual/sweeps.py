@@ -22,7 +22,7 @@ from .regressions import empty_regressions, read_precision, regressions_from, wi
 _MOST_THREADS = 4
 _FIRST_TRIAL, _TRIAL_PERIOD = 4, 16
 #: While weights move, a column keeps this share of its Schur complement from sweep to sweep.
-SCHUR_FLOOR = 0.5
+_SCHUR_FLOOR = 0.5
 
 
 class _Trial:
@@ -47,7 +47,7 @@ class DualSweeps:
         self._buffers = [make_buffers(problem.unit) for _ in range(n_threads)]
         self._panel, self._trial = make_panel(problem.d), _Trial()
         self.fitted = empty_regressions(problem.d) if Theta is None else regressions_from(Theta)
-        self._floor = 0.0 if problem.is_convex else SCHUR_FLOOR
+        self._floor = 0.0 if problem.is_convex else _SCHUR_FLOOR
         self.n_updates = 0
         #: How close a column of W came to singular when it was last updated, free of units.
         self.smallest_schur = 1.0

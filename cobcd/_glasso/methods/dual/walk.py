@@ -46,14 +46,15 @@ class _Solutions(NamedTuple):
     counts: Indices
     precisions: Array
     covariances: Array
-    figures: Array  # Ψ before, Ψ after, log det Θ and the stationarity
+    figures: Array  # Ψ before, Ψ after, log det Θ, the stationarity and the sweeps
 
 
 class Walk:
     """A path that begins at the problem's own alpha."""
 
-    def __init__(self, problem: DenseProblem, tol: float) -> None:
+    def __init__(self, problem: DenseProblem, tol: float, max_sweeps: int | None = None) -> None:
         d = problem.d
+        self._max_sweeps = min(_MAX_SWEEPS, _MAX_SWEEPS if max_sweeps is None else int(max_sweeps))
         self._problem, self._tol = problem, tol
         self._factors = problem.with_penalty(L1(1.0)).weights_at_zero()
         self._buffers, self._work = make_buffers(problem.unit), aligned_zeros(d + 2, d)
@@ -68,8 +69,9 @@ class Walk:
             batch = np.array([previous, *alphas[first : first + size]])
             out = _solutions_after(last, len(batch))
             n_solved = _walk(
-                self._problem.S, self._factors, self._problem.unit, batch, self._tol, W,
-                fitted, self._buffers, panel, np.empty((d, d)), self._work, out,
+                self._problem.S, self._factors, self._problem.unit, batch, self._tol,
+                self._max_sweeps, W, fitted, self._buffers, panel, np.empty((d, d)), self._work,
+                out,
             )  # fmt: skip
             for m, n in enumerate(out.counts[1:n_solved].tolist(), 1):
                 entries = Entries(out.rows[m, :n], out.cols[m, :n], out.values[m, :n])
@@ -86,7 +88,7 @@ def _solutions_after(start: Iterate, count: int) -> _Solutions:
     rows, cols, values = np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape)
     rows[0, :size], cols[0, :size], values[0, :size] = start.entries
     matrices = np.empty((count, d, d)), np.empty((count, d, d))
-    figures = np.full((count, 4), start.logdet)
+    figures = np.full((count, 5), start.logdet)
     return _Solutions(rows, cols, values, np.full(count, size, np.int32), *matrices, figures)
 
 
@@ -97,7 +99,7 @@ def _entries(out: _Solutions, m: int) -> Entries:
 
 
 @inner
-def invert_entries(entries: Entries, Theta: Array, work: Array, W: Array) -> float:
+def _invert_entries(entries: Entries, Theta: Array, work: Array, W: Array) -> float:
     """Fill Θ and W, and return log det Θ, or NaN if it is not definite. `work` has d + 2 rows."""
     keep_loops_plain()
     d, logdet = len(Theta), 0.0
@@ -120,7 +122,7 @@ def invert_entries(entries: Entries, Theta: Array, work: Array, W: Array) -> flo
 
 @kernel
 def _walk(
-    S: Array, factors: Array, unit: Array, alphas: Array, tol: float, W: Array,
+    S: Array, factors: Array, unit: Array, alphas: Array, tol: float, max_sweeps: int, W: Array,
     fitted: Regressions, buffers: Buffers, panel: Panel, Lambda: Array, work: Array,
     out: _Solutions,
 ) -> int:  # fmt: skip
@@ -138,7 +140,7 @@ def _walk(
         before, rounding = linear - out.figures[m - 1, 2], ROUNDING * magnitude
         scale = min(1.0 - share + tol, FIRST_CHANGE) if share < 1.0 else FIRST_CHANGE
         relaxation, change, is_solved = 1.0, np.inf, False
-        for _ in range(_MAX_SWEEPS):
+        for n_sweeps in range(1, max_sweeps + 1):
             last_change = change
             _, change, _, schur = sweep_columns(
                 S, Lambda, W, fitted, buffers, panel, index(0), FORCING * scale, 0.0, relaxation
@@ -153,7 +155,7 @@ def _walk(
             out.counts[m] = read_entries(fitted, W, work[0], room)
             entries = _entries(out, m)
             fitted.unrest[:] = np.inf
-            logdet = invert_entries(entries, out.precisions[m], work, out.covariances[m])
+            logdet = _invert_entries(entries, out.precisions[m], work, out.covariances[m])
             residual = largest_residual(S, out.covariances[m], Lambda, unit, entries)
             after = linear_sums(S, Lambda, entries)[0] - logdet
             # The next try aims at the change that would have passed this time.
@@ -162,7 +164,7 @@ def _walk(
             if is_solved:
                 figures = out.figures[m]
                 figures[0], figures[1], figures[2], figures[3] = before, after, logdet, residual
-                goal = max(goal, 0.01 * tol)
+                figures[4], goal = n_sweeps, max(goal, 0.01 * tol)
                 break
         if not is_solved:
             return m
