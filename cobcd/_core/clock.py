@@ -1,5 +1,6 @@
 """A clock that stands still while numba compiles, or loads compiled code from disk."""
 
+import gc
 import logging
 import threading
 import time
@@ -9,21 +10,29 @@ from .numba_internals import Listener, listen
 
 
 class _Pauses(Listener):
-    """Adds up the time during which any thread holds, or waits for, the compiler's lock."""
+    """Adds up the time during which any thread holds, or waits for, the compiler's lock.
+
+    Meanwhile it stops the garbage collector, whose passes would add a tenth to that time.
+    """
 
     def __init__(self) -> None:
         self.total = 0.0
         self._depth, self._since, self._lock = 0, 0.0, threading.Lock()
+        self._was_collecting = False
 
     def on_start(self, _: Any) -> None:
         with self._lock:
             if not self._depth:
-                self._since = time.perf_counter()
+                self._since, self._was_collecting = time.perf_counter(), gc.isenabled()
+                gc.disable()
             self._depth += 1
 
     def on_end(self, _: Any) -> None:
         with self._lock:
             if self._depth == 1:
+                if self._was_collecting:
+                    gc.enable()
+                    gc.collect(0)  # which is overdue, and must not be timed
                 self.total += time.perf_counter() - self._since
             self._depth = max(self._depth - 1, 0)  # we may be imported during a compilation
 
@@ -54,3 +63,8 @@ listen("numba:compiler_lock", _PAUSES)
 listen("numba:compile", _Notice())
 
 now = _PAUSES.now
+
+
+def seconds_compiling() -> float:
+    """Return how long `now` has stood still, in all."""
+    return _PAUSES.total

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from copy import copy
 from functools import cache
 from pkgutil import resolve_name
 from typing import Any
@@ -29,6 +30,28 @@ def _find(name: str) -> Any:
 Listener: Any = _find("numba.core.event.Listener")
 #: Takes the name of one of the compiler's events, and a `Listener`.
 listen = _find("numba.core.event.register")
+
+
+_Compiler: Any = _find("numba.core.compiler.Compiler")
+for _stage in ("_optimize_functions", "_optimize_final_module", "_finalize_final_module"):
+    _find(f"numba.core.codegen.CPUCodeLibrary.{_stage}")
+
+
+class CalleeCompiler(_Compiler):
+    """Stops at LLVM's IR, for a function that only kernels call.
+
+    A kernel links its callees' IR, and optimises and emits all of it. To do that for each callee
+    too, at every level, would take a third of the time to compile.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        context = self.state.targetctx = copy(self.state.targetctx)
+        library = self.state.library = context.codegen().create_library("callee")
+        library._optimize_functions = library._optimize_final_module = lambda *_: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        # numba files a function under its entry from Python, which must be a distinct builtin.
+        context.get_executable = lambda *_: [].clear
 
 
 def check_options(names: Iterable[str]) -> None:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import is_jitted
 
-from .._core.numba_internals import check_options, survive_a_failing_disk
+from .._core.numba_internals import CalleeCompiler, check_options, survive_a_failing_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,6 +24,7 @@ _OPTIONS = {
     # is a compile error.
     "_nrt": False,
 }
+_CALLEE = {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler}
 check_options([*_OPTIONS, "forceinline", "no_cpython_wrapper"])
 _SHARED_FILES = {str(path) for path in Path(__file__).parent.glob("*.py")}
 
@@ -64,10 +65,10 @@ def _refuse_to_interpret(*_: Any) -> None:
 
 def helper(function: Function) -> Function:
     """Compile `function` into the kernels that call it."""
-    return _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(forceinline=True, **_CALLEE, **_OPTIONS)(function)
 
 
 def inner(function: Function) -> Function:
     """Compile `function` for kernels to call. Without an entry from Python that is quicker."""
     # Left unsaid, `forceinline` would be inherited from a helper that calls it.
-    return _njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(forceinline=False, **_CALLEE, **_OPTIONS)(function)

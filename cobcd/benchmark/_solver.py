@@ -1,11 +1,14 @@
 """The base of our own benchopt solvers."""
 
+from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 from benchopt import BaseSolver
 from benchopt.stopping_criterion import NoCriterion
 
 from .._core.checks import Array
+from .._core.clock import seconds_compiling
 from .._core.loop import Deadline, describe_stop
 from .._core.penalties import PenaltyLike
 from .._glasso import (
@@ -16,14 +19,16 @@ from .._glasso import (
     make_any_problem,
     search_from,
     solve_problem,
-    warm_up,
-    warm_up_search,
-    warm_up_wide,
 )
 from .._linalg import blas_threads_for
 from ._criterion import next_iteration
 from ._fingerprint import Fingerprinted
 from ._task import Task, why_not_reweight, why_too_wide
+
+#: Seconds. A longer run meets its last kernels on its way, where their first call hardly shows.
+_REHEARSAL = 0.3
+#: The kinds of run that this process has rehearsed.
+_rehearsed: set[tuple[object, ...]] = set()
 
 
 class CobcdSolver(Fingerprinted, BaseSolver):
@@ -67,23 +72,34 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         if self._wide is None:
             self._task = Task(S, alpha, X, penalty, eps, penalize_diagonal, init)
 
-    def warm_up(self) -> None:
-        warm_up(self.method)
-        if self.search:
-            warm_up_search()
-
     def pre_run_hook(self, callback: Any) -> None:
-        if self._wide is None:
-            self._task.start()  # compiles what the start needs; the run computes it again
-        else:
-            warm_up_wide()
+        """Begin the run and discard it, which compiles the kernels that it needs and no others."""
+        if self._wide is not None:
+            return
+        problem = self._task.problem
+        kind = self.method, self.search, type(problem.penalty), problem.d
+        if kind not in _rehearsed:
+            _rehearsed.add(kind)
+            self._solve_dense(Deadline(_REHEARSAL), lambda _: True)
 
     def get_next(self, stop_val: int) -> int:
         return next_iteration(stop_val)
 
     def run(self, callback: Any) -> None:
+        deadline = Deadline(getattr(self, "max_time", None))
+        log = _Log(callback, deadline)
+        if self._wide is None:
+            complaint = self._solve_dense(deadline, log)
+        else:
+            complaint = self._solve_wide(deadline, log)
+        if complaint is not None:
+            callback.status = "done"
+        if complaint:
+            print(f"\n{self.name}: {complaint}")
+
+    def _options(self) -> Options:
         method, inner_iter = ("auto", 1) if self.method in RIVALS else (self.method, None)
-        options = Options(
+        return Options(
             method,
             inner_iter=getattr(self, "inner_iter", inner_iter),
             tol=getattr(self, "tol", 1e-6),
@@ -92,56 +108,59 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             screen=self.screen,
             search=self.search,
         )
-        deadline = Deadline(getattr(self, "max_time", None))
 
-        if self._wide is None:
-            self._run_dense(options, deadline, callback)
-        else:
-            self._run_wide(options, deadline, callback)
+    def _solve_dense(self, deadline: Deadline, log: Callable[[int | None], bool]) -> str | None:
+        """Return why the run stopped short, which may be empty; or None if `log` stopped it."""
 
-    def _run_dense(self, options: Options, deadline: Deadline, callback: Any) -> None:
-        def log_gain(run: Run) -> bool:
+        def log_gain(run: Run) -> bool:  # each lower point counts as an iteration
             self._run = run
-            with deadline.paused():
-                return not _log(callback, callback.it)
+            return not log(next(counts))
 
-        problem = self._task.problem
+        problem, options = self._task.problem, self._options()
         with blas_threads_for(problem.d):
             run = Run(problem, self._task.start(), options, deadline, RIVALS.get(self.method))
             self._run, loop = run, run.loop
             while not loop.message:
-                with deadline.paused():
-                    if not callback():
-                        return
+                if not log(None):
+                    return None
                 loop.advance()
-            with deadline.paused():
-                _log(callback, loop.n_iter)
-            if self.search and not problem.is_convex:  # each lower point counts as an iteration
+            log(loop.n_iter)
+            if self.search and not problem.is_convex:
+                counts = count(loop.n_iter + 1)
                 self._run = run = search_from(run, options, deadline, log_gain)
-                _log(callback, callback.it)
-        callback.status, loop = "done", run.loop
-        if not loop.converged and loop.n_reweights != options.max_reweights:
-            stationarity, _ = run.descent.certify()
-            print(f"\n{self.name}: {describe_stop(loop.message, stationarity, options.tol)}")
+                log(next(counts))
+        if run.loop.converged or run.loop.n_reweights == options.max_reweights:
+            return ""
+        return describe_stop(run.loop.message, run.descent.certify()[0], options.tol)
 
-    def _run_wide(self, options: Options, deadline: Deadline, callback: Any) -> None:
+    def _solve_wide(self, deadline: Deadline, log: Callable[[int | None], bool]) -> str:
         """Log only the end: on the way, parts that wait at the diagonal can look stationary."""
         assert self._wide is not None
         problem = make_any_problem(*self._wide)  # anew, so that the Gram pass is timed
-        result = solve_problem(problem, self._init, options, deadline)
+        result = solve_problem(problem, self._init, self._options(), deadline)
         self._wide_precision = result.precision
-        _log(callback, result.n_iter)
-        callback.status = "done"
-        if result.message != "converged":
-            print(f"\n{self.name}: {result.message}")
+        log(result.n_iter)
+        return "" if result.message == "converged" else result.message
 
     def get_result(self) -> dict[str, Array]:
         return {"Theta": self._run.precision() if self._wide is None else self._wide_precision}
 
 
-def _log(callback: Any, n_iter: int) -> bool:
-    """Log the iterate under this count, whatever the schedule; tell whether to go on."""
-    callback.it = callback.next_stopval = n_iter
-    if callback.curve and callback.curve[-1]["stop_val"] == n_iter:
-        callback.curve.pop()
-    return bool(callback())
+class _Log:
+    """benchopt's callback, on a clock that counts neither compilation nor scoring."""
+
+    def __init__(self, callback: Any, deadline: Deadline) -> None:
+        self._callback, self._deadline, self._compiling = callback, deadline, seconds_compiling()
+
+    def __call__(self, n_iter: int | None) -> bool:
+        """Tell whether to go on. Under a count, the iterate is logged whatever the schedule."""
+        callback = self._callback
+        callback.time_callback += seconds_compiling() - self._compiling
+        if n_iter is not None:
+            callback.it = callback.next_stopval = n_iter
+            if callback.curve and callback.curve[-1]["stop_val"] == n_iter:
+                callback.curve.pop()
+        with self._deadline.paused():
+            goes_on = bool(callback())
+        self._compiling = seconds_compiling()
+        return goes_on

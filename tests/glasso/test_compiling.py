@@ -3,14 +3,20 @@
 import subprocess
 import sys
 import textwrap
+import time
 
+import numba
 import pytest
 import reference as ref
+from benchopt.benchmark import Benchmark
+from numba.core import event
 from running import (
     ENVIRONMENT,
     ROOT,
     first_and_slow,
 )
+
+from cobcd._glasso.methods.quic import QUIC
 
 
 @pytest.mark.parametrize("method", first_and_slow([*ref.METHODS[::-1], "search"]))
@@ -46,3 +52,27 @@ def test_warm_up_leaves_nothing_to_compile(method):
         env=ENVIRONMENT,
         check=True,
     )
+
+
+def test_a_compilation_during_a_run_stays_off_benchopts_clock(monkeypatch):
+    """On a clock that moves only while numba compiles, a run takes no time at all."""
+    clock, fresh = [0.0], numba.njit(lambda x: x + 1)
+
+    class Ticking(event.Listener):
+        def on_start(self, _):
+            clock[0] += 100
+
+        def on_end(self, _):
+            pass
+
+    solver = next(k for k in Benchmark(ROOT).get_solvers() if k.name == "quic-cobcd").get_instance()
+    solver.set_objective(ref.covariance(8, 100), 0.05, penalty="mcp")
+    solver.pre_run_hook(None)
+    step, callbacks, run = QUIC.step, [], solver.run
+    monkeypatch.setattr(QUIC, "step", lambda self: (fresh(1), step(self)))
+    monkeypatch.setattr(solver, "run", lambda callback: (callbacks.append(callback), run(callback)))
+    monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
+    with event.install_listener("numba:compile", Ticking()):
+        solver.run_once(10**6)
+    assert clock[0] >= 100 and callbacks[0].it > 3
+    assert callbacks[0].time_iter == pytest.approx(0, abs=1e-6) and solver._run.loop.converged

@@ -99,14 +99,27 @@ def test_a_start_that_is_cut_short_does_not_pass_for_a_solution(init):
 
 
 def test_compilation_is_announced_once_and_not_counted(tmp_path):
-    script = (
-        "import cobcd\n"
-        "S = [[1.0, 0.5, 0.3], [0.5, 1.0, 0.2], [0.3, 0.2, 1.0]]\n"
-        "print(cobcd.solve(S, 0.05, method='gista', max_time=1).converged)"
-    )
+    script = """if True:
+        import time
+        from numba.core import event
+        import cobcd
+
+        class Ticking(event.Listener):  # the only thing that moves this clock is the compiler
+            seconds = 0.0
+            def on_start(self, _):
+                Ticking.seconds += 100
+            def on_end(self, _):
+                pass
+
+        event.register("numba:compile", Ticking())
+        time.perf_counter = lambda: Ticking.seconds
+        S = [[1.0, 0.5, 0.3], [0.5, 1.0, 0.2], [0.3, 0.2, 1.0]]
+        print(cobcd.solve(S, 0.05, method="gista", max_time=1).converged, Ticking.seconds > 0)
+    """
     env = ENVIRONMENT | {"NUMBA_CACHE_DIR": str(tmp_path)}
     for n_notices in (1, 0):
         done = subprocess.run(
             [sys.executable, "-c", script], env=env, text=True, capture_output=True
         )
-        assert done.stdout.strip() == "True" and done.stderr.count("compiling") == n_notices
+        assert done.stdout.split() == ["True", str(bool(n_notices))], done.stderr
+        assert done.stderr.count("compiling") == n_notices
