@@ -1,15 +1,12 @@
 """The one way in which cobcd compiles a function."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import is_jitted
 
 from .._core.numba_internals import CalleeCompiler, check_options, survive_a_failing_disk
+from .digest import dependency_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,20 +23,6 @@ _OPTIONS = {
 }
 _CALLEE = {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler}
 check_options([*_OPTIONS, "forceinline", "no_cpython_wrapper"])
-_SHARED_FILES = {str(path) for path in Path(__file__).parent.glob("*.py")}
-
-
-@cache
-def _digest(*files: str) -> str:
-    sources = b"".join(Path(file).read_bytes() for file in files)
-    return hashlib.sha256(sources).hexdigest()[:8]
-
-
-def _callees_digest(function: Callable[..., Any]) -> str:
-    """Digest this package, and the files of the compiled functions that are in scope."""
-    in_scope = (f.py_func for f in function.__globals__.values() if is_jitted(f))
-    imported = {f.__code__.co_filename for f in in_scope if f.__module__ != function.__module__}
-    return _digest(*sorted(imported | _SHARED_FILES))
 
 
 def kernel(function: Function) -> Function:
@@ -47,7 +30,7 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return _refuse_to_interpret  # type: ignore[return-value]
     # numba invalidates a cached kernel when its own file changes, not when a callee's does.
-    function.__qualname__ += f"_{_callees_digest(function)}"
+    function.__qualname__ += f"_{dependency_digest(function.__module__)}"
     try:
         compiled = _njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
