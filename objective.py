@@ -85,7 +85,7 @@ class Objective(Fingerprinted, BaseObjective):
         return problem
 
     def evaluate_result(self, Theta: Any, cold_fallbacks: int | None = None) -> dict[str, float]:
-        metrics = self.score(Theta)
+        metrics = self.score(Theta) | {"alpha": self.alpha}
         if not math.isnan(self.best_known.value):
             metrics["best_known_value"] = self.best_known.value
         if cold_fallbacks is not None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from benchmark_utils.closing import close_runs_with_their_outcome
 from benchmark_utils.failures import record_failures
 from benchmark_utils.guests import guest_folders, guest_name
 from benchmark_utils.terminal import make_safe_to_send
@@ -39,5 +40,6 @@ __getattr__ = guest_name
 
 make_safe_to_send()
 record_failures()
+close_runs_with_their_outcome()
 _find_library()
 _complete_archives()

@@ -1,4 +1,4 @@
-"""Record which runs failed. benchopt leaves no row for them, just as for those that skipped."""
+"""Record how runs ended. benchopt leaves no row for one that failed, as for one that skipped."""
 
 import json
 from collections import defaultdict
@@ -14,6 +14,8 @@ def _recording(*arguments: Any, **options: Any) -> Iterator[Any]:
     for outcome in parallel_backends.parallel_run(*arguments, **options):
         curve, (dataset, objective, solver), status = outcome[:3]
         points[dataset, objective] += curve
+        for row in curve:
+            row["run_status"] = status
         if status in runner.FAILURE_STATUS:
             failed[dataset, objective].add(solver)
         yield outcome

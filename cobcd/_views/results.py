@@ -10,11 +10,12 @@ import pandas as pd
 
 from .._core.loop import FULL_SOLVE
 from . import draws
+from .endings import endings
 from .gaps import with_gaps
 from .labels import dataset_labels, family_labels, shared_settings, solver_labels
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
-_METRICS += ["empty_value", "best_known_value", "runs_off"]
+_METRICS += ["empty_value", "best_known_value", "runs_off", "alpha"]
 _REQUIRED = [
     *("dataset_name", "objective_name", "solver_name", "idx_rep", "stop_val", "time"),
     *("objective_value", "objective_stationarity", "p_obj_penalty", "p_obj_reg"),
@@ -76,6 +77,8 @@ class Results:
         parts = names.map(clean).str.extract(r"^([^\[]*?)(?:-(cobcd|reweighted))?(?:\[|$)")
         points["method"], points["variant"] = parts[0], parts[1].fillna("")
 
+        points["status"] = table.get("run_status")
+        points["ending"] = endings(points, _RUN)
         self.points = points = with_gaps(points)
         self.failures = _failures(table, points, clean)
         self.finals = last_points(points)

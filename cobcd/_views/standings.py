@@ -5,14 +5,15 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from .endings import NEAR_LIMIT
 from .results import PROBLEM, Results
 
 SUBSETS = ("all", "non-convex", "l1")
 GAP_TARGETS = [0.5, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4]
 #: Added to times before their geometric mean is taken, so that the tiniest do not decide it.
 SHIFT = 0.01
-#: A run that ends this near its limit was cut off, and a point this far past it does not count.
-_NEAR_LIMIT, _PAST_LIMIT = 0.95, 1.1
+#: A point this far past its run's limit does not count.
+_PAST_LIMIT = 1.1
 _RUN = [*PROBLEM, "solver"]
 
 
@@ -59,7 +60,7 @@ def _all_runs(results: Results) -> pd.DataFrame:
     runs["f1_edges"] = runs["f1_edges"].fillna(0.0).where(has_truth)
     # A curve of fresh runs also ends when they have together used up the time.
     used = runs["longest"].where(runs["counts_iterations"] > 0, runs["total"])
-    runs["is_cut_off"] = used >= _NEAR_LIMIT * runs["own_limit"]
+    runs["is_cut_off"] = used >= NEAR_LIMIT * runs["own_limit"]
     keys = runs[["dataset", "family", "reg", "solver"]]
     has_raised = keys.merge(results.failures, how="left", indicator=True)["_merge"].eq("both")
     runs["is_skipped"] = runs["longest"].isna() & ~has_raised.to_numpy()

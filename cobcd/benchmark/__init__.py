@@ -1,6 +1,7 @@
 """What the benchmark's files need from the library. They import nothing else of it."""
 
 from .._glasso import suited_alpha
+from .._views.outcome import print_outcome
 from .._views.packed_support import pack_support
 from ._best_known import BestKnown
 from ._criterion import UntilStationary
@@ -28,6 +29,7 @@ __all__ = [
     "largest_covariance",
     "pack_support",
     "pairwise_covariance",
+    "print_outcome",
     "shared_start",
     "suited_alpha",
 ]

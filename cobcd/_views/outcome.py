@@ -1,0 +1,73 @@
+"""What `benchopt run` prints when it is over."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from .ranking_text import ranking_lines
+from .results import Results, read_results
+from .text import NONE, aligned, printable, show
+
+#: Beyond this many runs, the solvers are ranked instead.
+_MOST_ROWS = 32
+_NUMBERS = {
+    "α": ("alpha", ".3g"),
+    "Ψ": ("value", ".4f"),
+    "F1": ("f1_edges", ".2f"),
+    "NMSE": ("nmse", ".3f"),
+    "edges": ("n_edges", ".0f"),
+    "iterations": ("iterations", ".0f"),
+    "seconds": ("time", ".3g"),
+}
+
+
+def print_outcome(file: str | Path, writes_report: bool = True) -> None:
+    """Print a row for each run in a results file, and write the offline report beside it."""
+    results = Results(read_results(file), printable)
+    is_short = len(results.finals) + len(results.failures) <= _MOST_ROWS
+    lines = ["", *(_run_lines(results) if is_short else ranking_lines(results)), ""]
+    if writes_report:
+        from .report import write_report  # which is slow to load
+
+        write_report(file, page := Path(file).with_suffix(".html"))
+        lines.append(f"The report, which works offline: {page}")
+    else:
+        lines.append(f"For a report that works offline: cobcd report {file}")
+    encoding = sys.stdout.encoding or "utf-8"  # which may have no Greek
+    print("\n".join(lines).encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def _run_lines(results: Results) -> list[str]:
+    """Return the runs under their datasets' names. A lone solver is named once, at the top."""
+    solvers = sorted({*results.solvers.index, *results.failures["solver"]})
+    keys = {"penalty": "family"}
+    if len(solvers) > 1:
+        keys["solver"] = "solver"
+    if results.finals["idx_rep"].nunique() > 1:
+        keys["draw"] = "idx_rep"
+    runs: list[Any] = [*results.finals.to_dict("records"), *results.failures.to_dict("records")]
+    runs.sort(
+        key=lambda run: (
+            results.datasets.index(run["dataset"]), results.families.index(run["family"]),
+            -run["reg"], run["solver"], run.get("idx_rep", 0),
+        )
+    )  # fmt: skip
+    rows = [[*(run.get(key, NONE) for key in keys.values()), *_cells(run)] for run in runs]
+    heading = [*keys, *_NUMBERS, "ended"]
+    head, *body = aligned([heading, *rows], [*range(len(keys)), len(heading) - 1])
+    lines = []
+    for dataset in results.datasets:
+        lines += ["", dataset if len(solvers) > 1 else f"{solvers[0]} on {dataset}", head]
+        lines += [line for line, run in zip(body, runs, strict=True) if run["dataset"] == dataset]
+    return lines[1:]
+
+
+def _cells(run: dict[str, Any]) -> list[str]:
+    if "ending" not in run:
+        return [NONE] * len(_NUMBERS) + ["error"]
+    ending = run["ending"]
+    if ending not in ("converged", "indefinite", "runs off"):
+        ending += f", at stationarity {run['stationarity']:.1e}"
+    elif ending == "converged" and run["value"] > run["empty_value"] and run["n_edges"]:
+        ending += ", above the empty graph"
+    return [*(show(run[column], form) for column, form in _NUMBERS.values()), ending]
