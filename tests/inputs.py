@@ -2,9 +2,11 @@
 
 import numpy as np
 import reference as ref
+from noise import noisy
 from scipy.linalg import block_diag
 
 
+@noisy
 def awkward(kind, seed):
     normal = np.random.default_rng(seed).standard_normal
     if "x" in kind:
@@ -27,6 +29,7 @@ def awkward(kind, seed):
 KINDS = ["2x5", "10x50", "scales", "near-duplicates", "duplicates", "zero-sum", "factor"]
 
 
+@noisy
 def shuffled_blocks(sizes):
     S = block_diag(*[ref.covariance(d, 20 * d, 1 - min(3 / d, 0.5), d) for d in sizes])
     rng = np.random.default_rng(0)

@@ -1,6 +1,7 @@
 """The mathematics written again in plain NumPy, sharing no code with the library."""
 
 import numpy as np
+from noise import noisy
 from sklearn import datasets
 
 EPS = {"l1": 1.0, "log": 1e-10, "sqrt": 1e-10, "mcp": 3.0, "scad": 3.7, "l0": 1.0}
@@ -101,12 +102,14 @@ def n_edges(Theta):
     return np.count_nonzero(np.triu(Theta, 1))
 
 
+@noisy
 def samples(d, n, sparsity=0.85, seed=0):
     truth = datasets.make_sparse_spd_matrix(d, alpha=sparsity, random_state=seed) + 0.1 * np.eye(d)
     noise = np.random.default_rng(seed).standard_normal((n, d))
     return noise @ np.linalg.inv(np.linalg.cholesky(truth)), truth
 
 
+@noisy
 def covariance(d, n, sparsity=0.85, seed=0):
     X, _ = samples(d, n, sparsity, seed)
     return X.T @ X / n
@@ -117,6 +120,7 @@ def edge_f1(Theta, truth):
     return 2 * (found & real).sum() / (found.sum() + real.sum())
 
 
+@noisy
 def chain(n, d, seed=0):
     """Return samples of the precision with 1.25 on the diagonal and -0.5 beside it, and that."""
     truth = 1.25 * np.eye(d) - 0.5 * (np.eye(d, k=1) + np.eye(d, k=-1))

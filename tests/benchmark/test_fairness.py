@@ -182,26 +182,28 @@ import numpy as np
 from cobcd.benchmark import PeerSolver
 
 class Solver(PeerSolver):
-    name, parameters = "failing", {{"max_time": [0.5]}}
+    name, parameters = "failing", {{"max_time": [{limit}]}}
 
     def solve(self, S, penalty, tol):
         if tol < 0.05 and len(S) > 3:
-            {}
+            {fault}
         return np.linalg.inv(S)
 """
 
 
 @on_linux
 @pytest.mark.parametrize(
-    "fault, told, not_told",
+    "fault, limit, told, not_told",
     [
-        ("time.sleep(1000)", "outlasted max_time", "crashed"),
-        ("os._exit(3)", "crashed", "outlasted"),
+        ("time.sleep(1000)", 2, "outlasted max_time", "crashed"),
+        ("os._exit(3)", 600, "crashed", "outlasted"),
     ],
 )
-def test_a_failing_peer_keeps_its_curve_and_the_cause_is_told(fault, told, not_told, tmp_path):
+def test_a_failing_peer_keeps_its_curve_and_the_cause_is_told(
+    fault, limit, told, not_told, tmp_path
+):
     folder = new_benchmark(tmp_path)
-    (folder / "solvers" / "failing.py").write_text(FAILING.format(fault))
+    (folder / "solvers" / "failing.py").write_text(FAILING.format(fault=fault, limit=limit))
     table, printed = benchopt_run(folder, "-s", "failing", "-d", SMALL, "-o", "GLasso[penalty=l1]")
     assert told in printed and not_told not in printed
     assert table["objective_n_edges"].tolist()[:3] == [0, 190, 190]

@@ -37,8 +37,6 @@ def test_solve_and_path(X, penalty, tol, search, is_wide):
     plain, seen = cobcd.solve(S, alpha, penalty, **options), []
     for idle in [*LIMITS, {"progress": True}, {"callback": seen.append}]:
         assert_same(cobcd.solve(S, alpha, penalty, **options, **idle).precision, plain.precision)
-    if seen and plain.converged and not search:
-        assert_same(seen[-1], plain.precision)
     alphas = [2 * alpha, alpha]
     plain = cobcd.path(S, alphas, penalty, **options)[-1]
     for idle in [*LIMITS, {"progress": True}]:

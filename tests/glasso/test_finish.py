@@ -5,6 +5,7 @@ import pytest
 import reference as ref
 from hypothesis import given
 from hypothesis import strategies as st
+from noise import noisy
 
 import cobcd
 from cobcd._core.loop import Deadline
@@ -17,6 +18,7 @@ from cobcd._glasso.methods.shared.orthant_model import OrthantModel
 from cobcd._linalg import dense_entries, factorise
 
 
+@noisy
 def stiff(d, seed, n=50):
     """Genes in modules, a third of them measured twice."""
     normal = np.random.default_rng(seed).standard_normal

@@ -2,13 +2,12 @@
 
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 import reference as ref
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from running import ENVIRONMENT, load
 from sklearn.exceptions import ConvergenceWarning
@@ -52,9 +51,9 @@ def test_the_default_never_ends_far_above_the_l1_start(d, ratio, alpha, penalty,
     default, from_l1 = (
         cobcd.solve(S, alpha, penalty, init=init, tol=1e-4, max_iter=200) for init in ("auto", "l1")
     )
-    if from_l1.converged:
-        assert default.converged
-        assert ref.value(default.precision, S, alpha, penalty) <= from_l1.value + 0.05 * d
+    assume(from_l1.converged)
+    assert default.converged
+    assert ref.value(default.precision, S, alpha, penalty) <= from_l1.value + 0.05 * d
 
 
 @pytest.mark.parametrize("sparsity", [0.955, 0.9, 0.75])
@@ -65,21 +64,29 @@ def test_the_papers_problem_keeps_the_dense_start(sparsity, repetition):
     np.testing.assert_allclose(start, dense_start(S), atol=1e-10)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("penalty, alpha", [("mcp", 0.15), ("log", 5e-3), ("log", 1e-4)])
-def test_an_indefinite_matrix_is_solved_where_the_l1_start_solves_it(penalty, alpha, seed):
+def indefinite(seed):
     rng = np.random.default_rng(seed)
     X = rng.standard_normal((60, 20)) @ (np.eye(20) + 0.4 * rng.standard_normal((20, 20)))
     S = pd.DataFrame(X).mask(rng.random(X.shape) < 0.2).corr().to_numpy()
     assert np.linalg.eigvalsh(S)[0] < -0.01
-    outcomes = []
+    return S
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("penalty, alpha", [("mcp", 0.3), ("scad", 0.3), ("log", 5e-3)])
+def test_an_indefinite_matrix_is_solved_where_the_l1_start_solves_it(penalty, alpha, seed):
+    S = indefinite(seed)
     for init in ("l1", "auto"):
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                outcomes.append(cobcd.solve(S, alpha, penalty, init=init, max_iter=300).converged)
-        except ValueError:
-            outcomes.append(False)
-    assert outcomes[1] >= outcomes[0]
+        result = cobcd.solve(S, alpha, penalty, init=init)
+        ref.assert_solved(result, S, alpha, penalty)
+        assert ref.n_edges(result.precision) > 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("penalty, alpha", [("mcp", 0.15), ("log", 1e-4)])
+def test_an_indefinite_matrix_under_a_weak_penalty_is_refused(penalty, alpha, seed):
+    with pytest.raises(ValueError, match="indefinite"):
+        cobcd.solve(indefinite(seed), alpha, penalty)
 
 
 def test_log_finds_the_edges_of_variables_on_any_scale():

@@ -117,7 +117,7 @@ def test_a_refusal_comes_before_the_memory_runs_out(budget, is_foreseen, monkeyp
     tracemalloc.start()
     try:
         with pytest.raises(MemoryError, match="would fit"):
-            cobcd.solve(samples, 0.01, max_time=30)
+            cobcd.solve(samples, 0.01)
         assert tracemalloc.get_traced_memory()[1] < budget
     finally:
         tracemalloc.stop()
