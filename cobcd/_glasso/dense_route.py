@@ -96,5 +96,7 @@ def _ending_at(compiled: Solution, watched: Result) -> Solution:
     and watching must change none.
     """
     history = np.append(watched.history[:-1], compiled.result.value)
-    counts = {"n_iter": watched.n_iter, "n_reweights": watched.n_reweights}
-    return compiled._replace(result=replace(compiled.result, history=history, **counts))
+    result = replace(
+        compiled.result, history=history, n_iter=watched.n_iter, n_reweights=watched.n_reweights
+    )
+    return compiled._replace(result=result)
