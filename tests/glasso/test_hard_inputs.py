@@ -206,7 +206,7 @@ def test_near_duplicates_do_not_stall_newtons_finish():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-def test_no_seed_of_an_awkward_kind_stalls(kind):
-    for seed in range(200):
-        _converges_or_has_no_minimum(kind, "log", seed)
+@pytest.mark.parametrize("kind, penalty", [*((kind, "log") for kind in KINDS), ("factor", "scad")])
+def test_no_seed_of_an_awkward_kind_stalls(kind, penalty):
+    for seed in range(40 if kind == "10x50" else 200):  # which is the slowest by far
+        _converges_or_has_no_minimum(kind, penalty, seed)

@@ -32,6 +32,8 @@ _PLAIN_SWEEPS, _MOST_RELAXATION = 3, 1.85
 _FORCING = 0.03
 _MAX_ROUNDS = 30
 _MAX_FACES = 8
+#: On a face of up to so many entries, a solve for each that is dropped takes milliseconds.
+_SMALL_FACE, _MAX_DROPS = 600, 40
 _MAX_CG_STEPS = 100
 #: The work of one direction, in conjugate gradient steps. Past it the direction is less accurate.
 _BUDGET = 400
@@ -123,11 +125,28 @@ class NewtonModel:
                 return x
             if self._budget <= 0:
                 break
+        if np.count_nonzero(start) <= _SMALL_FACE:
+            return self._drop_one_by_one(start, moves[0], accuracy)
         for halvings in range(1, 12):
             x = self._projected(start + 0.5**halvings * moves[0], signs)
             if self._value_and_gradient(x)[0] <= to_beat:
                 return x
         return start
+
+    def _drop_one_by_one(self, x: Array, move: Array, accuracy: float) -> Array:
+        """Stop each move where the first entry reaches zero. That descends, however stiff W is."""
+        free, signs = self._free, np.sign(x)
+        for _ in range(_MAX_DROPS):
+            crossing = np.flatnonzero(self._projected(x + move, signs) != x + move)
+            if not len(crossing):
+                return x + move
+            lengths = -x[crossing] / move[crossing]
+            x = self._projected(x + lengths.min() * move, signs)
+            x[crossing[lengths.argmin()]] = 0.0
+            face = (x != 0) | (free.weight == 0) | (free.copies == 1)
+            gradient = self._value_and_gradient(x)[1]
+            move = self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
+        return x
 
     def _projected(self, x: Array, signs: Array) -> Array:
         return np.where((x * signs < 0) & (self._free.weight > 0), 0.0, x)
