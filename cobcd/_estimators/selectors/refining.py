@@ -83,4 +83,8 @@ def _refined(alphas: Array, best: int, size: int) -> Array:
         high, low = alphas[best], 0.01 * alphas[best]
     else:
         high, low = alphas[max(best - 1, 0)], alphas[best + 1]
-    return np.unique(np.geomspace(high, low, size + 2)[1:-1])[::-1]
+    grid = np.geomspace(high, low, size + 2)[1:-1]
+    # An odd grid meets the best alpha again. As its own neighbour, by rounding, that would cut off
+    # half of the next grid.
+    grid[np.isclose(grid, alphas[best], rtol=1e-9, atol=0)] = alphas[best]
+    return np.unique(grid)[::-1]
