@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numba.extending import is_jitted
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -33,8 +34,8 @@ def _contents(module: str) -> tuple[bytes, frozenset[str]]:
     for name, value in sorted(names.items()):
         if name.isupper() and _is_numeric(value):
             digest.update(name.encode() + np.asarray(value).tobytes())
-    homes = {_home(value) for value in names.values()}
-    return digest.digest(), frozenset(home for home in homes if home.startswith(f"{_PACKAGE}."))
+    used = [v for v in names.values() if is_jitted(v) or _home(v).startswith(f"{_PACKAGE}.")]
+    return digest.digest(), frozenset(map(_home, used))
 
 
 def _is_numeric(value: Any) -> bool:

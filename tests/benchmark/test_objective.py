@@ -31,6 +31,7 @@ def test_metrics(penalty, diagonal):
         {
             "empty_value": costs.min(axis=0).sum(),
             "runs_off": 0,
+            "alpha": alpha,
             "value": ref.value(Theta, S, alpha, penalty, diagonal),
             "stationarity": ref.stationarity(Theta, S, alpha, penalty, diagonal),
             "positive_definite": 1,
