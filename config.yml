@@ -1,44 +1,26 @@
-# The plots of plots/, and the tabs above them. The page opens on the first tab.
-plots: [leaderboard, tradeoff, stationarity, profile, convergence, summary, path, support, study]
+# The plots of benchopt's page, and the tabs above them. The page opens on the first tab.
+# plots/ has more: `benchopt plot . -k profile` draws one.
+plots: [speed, gain, depth, recovery, summary, convergence, path, support]
 
 plot_configs:
-  Leaderboard:
-    plot_kind: leaderboard
-  Trade-off:
-    plot_kind: tradeoff
-    scale: loglog
-  Fastest:
-    plot_kind: stationarity
-  Gap:
-    plot_kind: convergence
-    convergence_metric: gap
-    convergence_against: seconds
-    scale: loglog
-  Stationarity:
+  Speed:
+    plot_kind: speed
+  CO-BCD:
+    plot_kind: gain
+    scale: linear
+  Depth:
+    plot_kind: depth
+  Recovery:
+    plot_kind: recovery
+  Runs:
+    plot_kind: summary
+  Convergence:
     plot_kind: convergence
     convergence_metric: least stationarity so far
     convergence_against: seconds
     scale: loglog
-  Speed-up:
-    plot_kind: summary
-  Profile:
-    plot_kind: profile
-    scale: semilog-x
-  F1:
-    plot_kind: convergence
-    convergence_metric: F1
-    convergence_against: seconds
-    scale: semilog-x
-  NMSE:
-    plot_kind: convergence
-    convergence_metric: NMSE
-    convergence_against: seconds
-    scale: semilog-x
   Path:
     plot_kind: path
     scale: semilog-x
   Support:
     plot_kind: support
-  Study:
-    plot_kind: study
-    scale: semilog-x

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 from benchopt import parallel_backends, runner
@@ -19,9 +20,17 @@ def _recording(*arguments: Any, **options: Any) -> Iterator[Any]:
         if status in runner.FAILURE_STATUS:
             failed[dataset, objective].add(solver)
         yield outcome
+    versions = _versions()
     for problem, rows in points.items():
         for row in rows:
             row["failed_solvers"] = json.dumps(sorted(failed[problem]))
+            row |= versions
+
+
+def _versions() -> dict[str, str]:
+    """benchopt itself records those of NumPy and SciPy."""
+    names = ("cobcd", "numba", "benchopt")
+    return {f"version-{name}": import_module(name).__version__ for name in names}
 
 
 def record_failures() -> None:

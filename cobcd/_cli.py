@@ -26,12 +26,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
     report.add_argument("results", type=Path, help=_RESULTS)
     report.add_argument("-o", "--output", type=Path, help="by default, beside the results")
     report.add_argument("--open", action="store_true", help="show the page in a browser")
-    rank = commands.add_parser("rank", help="print the leaderboard, best first")
+    rank = commands.add_parser("rank", help="rank the solvers, best first")
     rank.add_argument("results", type=Path, nargs="+", help=_RESULTS)
-    rank.add_argument("--problems", choices=["all", "non-convex", "l1"], default="all")
     rank.add_argument(
-        "--stationarity", type=float, metavar="TOL", help="rank by the time to this, not by the gap"
+        "--by",
+        choices=["speed", "depth", "recovery"],
+        help="the time to a stationarity; the gap, which is the default; or F1 at the best alpha",
     )
+    subsets = ["all", "non-convex", "l1", "mild", "steep", "l0"]
+    rank.add_argument("--problems", choices=subsets, default="all")
+    rank.add_argument("--stationarity", type=float, metavar="TOL", help="rank by the time to this")
     rank.add_argument(
         "--update-best",
         action="store_true",
@@ -47,7 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             from ._views.ranking_text import print_ranking
 
             files = [_newest(path) for path in options.results]
-            print_ranking(files, options.problems, options.stationarity, options.update_best)
+            print_ranking(
+                files, options.problems, options.stationarity, options.update_best, options.by
+            )
     except (ValueError, OSError) as error:
         parser.exit(1, f"cobcd: {error}\n")
 

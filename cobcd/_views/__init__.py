@@ -1,14 +1,22 @@
-"""The dashboard's views. benchopt's page and `cobcd report` both draw from these definitions."""
+"""The dashboard's views. benchopt's page, `cobcd report` and `cobcd rank` all draw from these."""
 
 from .convergence import Convergence
-from .leaderboard import Leaderboard, Profile, Stationarity, Tradeoff
+from .depth import Depth, Leaderboard, Tradeoff
+from .gain import Gains
 from .path import Path
+from .profile import Profile
+from .recovery import Recovery
+from .speed import Speed, Stationarity
 from .study import Study
 from .summary import Summary
 from .support import Support
 from .view import View
 
 VIEWS: dict[str, View] = {
+    "speed": Speed(),
+    "gain": Gains(),
+    "depth": Depth(),
+    "recovery": Recovery(),
     "leaderboard": Leaderboard(),
     "tradeoff": Tradeoff(),
     "stationarity": Stationarity(),

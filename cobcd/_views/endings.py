@@ -6,7 +6,7 @@ import pandas as pd
 #: A solver with no `tol` of its own is stopped at this stationarity.
 DEFAULT_TOL = 1e-6
 #: A run that ends this near its limit was cut off.
-NEAR_LIMIT = 0.95
+_NEAR_LIMIT = 0.95
 
 
 def endings(points: pd.DataFrame, run: list[str]) -> pd.Series:
@@ -18,7 +18,7 @@ def endings(points: pd.DataFrame, run: list[str]) -> pd.Series:
         "indefinite": ~np.isfinite(points["value"]),
         "runs off": points["runs_off"] == 1,
         "converged": points["stationarity"] <= points["tol"].fillna(DEFAULT_TOL),
-        "out of time": (used >= NEAR_LIMIT * points["max_time"]) | (points["status"] == "timeout"),
+        "out of time": (used >= _NEAR_LIMIT * points["max_time"]) | (points["status"] == "timeout"),
         "max_reweights": points["max_reweights"].notna(),
         "max_runs": points["status"] == "max_runs",
     }

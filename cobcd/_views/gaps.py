@@ -5,30 +5,41 @@ import pandas as pd
 
 #: Values of Ψ this close, relatively, differ only by rounding or by a solver's tolerance.
 _SAME_VALUE = 1e-7
+#: A graph with at most this share of the usual solution's edges is as good as empty.
+_FEW_EDGES = 0.1
 
 
 def with_gaps(points: pd.DataFrame) -> pd.DataFrame:
-    """Add `lowest` (Ψ*), `gap` and `is_trivial`: no lower than the empty graph, though others are.
+    """Add `gap`, and `is_trivial`: a nearly empty graph on a problem that has better to offer.
 
-    The gap is NaN where Ψ∅ is unknown, and inf where Θ is indefinite or running off.
+    The gap is NaN where Ψ∅ is unknown, and where a lone run could only be compared with itself.
+    It is inf where Θ is indefinite or running off.
     """
     # Runs from different starts solve the same problem.
     family = points["family"].str.replace(r" from the \w+ start$", "", regex=True)
-    problem = [points["dataset"], family, points["reg"], points["idx_rep"]]
+    problem = points.assign(family=family).groupby(["dataset", "family", "reg", "idx_rep"]).ngroup()
+    run = points.groupby([problem, "family", "solver"]).ngroup()
 
-    def least(values: pd.Series) -> pd.Series:
-        return values.groupby(problem).transform("min")
+    def across(values: pd.Series, how: str = "min") -> pd.Series:
+        return values.groupby(problem).transform(how)
 
-    value = points["value"].where(np.isfinite(points["value"]) & (points["runs_off"] != 1), np.inf)
+    is_valid = np.isfinite(points["value"]) & (points["runs_off"] != 1)
+    value, best_known = points["value"].where(is_valid, np.inf), across(points["best_known_value"])
     # Older files lack Ψ∅, but hold it where one of our runs, or a stationary one, had no edges.
     is_best_diagonal = (points["variant"] != "") | (points["stationarity"] <= 1e-6)
-    seen = value.where((points["n_edges"] == 0) & is_best_diagonal & np.isfinite(value))
-    empty = least(points["empty_value"]).fillna(least(seen))
-    lowest = np.fmin(np.fmin(least(value), least(points["best_known_value"])), empty)
+    seen = value.where((points["n_edges"] == 0) & is_best_diagonal & is_valid)
+    empty = across(points["empty_value"]).fillna(across(seen))
+    lowest = np.fmin(np.fmin(across(value), best_known), empty)
     rounding = _SAME_VALUE * empty.abs().clip(lower=1.0)
-    is_empty_best = empty - lowest <= rounding
+    is_empty_lowest = empty - lowest <= rounding
     gap = ((value - lowest) / (empty - lowest)).mask(
-        is_empty_best, np.where(value <= empty + rounding, 0.0, np.inf)
+        is_empty_lowest, np.where(value <= empty + rounding, 0.0, np.inf)
     )
-    is_trivial = (value >= empty - rounding) & ~is_empty_best
-    return points.assign(lowest=lowest, gap=gap, is_trivial=is_trivial)
+    n_rivals = across(run.where(points["method"] != "empty-graph"), "nunique")
+    gap = gap.where(best_known.notna() | (n_rivals > 1))
+
+    edges = points["n_edges"]
+    is_solution = ~run.duplicated(keep="last") & (points["ending"] == "converged") & (edges > 0)
+    usual = across(edges.where(is_solution), "median")
+    is_trivial = (edges <= _FEW_EDGES * usual) | ((edges == 0) & ~is_empty_lowest & empty.notna())
+    return points.assign(gap=gap, is_trivial=is_trivial)

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+_SHORT_KEYS = {"n_features": "d=", "n_samples": "n=", "graph": "", "path": ""}
 _PREFIX = "p_solver_"
 #: The parameters in which a CO-BCD run and its baselines may differ.
 _UNPAIRED = ("inner_iter", "inner_rtol", "max_time")
@@ -15,6 +16,22 @@ _UNSET = re.compile(r"(?<=[\[,])(?!header=None)\w+=(?:None|False|auto)(?:,|(?=\]
 
 def dataset_labels(table: pd.DataFrame) -> dict[str, str]:
     return _distinct({full: _without_unset(full) for full in table["dataset_name"].unique()})
+
+
+def short_dataset_labels(names: list[str]) -> dict[str, str]:
+    """Keep in each name only the settings that tell it from its namesakes."""
+    settings = {name: re.findall(r"(\w+)=([^,\]]*)", name) for name in names}
+    labels = {}
+    for name, own in settings.items():
+        base = name.partition("[")[0]
+        alike = [other for full, other in settings.items() if full.partition("[")[0] == base]
+        shown = [
+            _SHORT_KEYS.get(key, f"{key}=") + value
+            for key, value in own
+            if key == "path" or not all((key, value) in other for other in alike)
+        ]
+        labels[name] = " ".join([base, *shown])
+    return _distinct(labels)
 
 
 def family_labels(table: pd.DataFrame) -> pd.Series:

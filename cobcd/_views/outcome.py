@@ -6,11 +6,12 @@ from typing import Any
 
 from .ranking_text import ranking_lines
 from .results import Results, read_results
+from .runs import runs_on
 from .text import NONE, aligned, printable, show
 
 #: Beyond this many runs, the solvers are ranked instead.
 _MOST_ROWS = 32
-_NUMBERS = {
+NUMBERS = {
     "α": ("alpha", ".3g"),
     "Ψ": ("value", ".4f"),
     "F1": ("f1_edges", ".2f"),
@@ -39,21 +40,21 @@ def print_outcome(file: str | Path, writes_report: bool = True) -> None:
 
 def _run_lines(results: Results) -> list[str]:
     """Return the runs under their datasets' names. A lone solver is named once, at the top."""
-    solvers = sorted({*results.solvers.index, *results.failures["solver"]})
+    solvers = results.solver_names
     keys = {"penalty": "family"}
     if len(solvers) > 1:
         keys["solver"] = "solver"
     if results.finals["idx_rep"].nunique() > 1:
         keys["draw"] = "idx_rep"
-    runs: list[Any] = [*results.finals.to_dict("records"), *results.failures.to_dict("records")]
+    runs: list[Any] = runs_on(results).query("ending != 'skipped'").to_dict("records")
     runs.sort(
         key=lambda run: (
             results.datasets.index(run["dataset"]), results.families.index(run["family"]),
-            -run["reg"], run["solver"], run.get("idx_rep", 0),
+            -run["reg"], run["solver"], run["idx_rep"],
         )
     )  # fmt: skip
-    rows = [[*(run.get(key, NONE) for key in keys.values()), *_cells(run)] for run in runs]
-    heading = [*keys, *_NUMBERS, "ended"]
+    rows = [[*(run[key] for key in keys.values()), *run_cells(run)] for run in runs]
+    heading = [*keys, *NUMBERS, "ended"]
     head, *body = aligned([heading, *rows], [*range(len(keys)), len(heading) - 1])
     lines = []
     for dataset in results.datasets:
@@ -62,12 +63,13 @@ def _run_lines(results: Results) -> list[str]:
     return lines[1:]
 
 
-def _cells(run: dict[str, Any]) -> list[str]:
-    if "ending" not in run:
-        return [NONE] * len(_NUMBERS) + ["error"]
+def run_cells(run: dict[str, Any]) -> list[str]:
+    """Return the `NUMBERS`, and how the run ended."""
     ending = run["ending"]
+    if ending in ("error", "skipped"):
+        return [NONE] * len(NUMBERS) + [ending]
     if ending not in ("converged", "indefinite", "runs off"):
         ending += f", at stationarity {run['stationarity']:.1e}"
     elif ending == "converged" and run["value"] > run["empty_value"] and run["n_edges"]:
         ending += ", above the empty graph"
-    return [*(show(run[column], form) for column, form in _NUMBERS.values()), ending]
+    return [*(show(run[column], form) for column, form in NUMBERS.values()), ending]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .results import Results, last_points
+from .results import Results
 from .view import METRICS, Figure, View, curve, log_x_figure, solver_style
 
 _METRICS = {**METRICS, "edges": "n_edges"}
@@ -17,8 +17,9 @@ class Path(View):
     def figure(self, results: Results, *choice: Any) -> Figure:
         dataset, family, metric = choice
         points, y, data = results.of_family(dataset, family), _METRICS[metric], []
-        if points["reg"].nunique() > 1:
-            title, against, finals = f"{family} along the path", "reg", last_points(points)
+        finals = results.path_finals.query("dataset == @dataset and family == @family")
+        if finals["reg"].nunique() > 1:
+            title, against = f"{family} along the path", "reg"
             for solver, own in results.curves(finals[finals["reg"] > 0]):
                 medians = own.groupby("reg")[y].median()
                 data += curve(solver, medians.index, medians, **solver_style(results, solver))

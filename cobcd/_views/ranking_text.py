@@ -8,38 +8,71 @@ import pandas as pd
 
 from . import VIEWS
 from .best_points import FOLDER, improvements, keep_point
+from .depth import has_gaps
+from .kinds import KINDS
 from .results import Results, read_results
-from .standings import runs_on
+from .runs import runs_on
 from .text import aligned, printable
-from .verdict import verdict
+from .verdict import depth_answer, recovery_answer, remarks, speed_answer
+from .view import Figure
 
 
 def print_ranking(
-    files: Sequence[Path], subset: str, stationarity: float | None, updates_best: bool
-) -> None:
+    files: Sequence[Path], subset: str, stationarity: float | None, updates_best: bool,
+    by: str | None = None,
+) -> None:  # fmt: skip
     """Print the table, one solver a line. All else goes to stderr, so that it can be piped."""
+    if stationarity is not None and by not in (None, "speed"):
+        raise ValueError(f"--stationarity sets the target of --by speed, not of --by {by}.")
     results = Results(pd.concat(map(read_results, files), ignore_index=True), printable)
     if runs_on(results, subset).empty:
         raise ValueError(f"These results hold no {subset} problem.")
-    title, table, remarks = _ranking(results, subset, stationarity)
-    print(title, file=sys.stderr, flush=True)
-    print(table, flush=True)
-    print(remarks, file=sys.stderr)
+    target = results.targets[0] if stationarity is None else f"{stationarity:g}"
+    if by is None:
+        # The files of the first releases hold no Ψ∅.
+        is_old = results.points["empty_value"].isna().all() and not has_gaps(results, subset)
+        by = "stationarity" if stationarity is not None or is_old else "depth"
+    figure, afterword = _ranking(results, by, subset, target)
+    if not figure["data"]:
+        raise ValueError(figure["title"])
+    print(figure["title"], file=sys.stderr, flush=True)
+    print(*_lines(figure), sep="\n", flush=True)
+    print(*afterword, *remarks(results), sep="\n", file=sys.stderr)
     if updates_best:
         _update_best(results)
 
 
 def ranking_lines(results: Results) -> list[str]:
-    return list(_ranking(results, "all", None))
+    """Return the ranking by speed, and the answers to all three questions."""
+    figure, speed = _ranking(results, "speed", "all", results.targets[0])
+    answers = [*speed, depth_answer(results, "all"), recovery_answer(results, "all")]
+    hint = "`cobcd rank --by depth` and `--by recovery` rank by the other two."
+    return [figure["title"], *_lines(figure), "", *answers, hint, *remarks(results)]
 
 
-def _ranking(results: Results, subset: str, stationarity: float | None) -> tuple[str, str, str]:
-    figure = VIEWS["leaderboard"].figure(results, subset)
-    if stationarity is not None or not figure["data"]:  # the files of older releases hold no Ψ∅
-        target = results.targets[0] if stationarity is None else f"{stationarity:g}"
-        figure = VIEWS["stationarity"].figure(results, subset, target)
-    lines = aligned([figure["columns"], *figure["data"]], [1])
-    return figure["title"], "\n".join(lines), verdict(results, subset)
+def _ranking(results: Results, by: str, subset: str, target: str) -> tuple[Figure, list[str]]:
+    """Return the table, and the lines that follow it."""
+    if by == "recovery":
+        return VIEWS[by].figure(results, subset), [recovery_answer(results, subset)]
+    if by != "depth":
+        return VIEWS[by].figure(results, subset, target), [speed_answer(results, subset, target)]
+    apart, afterword = VIEWS["depth"].figure(results, subset), []
+    if {*KINDS} & {*apart["columns"]}:
+        kept = [
+            k for k, name in enumerate(apart["columns"]) if name in ("solver", "interval", *KINDS)
+        ]
+        rows = [[row[k] for k in kept] for row in (apart["columns"], *apart["data"])]
+        afterword = [
+            "",
+            "The gap's interval, and the gap by kind of penalty",
+            *aligned(rows, [0]),
+            "",
+        ]
+    return VIEWS["leaderboard"].figure(results, subset), [*afterword, depth_answer(results, subset)]
+
+
+def _lines(figure: Figure) -> list[str]:
+    return aligned([figure["columns"], *figure["data"]], [1])
 
 
 def _update_best(results: Results) -> None:

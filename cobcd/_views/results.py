@@ -10,8 +10,9 @@ import pandas as pd
 
 from .._core.loop import FULL_SOLVE
 from . import draws
-from .endings import endings
+from .endings import DEFAULT_TOL, endings
 from .gaps import with_gaps
+from .kinds import kinds_of
 from .labels import dataset_labels, family_labels, shared_settings, solver_labels
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
@@ -21,7 +22,7 @@ _REQUIRED = [
     *("objective_value", "objective_stationarity", "p_obj_penalty", "p_obj_reg"),
 ]
 PROBLEM = ["dataset", "family", "reg", "idx_rep"]
-_RUN = [*PROBLEM, "solver"]
+RUN = [*PROBLEM, "solver"]
 #: With more values of reg than this, the views of one problem show the best value only.
 _MAX_REGS = 3
 #: With more settings of a solver than this, curves are drawn for the two extremes only.
@@ -48,6 +49,7 @@ def read_results(path: str | Path) -> pd.DataFrame:
 class Results:
     """`points` has a row for each point of each curve, and `finals` for the last of each run.
 
+    The suite's runs at further values of `reg` are in `path_finals` alone, beside all the others.
     A family is an objective without its `reg`. `clean` is applied to every name. Nothing here
     depends on the order of the table's rows.
     """
@@ -60,6 +62,7 @@ class Results:
         points["dataset"] = table["dataset_name"].map(dataset_labels(table)).map(clean)
         points["family"] = family_labels(table).map(clean)
         points["reg"] = numbers("p_obj_reg")
+        points["kind"] = kinds_of(table["p_obj_penalty"], numbers("p_obj_eps"))
         points["solver"] = names.map(solver_labels(table)).map(clean)
         points["is_scaled"] = numbers("time_scale").notna()
         points["solver"] += np.where(points["is_scaled"], " (scaled)", "")
@@ -78,9 +81,11 @@ class Results:
         points["method"], points["variant"] = parts[0], parts[1].fillna("")
 
         points["status"] = table.get("run_status")
-        points["ending"] = endings(points, _RUN)
-        self.points = points = with_gaps(points)
-        self.failures = _failures(table, points, clean)
+        points["ending"] = endings(points, RUN)
+        points = with_gaps(points)
+        self.table, self.path_finals = table, last_points(points)
+        self.points = points = points[numbers("is_for_path") != 1]
+        self.failures = _failures(table.loc[points.index], points, clean)
         self.finals = last_points(points)
         datasets = sorted(map(str, points["dataset"].unique()))
         # The paper's problems come first, the sparsest ahead.
@@ -90,6 +95,8 @@ class Results:
         solvers = points.drop_duplicates("solver").set_index("solver")
         order = ["method", "variant", "inner_iter", "inner_rtol"]
         self.solvers = solvers[[*order, "settings"]].sort_values([*order, "solver"])
+        #: With those that left no result but errors.
+        self.solver_names = sorted({*self.solvers.index, *self.failures["solver"]})
         self._by_family = dict(list(points.groupby(["dataset", "family"])))
         self._problems = {
             label: (family, rank)
@@ -100,9 +107,10 @@ class Results:
 
     @property
     def targets(self) -> list[str]:
-        """Return the stationarities to measure costs at: first the runs' own tolerances."""
+        """Return the stationarities to measure costs at: the runs' own tolerances, then looser."""
         own = self.finals["tol"][self.finals["tol"] > 0].value_counts().sort_index(ascending=False)
-        levels = [*own.sort_values(ascending=False, kind="stable").index, 1e-6, 1e-4, 1e-2]
+        levels = [*own.sort_values(ascending=False, kind="stable").index] or [DEFAULT_TOL]
+        levels += [level for level in (1e-6, 1e-4, 1e-2) if level > min(levels)]
         labels = (np.format_float_scientific(level, trim="-", exp_digits=1) for level in levels)
         return list(dict.fromkeys(labels))
 
@@ -151,7 +159,7 @@ class Results:
 
 
 def last_points(points: pd.DataFrame) -> pd.DataFrame:
-    return points.drop_duplicates(_RUN, keep="last")
+    return points.drop_duplicates(RUN, keep="last")
 
 
 def _failures(

@@ -6,15 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._core.loop import FULL_SOLVE
+from .gain import baselines_of
 from .results import Results, last_points
+from .text import NONE
 from .view import Figure, View
 
-_FINALS = {"Ψ": "value", "gap": "gap", "F1": "f1", "NMSE": "nmse", "stationarity": "stationarity"}
+_FINALS = {
+    "Ψ": "value",
+    "gap": "gap",
+    "F1": "f1_edges",
+    "NMSE": "nmse",
+    "stationarity": "stationarity",
+}
 _GAINS = [("speed-up", "in iterations"), ("over inner_rtol", "in its iterations")]
 _COLUMNS = ["problem", "solver", "Ψ", "gap", "ms", "iterations", *_GAINS[0], "F1", "NMSE"]
 _COLUMNS += ["stationarity", *_GAINS[1]]
-_NONE = "–"
 
 
 class Cost(NamedTuple):
@@ -48,28 +54,15 @@ class Summary(View):
                     own = points.iloc[:1][["dataset", "family", "reg"]].assign(solver=solver)
                     row["ms"] = "failed" if len(own.merge(results.failures)) else "skipped"
                 rows.append(row)
-        columns = [name for name in _COLUMNS if any(row.get(name, _NONE) != _NONE for row in rows)]
-        data = [[row.get(name, _NONE) for name in columns] for row in rows]
-        title = f"Cost of stationarity {target}; gain over full solves, and over inner_rtol"
+        columns = [name for name in _COLUMNS if any(row.get(name, NONE) != NONE for row in rows)]
+        data = [[row.get(name, NONE) for name in columns] for row in rows]
+        title = (
+            f"Cost of stationarity {target}, with the gain over both baselines; then how it ended"
+        )
         finals = results.finals
         if (finals.loc[finals["variant"] != "", "tol"] < float(target)).any():
             title += " (overstated where the full solves had a tighter tol)"
         return {"title": f"{title}\n{dataset}", "columns": columns, "data": data}
-
-
-def baselines_of(results: Results, solver: str) -> tuple[list[str], list[str]]:
-    """Return the solvers that differ only in solving each majorant: in full, and to inner_rtol."""
-    solvers, own = results.solvers, results.solvers.loc[solver]
-    if own["variant"] != "cobcd" or own["inner_iter"] >= FULL_SOLVE:
-        return [], []
-    alike = solvers[
-        (solvers["method"] == own["method"])
-        & (solvers["settings"] == own["settings"])
-        & (solvers["variant"] != "")
-        & (solvers["inner_iter"] >= FULL_SOLVE)
-    ]
-    is_inexact = alike["inner_rtol"] > 0
-    return list(alike.index[~is_inexact]), list(alike.index[is_inexact])
 
 
 def _cost(points: pd.DataFrame, target: float) -> Cost:
@@ -84,18 +77,18 @@ def _cost(points: pd.DataFrame, target: float) -> Cost:
 def _cost_cells(cost: Cost) -> list[Any]:
     seconds, iterations = cost
     if seconds == math.inf:
-        return ["not reached", _NONE]
+        return ["not reached", NONE]
     milliseconds = round(1000 * seconds) if seconds >= 0.01 else round(1000 * seconds, 1)
-    return [milliseconds, _NONE if math.isnan(iterations) else round(iterations)]
+    return [milliseconds, NONE if math.isnan(iterations) else round(iterations)]
 
 
 def _gain_cells(cost: Cost, baseline: Cost | None) -> list[str]:
     if baseline is None or cost.seconds == math.inf:
-        return [_NONE, _NONE]
+        return [NONE, NONE]
     if baseline.seconds == math.inf:
-        return ["baseline not reached", _NONE]
+        return ["baseline not reached", NONE]
     pairs = zip(baseline, cost, strict=True)
-    return [f"{theirs / ours:.1f}×" if ours > 0 else _NONE for theirs, ours in pairs]
+    return [f"{theirs / ours:.1f}×" if ours > 0 else NONE for theirs, ours in pairs]
 
 
 def _final_cells(points: pd.DataFrame) -> dict[str, Any]:

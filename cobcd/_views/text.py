@@ -4,11 +4,43 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from .ties import Estimate
+
 NONE = "–"
 
 
 def show(number: float, form: str) -> str:
     return NONE if math.isnan(number) else format(number, form)
+
+
+def show_ms(seconds: float) -> str:
+    return show(float(f"{1000 * seconds:.{3 if seconds >= 0.1 else 2}g}"), "g")
+
+
+def show_gap(gap: float) -> str:
+    return ">1" if gap > 1.0001 else show(gap, ".4f")
+
+
+def show_ratio(ratio: float) -> str:
+    return show(ratio, ".0f" if ratio >= 9.95 else ".1f" if ratio >= 0.95 else ".2g")
+
+
+def show_interval(found: Estimate, form: str = "") -> str:
+    """Without a format the ends are ratios."""
+    if math.isnan(found.low):
+        return NONE
+    return "–".join(show(end, form) if form else show_ratio(end) for end in found[1:])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    shown = (
+        [*names] if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    )
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
 def printable(name: str) -> str:

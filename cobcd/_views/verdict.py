@@ -1,55 +1,29 @@
-"""The results in a few sentences."""
-
-import numpy as np
+"""The three answers in a few sentences, and what a reader must know beside them."""
 
 from .best_points import improvements
-from .leaderboard import show_ms
-from .results import PROBLEM, Results
-from .standings import GAP_TARGETS, by_gap, is_l1, with_stationarity
-from .summary import baselines_of
+from .depth import has_gaps, who_ends_lowest
+from .gain import what_cobcd_gains
+from .recovery import whose_graphs_are_truest
+from .results import Results
+from .speed import who_is_fastest
 
 
-def verdict(results: Results, subset: str = "all") -> str:
-    """Say who ends lowest, who is fastest, and what CO-BCD gained."""
-    sentences, target = [], results.targets[0]
-    if len(ranking := by_gap(results, subset)):
-        # Gaps below the last target tie, and the ranking decides.
-        lowest = ranking.iloc[ranking["gap"].clip(lower=min(GAP_TARGETS)).argmin()]
-        sentences.append(f"{lowest['solver']} ends lowest, at a mean gap of {lowest['gap']:.2g}.")
-        if (best := ranking.sort_values("f1", ascending=False).iloc[0])["f1"] > lowest["f1"] + 0.05:
-            sentences.append(
-                f"At these alphas its graphs are not the truest: {best['solver']} has the best F1."
-            )
-    runs = with_stationarity(results, subset, float(target))
-    seconds = runs.pivot(index=PROBLEM, columns="solver", values="seconds")
-    # A solver that goes on from its first critical point has not finished there.
-    ends = runs.pivot(index=PROBLEM, columns="solver", values="time").where(seconds.notna())
-    if (wins := ends.dropna(how="all").idxmin(axis=1).value_counts().sort_index()).any():
-        fastest = wins.idxmax()
-        gap = runs.loc[runs["solver"] == fastest, "gap"].mean()
-        sentences.append(
-            f"{fastest} is the fastest on {wins.max()} of {len(ends)} problems: it typically stops "
-            "after "
-            f"{show_ms(ends[fastest].median())} ms"
-            + ("." if np.isnan(gap) else f", at a mean gap of {gap:.2g}.")
-        )
-    seconds = seconds[~is_l1(seconds.index.get_level_values("family"))]
-    gains = np.log(
-        [
-            ratio
-            for solver in results.solvers.index
-            for baseline in baselines_of(results, solver)[0]
-            for ratio in (seconds[baseline] / seconds[solver]).dropna()
-        ]
-    )
-    if len(gains):
-        gain = float(np.exp(gains.mean()))
-        sentences.append(
-            f"CO-BCD was {max(gain, 1 / gain):.1f}× {'faster' if gain >= 1 else 'slower'} than "
-            "classical reweighting with the same method, where both finished."
-        )
-    if len(ranking):
-        sentences.append("A gap is 1 at the empty graph, and 0 at the lowest known point.")
+def speed_answer(results: Results, subset: str, target: str) -> str:
+    gain = "" if subset == "l1" else what_cobcd_gains(results, target)
+    return f"{gain} {who_is_fastest(results, subset, target)}".strip()
+
+
+def depth_answer(results: Results, subset: str) -> str:
+    legend = " A gap is 1 at the empty graph, and 0 at the lowest known point."
+    return who_ends_lowest(results, subset) + legend * has_gaps(results, subset)
+
+
+def recovery_answer(results: Results, subset: str) -> str:
+    return whose_graphs_are_truest(results, subset)
+
+
+def remarks(results: Results) -> list[str]:
+    sentences = []
     if found := improvements(results):
         solvers = ", ".join(sorted({point["found_by"] for point in found}))
         sentences.append(
@@ -58,4 +32,4 @@ def verdict(results: Results, subset: str = "all") -> str:
         )
     if results.points["is_scaled"].any():
         sentences.append("Times marked “scaled” were measured on another machine.")
-    return " ".join(sentences)
+    return sentences

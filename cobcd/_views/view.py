@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import ArrayLike
 
@@ -15,7 +16,7 @@ from .results import Results
 #: benchopt's format: `title` and `data`, with `xlabel`, `ylabel` and `scale`, or `columns`.
 Figure = dict[str, Any]
 
-METRICS = {"F1": "f1", "NMSE": "nmse", "held-out loss": "test_nll"}
+METRICS = {"F1": "f1_edges", "NMSE": "nmse", "held-out loss": "test_nll"}
 PENALTY_COLOURS = {"log": "#0072B2", "sqrt": "#009E73", "mcp": "#D55E00", "scad": "#CC79A7"}
 PENALTY_COLOURS |= {"atan": "#E69F00", "exp": "#56B4E9", "selo": "#8C564B", "sica": "#999933"}
 PENALTY_COLOURS |= {"l0": "#000000"}
@@ -80,6 +81,23 @@ def solver_style(results: Results, solver: str) -> dict[str, Any]:
         return {"color": paler, "marker": _CROSSED_MARKERS[alike % 3], "dash": "dash"}
     alike += (not variant) + (method in others) * (1 + place)  # peers have squares
     return {"color": colour, "marker": _FILLED_MARKERS[alike % len(_FILLED_MARKERS)]}
+
+
+def ranking_table(title: str, ranking: pd.DataFrame, columns: dict[str, Any]) -> Figure:
+    """`columns` gives each heading its cell: a field of a row, or a function of one."""
+    data = [
+        [
+            row["rank"],
+            row["solver"],
+            *(cell(row) if callable(cell) else row[cell] for cell in columns.values()),
+        ]
+        for row in ranking.to_dict("records")
+    ]
+    return {"title": title, "columns": ["#", "solver", *columns], "data": data}
+
+
+def leaders(ranking: pd.DataFrame) -> list[str]:
+    return list(ranking.loc[ranking["rank"] == 1, "solver"])
 
 
 def log_x_figure(title: str, xlabel: str, ylabel: str, data: list[dict[str, Any]]) -> Figure:

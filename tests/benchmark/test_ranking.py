@@ -24,6 +24,7 @@ from cobcd._cli import main
 from cobcd._views.best_points import keep_point, pack_point, read_theta
 from cobcd._views.results import Results, read_results
 from cobcd.benchmark import BestKnown, Scorer
+from experiments.suite_problems import PROBLEMS
 
 CHEAT = """
 import numpy as np
@@ -84,7 +85,11 @@ def test_cheats_rank_below_honest_solvers(tmp_path, capsys):
     assert rows["easiest"][-2:] == ["5", "0"] and rows["raises"][-2:] == ["0", "6"]
     rows, _ = ranking(capsys, folder / "outputs", "--stationarity", "1e-4")
     assert set(list(rows)[:3]) == set(HONEST) and rows["diagonal"][2] == "0"
-    assert "of 2 problems" in ranking(capsys, folder / "outputs", "--problems", "l1")[1]
+    assert "on 2 problems" in ranking(capsys, folder / "outputs", "--problems", "l1")[1]
+    for question in ("speed", "recovery"):
+        rows, _ = ranking(capsys, folder / "outputs", "--by", question)
+        places = {name: int(row[0]) for name, row in rows.items()}
+        assert max(map(places.get, HONEST)) < min(places.get(name, 9) for name in CHEATS), rows
 
 
 def test_other_seeds_are_other_problems(tmp_path, capsys):
@@ -156,6 +161,13 @@ def test_a_shipped_point_is_found_and_is_stationary():
 def test_every_published_problem_has_a_best_point_with_some_edges():
     finals = Results(read_results(ROOT / "published" / "suite.parquet")).finals
     assert (finals["best_known_value"] < finals["empty_value"]).all()
-    assert len(finals.drop_duplicates(["dataset", "family"])) == len(
-        list(ROOT.glob("best_known/*"))
-    )
+    assert len(finals.drop_duplicates(["dataset", "family"])) == len(PROBLEMS)
+
+
+@pytest.mark.parametrize("sparsity", [0.9, 0.75])
+def test_the_main_jobs_problems_have_best_points(sparsity):
+    data = load("simulated", sparsity=sparsity)
+    for penalty in ("l1", "log", "sqrt", "mcp"):
+        objective = objective_on(data, penalty=penalty)
+        plain = cobcd.solve(data["S"], objective.alpha, penalty)
+        assert objective.best_known.value <= plain.value + 1e-8

@@ -11,6 +11,7 @@ from benchopt.benchmark import Benchmark
 from public_names import arguments
 from running import ROOT, SMALL, benchopt_run, finals, load, new_benchmark
 
+from cobcd._cli import main
 from cobcd._views import VIEWS
 from cobcd._views.best_points import read_theta
 from cobcd._views.results import Results, read_results
@@ -77,6 +78,18 @@ def test_init_can_be_run_again_in_a_released_folder(release, tmp_path):
 def test_released_results_still_open(release, view):
     results = Results(read_results(DATA / f"results-{release}.parquet"))
     assert next(VIEWS[view].figures(results))[1]["data"]
+
+
+def test_released_results_are_ranked_and_reported(release, tmp_path, capsys):
+    file = str(DATA / f"results-{release}.parquet")
+    for question in ("speed", "depth", "recovery"):
+        main(["rank", file, "--by", question])
+        assert "quic-cobcd" in capsys.readouterr().out
+    main(["rank", file])
+    heading = capsys.readouterr().out.splitlines()[0].split()
+    assert heading == ["#", "solver", "targets", "ms", "gap", "F1", "skipped", "failed"]
+    main(["report", file, "-o", str(tmp_path / "page.html")])
+    assert "quic-cobcd" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_released_best_known_points_still_open(tmp_path):

@@ -1,5 +1,6 @@
 """benchopt's dashboard and `cobcd report`, in a real browser."""
 
+import io
 import os
 import re
 import shutil
@@ -7,13 +8,17 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, needed, new_benchmark
+from benchopt.benchmark import Benchmark
+from made_up import results_of, run
+from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, load, needed, new_benchmark
 
 from cobcd._cli import main
 from cobcd._views import VIEWS
+from cobcd._views.report.about import OURS, PEERS, about
 from cobcd._views.results import Results, read_results
 
 NAME = "<img src=x onerror=alert(1)>&"
@@ -41,8 +46,14 @@ def outputs(tmp_path_factory):
     }
     (folder / "run.yml").write_text(yaml.safe_dump(config))
     benchopt_run(folder, "--config", "run.yml", plot=True)
-    main(["report", str(folder / "outputs" / "last.parquet")])
     return folder / "outputs"
+
+
+@pytest.fixture(scope="module")
+def suite_report(tmp_path_factory):
+    file = tmp_path_factory.mktemp("suite") / "suite.html"
+    main(["report", str(ROOT / "published"), "-o", str(file)])
+    return file
 
 
 @pytest.fixture
@@ -52,6 +63,7 @@ def page():
     chromium = needed(shutil.which(os.environ.get("CHROMIUM", "chromium")), "chromium")
     with playwright.sync_playwright() as driver:
         page, errors = driver.chromium.launch(executable_path=chromium).new_page(), []
+        page.set_viewport_size({"width": 1366, "height": 800})
         page.route(re.compile("^https?:"), lambda route: route.fulfill(body=""))
         page.on("pageerror", lambda error: errors.append(error))
         page.on("dialog", lambda dialog: (errors.append(dialog.message), dialog.dismiss()))
@@ -66,31 +78,99 @@ def curves(page):
     return page.locator(".scatterlayer .trace:visible").count()
 
 
+def column(page, k):
+    return page.locator(f"table >> nth=-1 >> tbody td:nth-child({k})").all_inner_texts()
+
+
 @pytest.mark.slow
-def test_the_report(outputs, page):
+def test_the_report_on_many_solvers(outputs, page):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.goto((outputs / "last.html").as_uri())
-    assert "ends lowest" in page.inner_text("#verdict") and page.locator("tbody tr").count() == 4
-    table, plot = (page.locator(name).bounding_box() for name in ("table", ".js-plotly-plot"))
-    assert curves(page) == 4 and plot["x"] > table["x"] + table["width"]
-    assert plot["y"] + plot["height"] <= page.viewport_size["height"]
-    page.click("nav >> text=convergence")
-    assert curves(page) == 3
-    page.select_option("[name=problem]", "l1, reg=0.1")
+    assert page.locator(".card").count() == 3 and "QUIC over full solves" in page.inner_text("main")
+    assert page.locator(".matrix tbody tr").count() == 4 and "fragile" in page.inner_text(
+        "tr.guest"
+    )
+
+    page.locator(".matrix tr", has_text="quic-reweighted").locator("a").last.click()
+    page.wait_for_selector("h3:has-text('Convergence on')")
+    assert NAME in page.inner_text("h3") and curves(page) == 4
+    assert "quic-reweighted" in page.inner_text("figcaption")
+    assert "F1" not in page.locator("[name=metric] option").all_inner_texts()  # it has no truth
+    page.select_option("[name=problem]", index=0)
     page.select_option("[name=metric]", "F1")
-    assert curves(page) == 4 and page.text_content(".ytitle") == "F1"
-    page.select_option("[name=dataset]", index=1)
-    assert NAME in page.inner_text("h2") and page.is_visible(".empty")
-    page.select_option("[name=dataset]", index=0)
-    for view, selector, count in [
-        ("summary", "tbody tr", 16), ("path", ".scatterlayer .trace", 3), ("support", "img", 5),
-        ("study", ".scatterlayer .trace", 2), ("stationarity", "tbody tr", 4),
-        ("profile", ".scatterlayer .trace", 4),
-    ]:  # fmt: skip
-        page.click(f"nav >> text={view}")
-        assert page.locator(selector).count() == count, view
+    page.wait_for_selector(".ytitle:has-text('F1')")
+    page.reload()  # the address holds every choice
+    assert page.text_content(".ytitle") == "F1" and page.locator("canvas").count() == 2
+
+    page.click("nav >> text=speed")
+    for descending in (False, True):
+        page.click("th >> text='ms'")
+        times = [float(cell) for cell in column(page, 4) if cell != "–"]
+        assert len(times) == 2 and times == sorted(times, reverse=descending)
+    with page.expect_download() as download:
+        page.click("text=Data as CSV")
+    runs = pd.read_csv(download.value.path())
+    last = finals(read_results(outputs / "last.parquet"))
+    assert sorted(runs["value"].dropna()) == pytest.approx(sorted(last["objective_value"]))
     assert not [url for url in requests if url.startswith("http")]
+
+
+@pytest.mark.slow
+def test_the_report_on_one_solver_fits_a_screen(page, tmp_path):
+    benchopt_run(new_benchmark(tmp_path), "-s", "quic-cobcd", "-d", "simulated", plot=True)
+    page.goto((tmp_path / "outputs" / "last.html").as_uri())
+    assert len(column(page, 1)) == 8 and curves(page) == 1
+    assert not re.search("fastest|first|failed", page.inner_text("main"))
+    for box in (found.bounding_box() for found in page.locator("canvas, .js-plotly-plot").all()):
+        assert box["y"] + box["height"] <= 800
+    dark = """canvas => canvas.getContext("2d").getImageData(0, 0, 75, 75).data
+        .filter((value, k) => k % 4 == 0 && value == 51).length"""
+    n_true = np.count_nonzero(load("simulated", sparsity=0.9)["Theta_true"])
+    page.wait_for_function(f"({dark})(document.querySelector('canvas')) == {n_true}")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [1366, 390])
+def test_no_menu_of_the_suites_report_leads_to_nothing(width, suite_report, page):
+    assert suite_report.stat().st_size < 10e6
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(suite_report.as_uri())
+    views = page.locator("nav a:not([download])").all_text_contents()
+    assert views == ["overview", "speed", "depth", "recovery", "runs", "about"]
+    walk = """async view => {
+        const go = async (choice) => {
+            history.replaceState(null, "", address({ view, ...choice }));
+            show();
+            await Promise.all([...document.querySelectorAll("div")].map((box) => box.drawing));
+        };
+        await go({});
+        const faults = [];
+        const menus = [...document.querySelectorAll("select")].map((menu) =>
+            [...menu.options].slice(0, innerWidth < 600 ? 1 : 30)
+                .map(({ value }) => ({ [menu.name]: value })));
+        for (const choice of [{}, ...menus.flat()]) {
+            await go(choice);
+            const blank = [...document.querySelectorAll("section")].some((box) =>
+                !box.querySelector("tbody tr, .trace, canvas, dd"));
+            if (blank || document.documentElement.scrollWidth > innerWidth) faults.push(choice);
+        }
+        return faults;
+    }"""
+    for view in views:
+        assert page.evaluate(walk, view) == [], view
+
+
+def test_a_name_stays_text_in_the_csv():
+    csv = about(results_of(run("=1+1", 1, "@data")))["csv"]
+    assert pd.read_csv(io.StringIO(csv))[["dataset", "solver"]].iloc[0].tolist() == [
+        "'@data",
+        "'=1+1",
+    ]
+
+
+def test_the_report_knows_every_solver_that_we_ship():
+    assert {solver.name for solver in Benchmark(ROOT).get_solvers()} == OURS | PEERS
 
 
 @pytest.mark.slow
@@ -106,22 +186,21 @@ def test_benchopts_dashboard(outputs, page):
     page.goto(next(outputs.glob("*_last.html")).as_uri())
     page.wait_for_selector("td:has-text('quic-cobcd')")
     ranks = page.locator("#table_container tbody td:first-child").all_inner_texts()
-    assert [rank.strip() for rank in ranks] == ["1", "2", "3", "4"]
+    assert len(ranks) == 4 and [*map(int, ranks)] == sorted(map(int, ranks))
+    headings = {"Speed": "relative", "Depth": "targets", "Recovery": "NMSE", "Runs": "iterations"}
     for dataset in (0, 1):
-        for kind in (kind for kind, view in VIEWS.items() if "dataset" in view.menus):
+        for kind in ("summary", "convergence", "path", "support"):
             page.locator(f"#change_{kind}_dataset").last.select_option(index=dataset, force=True)
         for tab in yaml.safe_load((ROOT / "config.yml").read_text())["plot_configs"]:
             page.click(f"span.view:text-is('{tab}')")
-            if tab == "Speed-up":
-                page.wait_for_selector("td:has-text('failed')")
-            elif tab in ("Leaderboard", "Fastest"):
-                heading = "targets" if tab == "Leaderboard" else "trivial"
-                page.wait_for_selector(f"th:has-text('{heading}')")
+            if tab in headings:
+                page.wait_for_selector(f"th:has-text('{headings[tab]}')")
+            elif tab == "CO-BCD":
+                assert page.locator(".barlayer .point:visible").count() == 1
             elif tab == "Support":
                 assert page.locator("#image_container img").count() == 4 - dataset
             else:
-                needs_truth = tab in ("F1", "NMSE", "Path", "Study")
-                assert (curves(page) > 0) != (needs_truth and dataset == 1), tab
+                assert (curves(page) > 0) != (tab == "Path" and dataset == 1), tab
 
 
 @pytest.mark.slow

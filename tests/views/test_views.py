@@ -5,36 +5,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import results_of, run, table
 from running import ROOT, first_and_slow
 
 from cobcd._views import VIEWS
 from cobcd._views.results import Results, read_results
 from cobcd._views.view import solver_style
-
-
-def run(solver, seconds, dataset="a", reached=1e-7, value=1.0, penalty="mcp", reg=0.1, **settings):
-    settings = {"tol": 1e-6, "max_time": 10} | settings
-    shared = {
-        "dataset_name": dataset,
-        "objective_name": f"GLasso[{penalty},{reg}]",
-        "solver_name": f"{solver}[{settings}]",
-        "idx_rep": 0,
-        "p_obj_penalty": penalty,
-        "p_obj_reg": reg,
-        **{f"p_solver_{name}": setting for name, setting in settings.items()},
-    }
-    keys = ["stop_val", "time", "objective_stationarity", "objective_value"]
-    points = [(0, 0.0, 1.0, 9.0), (10 * seconds, seconds, reached, value)]
-    return [shared | dict(zip(keys, point, strict=True)) for point in points]
-
-
-def results_of(*runs):
-    return Results(pd.DataFrame([point for points in runs for point in points]))
-
-
-def table(results, view, *choice):
-    figure = VIEWS[view].figure(results, *choice)
-    return pd.DataFrame(figure["data"], columns=figure["columns"]).set_index("solver")
 
 
 def page(results):
@@ -94,47 +70,11 @@ def test_datasets_with_strengths_of_their_own_share_a_menu_entry():
     assert results.problems == ["mcp"] and results.of_problem("b", "mcp")[0] == "mcp, reg=0.3"
 
 
-def test_the_leaderboard_counts_targets_and_drops_no_run():
-    rows = pd.DataFrame(
-        [
-            *(point for name in "abc" for point in run("steady", 2, name, value=1.04)),  # gap 0.005
-            *run("erratic", 1, "a"),
-            *run("erratic", 10, "b", reached=0.1, value=3.0),  # cut off; on c it raised an error
-            *run("picky", 0.1, "c"),
-            *run("late", 12, "a"),
-            *run("steady", 1, penalty="l1"),
-        ]
-    ).assign(objective_empty_value=9.0, objective_best_known_value=1.0)
-    failed = json.dumps([run("erratic", 1)[0]["solver_name"], "broken[x=1]"])
-    results = Results(
-        rows.assign(failed_solvers=np.where(rows["dataset_name"] == "c", failed, "[]"))
-    )
-
-    def mean_ms(*counted):
-        seconds, counts = np.transpose(counted)
-        mean = np.exp(np.average(np.log(seconds + 0.01), weights=counts)) - 0.01
-        return str(int(round(1000 * mean, -1)))
-
-    assert table(results, "leaderboard", "non-convex").T.to_dict("list") == {
-        "steady": [1, "50.0 %", mean_ms((2, 12), (10, 12)), "0.0050", "–", 0, 0],
-        "erratic": [2, "37.5 %", mean_ms((1, 8), (10, 16)), "0.4167", "–", 0, 1],
-        "picky": [3, "33.3 %", mean_ms((0.1, 8), (10, 16)), "0.6667", "–", 2, 0],
-        "broken": [4, "0.0 %", "10000", "1.0000", "–", 2, 1],
-        "late": [5, "0.0 %", "10000", "1.0000", "–", 2, 0],
-    }
-    first = table(results, "stationarity", "non-convex", "1e-6")
-    assert list(first.index[:3]) == ["steady", "picky", "erratic"]
-    assert first.loc["erratic", ["solved", "cut off", "failed", "skipped"]].tolist() == [1, 1, 1, 0]
-    assert table(results, "leaderboard", "l1").loc["steady", "targets"] == "100.0 %"
-    curves = VIEWS["profile"].figure(results, "non-convex")["data"]
-    corners = {line["label"]: dict(zip(line["x"], line["y"], strict=True)) for line in curves}
-    assert corners["steady"] == pytest.approx({1: 4 / 24, 2: 8 / 24, 20: 0.5, 40: 0.5})
-
-
 def test_a_peers_unpaid_start_reaches_no_target():
     rows = pd.DataFrame(run("peer", 3)).assign(sampling_strategy="Tolerance", stop_val=[3e38, 0.01])
     rows = rows.assign(objective_value=1.0, objective_empty_value=9.0, objective_n_edges=5)
-    assert table(Results(rows), "leaderboard", "all").loc["peer", "ms"] == "3000"
+    rows = rows.assign(objective_best_known_value=1.0, objective_stationarity=1e-7)
+    assert table(Results(rows), "speed", "all", "1e-6").loc["peer", "ms"] == "3000"
 
 
 def test_outside_solvers_each_have_a_style():

@@ -1,0 +1,110 @@
+"""The paper's question: what a method gains from CO-BCD over classical reweighting."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .._core.loop import FULL_SOLVE
+from .kinds import without_l0
+from .results import Results
+from .runs import by_problem
+from .speed import stationary_runs
+from .text import NONE, counted, show_interval, show_ms, show_ratio
+from .ties import Estimate, estimate, log_seconds, typical
+from .view import Figure, View, solver_style
+
+_METHODS = {"gista": "G-ISTA", "quic": "QUIC", "pglasso": "P-GLasso"}
+
+
+class Gain(NamedTuple):
+    solver: str
+    method: str
+    #: How the baseline solves a majorant.
+    baseline: str
+    #: Of each problem that both solved: the seconds of the baseline and of CO-BCD.
+    seconds: pd.DataFrame
+    #: The problems that each of the two did not solve.
+    misses: tuple[int, int]
+
+    @property
+    def factor(self) -> Estimate:
+        logs = log_seconds(self.seconds)
+        return estimate(logs.iloc[:, 0] - logs.iloc[:, 1]).exp()
+
+
+def baselines_of(results: Results, solver: str) -> tuple[list[str], list[str]]:
+    """Return the solvers that differ only in solving each majorant: in full, and to inner_rtol."""
+    solvers, own = results.solvers, results.solvers.loc[solver]
+    if own["variant"] != "cobcd" or own["inner_iter"] >= FULL_SOLVE:
+        return [], []
+    alike = solvers[
+        (solvers["method"] == own["method"])
+        & (solvers["settings"] == own["settings"])
+        & (solvers["variant"] != "")
+        & (solvers["inner_iter"] >= FULL_SOLVE)
+    ]
+    is_inexact = alike["inner_rtol"] > 0
+    return list(alike.index[~is_inexact]), list(alike.index[is_inexact])
+
+
+def gains(results: Results, target: float) -> list[Gain]:
+    """Return a gain for each CO-BCD solver and baseline, on the non-convex problems."""
+    runs, solvers, found = stationary_runs(results, "non-convex", target), results.solvers, []
+    seconds = by_problem(without_l0(runs), "time")
+    for solver in solvers.index if len(runs) else []:
+        method = solvers.loc[solver, "method"]
+        name = _METHODS.get(method, method)
+        if ((solvers["method"] == method) & (solvers["variant"] == "cobcd")).sum() > 1:
+            name += solver.removeprefix(f"{method}-cobcd")
+        for baseline in sum(baselines_of(results, solver), []):
+            pair, rtol = seconds[[baseline, solver]], solvers.loc[baseline, "inner_rtol"]
+            how = f"solves to {rtol:g} of the residual" if rtol else "full solves"
+            if len(both := pair.dropna()):
+                found.append(Gain(solver, name, how, both, tuple(pair.isna().sum())))
+    order = [*_METHODS, *solvers["method"]]
+    return sorted(found, key=lambda gain: order.index(solvers.loc[gain.solver, "method"]))
+
+
+class Gains(View):
+    type = "bar_chart"
+    menus = ("stationarity",)
+
+    def choices(self, results: Results) -> list[list[str]]:
+        return [results.targets]
+
+    def figure(self, results: Results, *choice: Any) -> Figure:
+        (target,) = choice
+        title = f"How many times faster CO-BCD reaches stationarity {target} than reweighting"
+        if not (found := gains(results, float(target))):
+            title = "This needs a *-cobcd solver beside its *-reweighted one: try `make run`"
+        elif (results.finals["tol"] < float(target)).any():
+            title += "\nOverstated where the full solves had a tighter tol"
+        data = [_bar(gain, solver_style(results, gain.solver)["color"]) for gain in found]
+        return {"title": title, "ylabel": "times faster", "data": data}
+
+
+def _bar(gain: Gain, colour: str) -> dict[str, Any]:
+    """benchopt draws the first four fields, and the report all."""
+    factor, (theirs, ours) = gain.factor, (gain.seconds.iloc[:, k] for k in (0, 1))
+    interval = show_interval(factor)
+    note = f"{show_ms(typical(theirs))} → {show_ms(typical(ours))} ms"
+    note += f" on {counted(len(ours), 'problem')}"
+    return {
+        "label": f"{gain.method} over {gain.baseline}",
+        "y": [factor.mean],
+        "color": colour,
+        "text": f"{show_ratio(factor.mean)}×" + f" ({interval})" * (interval != NONE),
+        "interval": [] if interval == NONE else list(factor[1:]),
+        "each": (theirs / ours).round(4).tolist(),
+        "note": note + "; misses {} → {}".format(*gain.misses) * any(gain.misses),
+    }
+
+
+def what_cobcd_gains(results: Results, target: str) -> str:
+    """Say it for each baseline, so that the kinder one never stands alone."""
+    by_baseline: dict[str, list[str]] = {}
+    for gain in gains(results, float(target)):
+        factor = f"{gain.method} {show_ratio(gain.factor.mean)}×"
+        by_baseline.setdefault(gain.baseline, []).append(factor)
+    parts = [f"over {baseline}, {', '.join(found)}" for baseline, found in by_baseline.items()]
+    return f"CO-BCD's speed-up: {'; '.join(parts)}." if parts else ""

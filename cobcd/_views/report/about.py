@@ -1,0 +1,67 @@
+"""What was run, on which machine and when, and the runs as CSV."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..results import Results
+from ..runs import runs_on
+from ..view import solver_style
+
+#: The solvers that the benchmark ships. Any other is a guest.
+OURS = {
+    f"{method}-{way}" for method in ("gista", "quic", "pglasso") for way in ("cobcd", "reweighted")
+}
+OURS |= {f"{method}-cobcd" for method in ("auto", "dual", "gista-block", "search")}
+OURS |= {"prox-gradient", "prox-coordinate", "empty-graph"}
+PEERS = {"glassofast", "r-glasso", "sklearn", "skggm", "gglasso", "skglm", "pyhuge", "squic"}
+
+_VERSIONS = ("cobcd", "benchopt", "numpy", "scipy", "numba")
+_CSV = {"dataset": "dataset", "family": "penalty", "reg": "reg", "alpha": "alpha"}
+_CSV |= {"idx_rep": "draw", "solver": "solver", "ending": "ended", "time": "seconds"}
+_CSV |= {name: name for name in ("iterations", "value", "gap", "stationarity", "n_edges")}
+_CSV |= {name: name for name in ("f1_edges", "f1", "nmse", "test_nll")}
+
+
+def about(results: Results) -> dict[str, Any]:
+    solvers = {name: _solver(results, name) for name in results.solver_names}
+    return {"facts": _facts(results.table), "solvers": solvers, "csv": _csv(results)}
+
+
+def _distinct(table: pd.DataFrame, column: str) -> list[str]:
+    return sorted(map(str, table[column].dropna().unique())) if column in table else []
+
+
+def _facts(table: pd.DataFrame) -> dict[str, str]:
+    facts = {"date": " to ".join(_ends([date[:10] for date in _distinct(table, "run_date")]))}
+    processors, cores = _distinct(table, "system-processor"), _distinct(table, "system-cpus")
+    here = f"{', '.join(processors)}, {'/'.join(f'{float(n):g}' for n in cores)} cores"
+    facts["machine"] = "; ".join([here] if processors else _distinct(table, "machine"))
+    versions = [f"{name} {v}" for name in _VERSIONS for v in _distinct(table, f"version-{name}")]
+    facts["versions"] = ", ".join(dict.fromkeys([*versions, *_distinct(table, "solver_version")]))
+    return {name: fact for name, fact in facts.items() if fact}
+
+
+def _ends(ordered: list[str]) -> list[str]:
+    return sorted({*ordered[:1], *ordered[-1:]})
+
+
+def _solver(results: Results, name: str) -> dict[str, Any]:
+    rows = results.table.loc[results.points.index[results.points["solver"] == name]]
+    first_paragraph = "".join(_distinct(rows, "solver_description")[:1]).split("\n\n")[0]
+    base = name.partition("[")[0].removesuffix(" (scaled)")
+    return {
+        "line": " ".join(first_paragraph.replace("`", "").split()),
+        "origin": "ours" if base in OURS else "peer" if base in PEERS else "guest",
+        "style": solver_style(results, name) if len(rows) else {},
+    }
+
+
+def _csv(results: Results) -> str:
+    runs = runs_on(results)
+    on_path = results.path_finals[~results.path_finals.index.isin(results.finals.index)]
+    table = pd.concat([runs, on_path])[[*_CSV]].rename(columns=_CSV)
+    for column in ("dataset", "penalty", "solver"):
+        # A spreadsheet would take such a name for a formula.
+        table[column] = table[column].str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
+    return table.to_csv(index=False, float_format="%.10g", lineterminator="\n")

@@ -1,0 +1,5 @@
+from cobcd.benchmark import ViewPlot
+
+
+class Plot(ViewPlot):
+    name = "depth"
