@@ -1,6 +1,7 @@
-"""Search long on each of the suite's problems, and keep in best_known/ what is lower."""
+"""Search long on the suite's and the main job's problems, and keep in best_known/ what is lower."""
 
 import argparse
+import math
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import cobcd
 from cobcd._views.best_points import FOLDER, keep_point, pack_point
 
 from .long_search import long_search
-from .suite_problems import PROBLEMS
+from .suite_problems import MAIN_JOB, PROBLEMS
 from .tables import ROOT
 
 
@@ -34,9 +35,11 @@ def _objective(dataset_name: str, parameters: str) -> Any:
     return objective
 
 
-def _search(dataset: str, parameters: str, seed: int) -> str:
+def _search(dataset: str, parameters: str, seed: int, only_new: bool) -> str:
     if (objective := _objective(dataset, parameters)) is None:
         return f"{dataset}: left out"
+    if only_new and not math.isnan(objective.best_known.value):
+        return f"{dataset}, {parameters}: known"
     problem = objective.get_objective()
     del problem["X"]
     Theta, d = cobcd.solve(**problem, tol=1e-8, search=True).precision, len(problem["S"])
@@ -57,8 +60,9 @@ def _search(dataset: str, parameters: str, seed: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, help="of the orders of the columns")
-    seed = parser.parse_args().seed
-    tasks = (delayed(_search)(*problem, seed) for problem in PROBLEMS[::-1])
+    parser.add_argument("--new", action="store_true", help="only the problems that have no point")
+    options, problems = parser.parse_args(), dict.fromkeys([*PROBLEMS[::-1], *MAIN_JOB])
+    tasks = (delayed(_search)(*problem, options.seed, options.new) for problem in problems)
     for line in Parallel(2, return_as="generator_unordered")(tasks):
         print(line, flush=True)
 

@@ -68,8 +68,8 @@ def write_published(table: pd.DataFrame, machine: str) -> None:
     table = table.assign(
         objective_best_known_value=lowest.fillna(table["objective_best_known_value"])
     )
-    kept = table.filter(regex=r"^(objective_|p_|dataset_name|solver_(name|version)|failed_solvers)")
+    kept = table.filter(regex=r"^(objective_|p_|solver_|dataset_name|failed_solvers|is_for_path)")
     others = ["idx_rep", "base_seed", "stop_val", "time", "sampling_strategy", "final_results"]
     FILE.parent.mkdir(exist_ok=True)
-    published = kept.join(table[[*others, "run_date"]]).assign(machine=machine)
+    published = kept.join(table[[*others, "run_date", "run_status"]]).assign(machine=machine)
     published.to_parquet(FILE, compression="zstd", compression_level=19, index=False)

@@ -61,7 +61,7 @@ def main() -> None:
     draw_figures(results, folder)
     write_report(results_file, folder / "study.html")
     _check_grids(results, table)
-    write_report(gains_file, folder / "gains.html", first="summary")
+    write_report(gains_file, folder / "gains.html")
     if options.publish:
         publish_study(results, Results(read_results(gains_file)), folder)
     print(f"Figures, study.csv, study.html and gains.html are in {folder}")

@@ -1,4 +1,4 @@
-"""Run every solver on a fixed suite of problems, and write the leaderboard.
+"""Run every solver on a fixed suite of problems, and write the report.
 
 Finished runs come back from benchopt's cache, so the same command resumes, and runs only what is
 new after a solver was added to solvers/.
@@ -16,13 +16,13 @@ from benchopt.results import save_results
 from benchopt.runner import run_benchmark
 
 from cobcd._views.draws import numbers
-from cobcd._views.ranking_text import print_ranking
+from cobcd._views.ranking_text import ranking_lines
 from cobcd._views.report import write_report
-from cobcd._views.results import read_results
+from cobcd._views.results import Results, read_results
 
 from .published import YARDSTICK, base_names, scaled_published, version_of, write_published
-from .suite_problems import MAX_TIME, PROBLEMS, TARGET
-from .suite_tables import publish_leaderboard
+from .suite_problems import MAX_TIME, PATHS, PROBLEMS, TARGET
+from .suite_tables import publish_answers
 from .tables import ROOT, machine
 
 #: benchopt's own limit, in units of MAX_TIME. It also counts the scoring, and all the fresh runs
@@ -58,7 +58,7 @@ def main() -> None:
     tables, problems = [], PROBLEMS[: options.problems]
     for count, problem in enumerate(problems, 1):
         print(f"\nProblem {count} of {len(problems)}", flush=True)
-        tables += _run(*problem, solvers)
+        tables += _run(*problem, solvers) + _run_path(*problem, solvers)
     if not tables:
         sys.exit("No run gave a result.")
     file = options.output / "suite.parquet"
@@ -70,11 +70,11 @@ def main() -> None:
     others = [] if options.publish else [scaled_published(local)]
     _replace(file, pd.concat([local, *others], ignore_index=True))
     write_report(file, file.with_suffix(".html"))
-    print_ranking([file], "all", None, updates_best=False)
+    print(*ranking_lines(Results(read_results(file))), sep="\n")
     if options.publish:
         write_published(read_results(file), machine())
-        publish_leaderboard(read_results(file))
-    print(f"\nThe leaderboard is in {file.with_suffix('.html')}")
+        publish_answers(read_results(file))
+    print(f"\nThe report is in {file.with_suffix('.html')}")
 
 
 def _run(dataset: str, objective: str, solvers: list[Any]) -> list[pd.DataFrame]:
@@ -104,6 +104,17 @@ def _run(dataset: str, objective: str, solvers: list[Any]) -> list[pd.DataFrame]
             versions = {solver.name: version_of(solver) for solver in group}
             tables.append(table.assign(solver_version=base_names(table).map(versions)))
     return tables
+
+
+def _run_path(dataset: str, objective: str, solvers: list[Any]) -> list[pd.DataFrame]:
+    """Return the ends of the runs at the problem's further values of reg, if it has any."""
+    family = objective.partition(",reg=")[0]
+    regs = PATHS.get((dataset, family), [])
+    tables = [table for reg in regs for table in _run(dataset, f"{family},reg={reg}", solvers)]
+    return [
+        table.drop_duplicates("solver_name", keep="last").assign(is_for_path=1, final_results=None)
+        for table in tables
+    ]
 
 
 def _timeout_of(solver: Any) -> int:

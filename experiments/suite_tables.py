@@ -1,33 +1,41 @@
-"""The leaderboard as the docs show it."""
-
-from pathlib import Path
+"""The suite's three answers, as the docs show them."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from cobcd._views import VIEWS
+from cobcd._views.gain import gains
 from cobcd._views.results import Results
+from cobcd._views.text import show_interval, show_ratio
 
 from .published import base_names
-from .tables import DOCS, publish
+from .suite_problems import TARGET
+from .tables import publish
 
-_TARGET = "1e-4"
-#: The README shows the main solvers, and the best of each rival.
-_LEFT_OUT_OF_README = r"reweighted|warm=False|dual-cobcd|gista-block|sklearn|pyhuge"
+_IN_README = [
+    "auto-cobcd",
+    "quic-cobcd",
+    "glassofast[warm=True]",
+    "prox-coordinate",
+    "search-cobcd",
+]
 
 
-def publish_leaderboard(table: pd.DataFrame) -> None:
+def publish_answers(table: pd.DataFrame) -> None:
     results = Results(table)
-    deepest = _table(results, "leaderboard", "non-convex")
-    publish("performance.md", "leaderboard", deepest)
-    for subset in ("non-convex", "l1"):
-        first = _table(results, "stationarity", subset, _TARGET)
-        publish("performance.md", f"stationarity {subset}", first)
-    shown = deepest[~deepest["solver"].str.contains(_LEFT_OUT_OF_README)].iloc[:, 1:6]
-    publish("../README.md", "leaderboard", shown.replace(r"\[warm=True\]", "", regex=True))
+    speed = _table(results, "speed", "non-convex", f"{TARGET:g}").set_index("solver", drop=False)
+    depth = _table(results, "depth", "non-convex").set_index("solver", drop=False)
+    recovery = _table(results, "recovery", "non-convex").set_index("solver", drop=False)
+    publish("performance.md", "speed non-convex", speed)
+    publish("performance.md", "speed l1", _table(results, "speed", "l1", f"{TARGET:g}"))
+    publish("performance.md", "depth", depth)
+    publish("performance.md", "recovery", recovery)
+    publish("../README.md", "gains", _gains(results))
+    columns = {"solved": speed["solved"], "ms": speed["ms"], "gap, mild": depth["mild"]}
+    columns |= {"gap, steep": depth["steep"], "best F1": recovery["F1"]}
+    brief = pd.DataFrame(columns).reindex(_IN_README).dropna().rename_axis("solver").reset_index()
+    publish("../README.md", "answers", brief.replace(r"\[warm=True\]", "", regex=True))
     versions = sorted(set(table.groupby(base_names(table))["solver_version"].first()))
     publish("performance.md", "versions", f"The published runs used {', '.join(versions)}.")
-    _draw_profile(results, DOCS / "profile.png")
 
 
 def _table(results: Results, view: str, *choice: str) -> pd.DataFrame:
@@ -35,15 +43,9 @@ def _table(results: Results, view: str, *choice: str) -> pd.DataFrame:
     return pd.DataFrame(figure["data"], columns=figure["columns"])
 
 
-def _draw_profile(results: Results, file: Path) -> None:
-    profile = VIEWS["profile"].figure(results, "non-convex")
-    figure = Figure(figsize=(9, 4.4), layout="constrained")
-    ax = figure.subplots()
-    for curve in profile["data"]:
-        if "reweighted" not in curve["label"]:
-            style = "-" if "cobcd" in curve["label"] else ":" if "False" in curve["label"] else "--"
-            ax.semilogx(curve["x"], curve["y"], style, color=curve["color"], label=curve["label"])
-    ax.set(xlabel=profile["xlabel"], ylabel=profile["ylabel"])
-    ax.grid(alpha=0.3)
-    figure.legend(loc="outside right center", frameon=False)
-    figure.savefig(file, dpi=110)
+def _gains(results: Results) -> pd.DataFrame:
+    rows: dict[str, dict[str, str]] = {}
+    for gain in gains(results, TARGET):
+        cell = f"{show_ratio(gain.factor.mean)}× ({show_interval(gain.factor)})"
+        rows.setdefault(gain.method, {"CO-BCD with": gain.method})[f"over {gain.baseline}"] = cell
+    return pd.DataFrame(rows.values())
