@@ -28,7 +28,11 @@ class Dataset(BaseDataset):
         "exclude": [None],
         "transpose": [False],
         "header": ["auto"],
-        **{option: [None] for option in _OVERRIDES},
+        "sheet": [None],
+        "sep": [None],
+        "decimal": [None],
+        "encoding": [None],
+        "label_columns": [None],
     }
 
     def get_data(self) -> dict[str, Any]:
