@@ -1,4 +1,6 @@
 import math
+from collections.abc import Callable
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from cobcd import Samples
 from cobcd.benchmark import (
     BestKnown,
     Fingerprinted,
+    OffClock,
     Scorer,
     UntilStationary,
     largest_covariance,
@@ -25,6 +28,7 @@ class Objective(Fingerprinted, BaseObjective):
     """-log det Θ + ⟨S, Θ⟩ + Σ φ(|Θ_ij|), with φ of strength reg · max |S_ij| over i ≠ j."""
 
     name = "GLasso"
+    # A maintainer sets `url` here, to the repository's. benchopt names published results after it.
     min_benchopt_version = "1.10"
     requirements = ["numba", "scikit-learn", "threadpoolctl"]
 
@@ -38,6 +42,7 @@ class Objective(Fingerprinted, BaseObjective):
 
     stopping_criterion = UntilStationary()
     takes_fallbacks = True
+    off_clock: OffClock | None = None
 
     def set_data(
         self,
@@ -75,7 +80,8 @@ class Objective(Fingerprinted, BaseObjective):
 
     def get_objective(self) -> dict[str, Any]:
         # Plain l1 hands out the keys of the shared Graphical Lasso benchmark, and no more.
-        problem = {"S": self.S, "alpha": self.alpha, "X": self.X}
+        S, X = self._own_data()
+        problem = {"S": S, "alpha": self.alpha, "X": X}
         if self.penalty != "l1":
             problem |= {"penalty": self.phi, "eps": self.eps}
         if self.penalize_diagonal:
@@ -84,12 +90,31 @@ class Objective(Fingerprinted, BaseObjective):
             problem["init"] = self.init
         return problem
 
+    def _own_data(self) -> tuple[Any, Any]:
+        """Return data with which a solver can spoil neither the scores nor the next solver."""
+        if not isinstance(self.S, Samples):
+            return deepcopy(self.S), deepcopy(self.X)
+        X = None if self.X is None else self.X.view()  # too large to copy
+        if X is not None:
+            X.flags.writeable = False
+        return self.S, X
+
+    def watch(self, solver: Any, set_objective: Callable[[], Any]) -> Any:
+        self.off_clock = OffClock()
+        return self.off_clock.set_up(solver, set_objective, self.score)
+
+    def __call__(self, result: dict[str, Any]) -> list[dict[str, Any]]:
+        # These are no metrics of Θ, so they go into the results without benchopt's prefix.
+        off_clock = self.off_clock.take() if self.off_clock else {}
+        return [row | off_clock for row in super().__call__(result)]
+
     def evaluate_result(self, Theta: Any, cold_fallbacks: int | None = None) -> dict[str, float]:
         metrics = self.score(Theta) | {"alpha": self.alpha}
         if not math.isnan(self.best_known.value):
             metrics["best_known_value"] = self.best_known.value
         if cold_fallbacks is not None:
             metrics["cold_fallbacks"] = cold_fallbacks
+        Theta = _symmetric_part(Theta)
         values = Theta.data if sparse.issparse(Theta) else Theta
         if not np.isfinite(values).all():  # NaN != 0 would count as an edge
             return metrics
@@ -99,9 +124,16 @@ class Objective(Fingerprinted, BaseObjective):
         return metrics
 
     def save_final_results(self, Theta: np.ndarray, **_: Any) -> str:
+        Theta = _symmetric_part(Theta)
         return pack_support(Theta, self.Theta_true, self.best_known.claim(Theta))
 
     def get_one_result(self) -> dict[str, Any]:
         if isinstance(self.S, Samples):
             return {"Theta": sparse.eye_array(np.shape(self.X)[1], format="csr")}  # type: ignore[arg-type]
         return {"Theta": np.diag(1 / np.diag(self.S))}
+
+
+def _symmetric_part(Theta: Any) -> Any:
+    """Return the one matrix that every metric is of."""
+    Theta = Theta if sparse.issparse(Theta) else np.asarray(Theta, dtype=float)
+    return 0.5 * (Theta + Theta.T)

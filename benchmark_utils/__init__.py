@@ -9,6 +9,8 @@ import click
 from benchmark_utils.closing import close_runs_with_their_outcome
 from benchmark_utils.failures import record_failures
 from benchmark_utils.guests import guest_folders, guest_name
+from benchmark_utils.site_views import store_views_for_the_site
+from benchmark_utils.solver_setup import watch_solvers_set_up
 from benchmark_utils.terminal import make_safe_to_send
 
 _ROOT = Path(__file__).resolve().parents[1]
@@ -41,5 +43,7 @@ __getattr__ = guest_name
 make_safe_to_send()
 record_failures()
 close_runs_with_their_outcome()
+watch_solvers_set_up()
+store_views_for_the_site()
 _find_library()
 _complete_archives()

@@ -2,8 +2,10 @@
 
 import argparse
 import shutil
+import sys
 import webbrowser
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from . import __version__
@@ -48,12 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         elif options.command == "report":
             _report(_newest(options.results), options.output, options.open)
         else:
-            from ._views.ranking_text import print_ranking
-
-            files = [_newest(path) for path in options.results]
-            print_ranking(
-                files, options.problems, options.stationarity, options.update_best, options.by
-            )
+            _rank(options)
     except (ValueError, OSError) as error:
         parser.exit(1, f"cobcd: {error}\n")
 
@@ -70,6 +67,27 @@ def _report(results: Path, output: Path | None, opens: bool) -> None:
     print(f"Wrote {output}")
     if opens:
         webbrowser.open(output.resolve().as_uri())
+
+
+def _rank(options: argparse.Namespace) -> None:
+    import pandas as pd
+
+    from ._views.ranking_text import print_ranking
+    from ._views.results import Results, read_results
+    from ._views.text import printable
+
+    tables = [read_results(_newest(path)) for path in options.results]
+    results = Results(pd.concat(tables, ignore_index=True), printable)
+    print_ranking(results, options.by, options.problems, options.stationarity)
+    if not options.update_best:
+        return
+    if not Path("objective.py").is_file():
+        raise ValueError("Run --update-best in the benchmark's folder, which holds objective.py.")
+    from .benchmark._claims import keep_best_points
+
+    with redirect_stdout(sys.stderr):  # a dataset may print
+        lines = [*keep_best_points(results, Path.cwd())]
+        print(*lines or ["No run beats the points in best_known/."], sep="\n")
 
 
 def _write_benchmark(folder: Path) -> None:

@@ -2,41 +2,21 @@
 
 import argparse
 import math
-from typing import Any
 
 import numpy as np
-from benchopt.benchmark import Benchmark
-from benchopt.utils.run_context import RunContext
 from joblib import Parallel, delayed
 
 import cobcd
 from cobcd._views.best_points import FOLDER, keep_point, pack_point
+from cobcd.benchmark._claims import objective_on
 
 from .long_search import long_search
 from .suite_problems import MAIN_JOB, PROBLEMS
 from .tables import ROOT
 
 
-def _single(parameters: dict[str, Any]) -> dict[str, Any]:
-    return {name: one[0] if isinstance(one, list) else one for name, one in parameters.items()}
-
-
-def _objective(dataset_name: str, parameters: str) -> Any:
-    """Return the objective on the data of `benchopt run`, or None if they are missing."""
-    benchmark = Benchmark(ROOT)
-    ((dataset_kind, settings),) = benchmark.check_dataset_patterns([dataset_name])
-    ((objective_kind, options),) = benchmark.check_objective_filters([f"GLasso[{parameters}]"])
-    if not dataset_kind.is_installed():
-        return None
-    dataset = dataset_kind.get_instance(**_single(settings))
-    objective = objective_kind.get_instance(**_single(options))
-    RunContext().set_run_context(objective, dataset, "", repetition=0, base_seed=0)
-    objective.set_data(**dataset.get_data())
-    return objective
-
-
 def _search(dataset: str, parameters: str, seed: int, only_new: bool) -> str:
-    if (objective := _objective(dataset, parameters)) is None:
+    if (objective := objective_on(ROOT, dataset, f"GLasso[{parameters}]")) is None:
         return f"{dataset}: left out"
     if only_new and not math.isnan(objective.best_known.value):
         return f"{dataset}, {parameters}: known"

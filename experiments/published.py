@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import cobcd
-from cobcd._views.best_points import FOLDER, improvements, keep_point
 from cobcd._views.draws import data_labels
 from cobcd._views.results import Results, read_results
+from cobcd.benchmark._claims import keep_best_points
 
 from .tables import ROOT
 
@@ -58,8 +58,7 @@ def scaled_published(local: pd.DataFrame) -> pd.DataFrame:
 
 def write_published(table: pd.DataFrame, machine: str) -> None:
     """Keep what the views read, and nothing of this machine but its description."""
-    for point in improvements(Results(table)):
-        keep_point(point, ROOT / FOLDER)
+    print(*keep_best_points(Results(table), ROOT), sep="\n")
     # Those points are now the best known.
     claims = table["objective_value"].where(
         table["final_results"].str.contains('"point"', na=False)
@@ -68,7 +67,9 @@ def write_published(table: pd.DataFrame, machine: str) -> None:
     table = table.assign(
         objective_best_known_value=lowest.fillna(table["objective_best_known_value"])
     )
-    kept = table.filter(regex=r"^(objective_|p_|solver_|dataset_name|failed_solvers|is_for_path)")
+    kept = table.filter(
+        regex=r"^(objective_|p_|solver_|dataset_name|failed|is_for_|setup_|warm_|result_)"
+    )
     others = ["idx_rep", "base_seed", "stop_val", "time", "sampling_strategy", "final_results"]
     FILE.parent.mkdir(exist_ok=True)
     published = kept.join(table[[*others, "run_date", "run_status"]]).assign(machine=machine)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from .results import Results
@@ -36,7 +37,13 @@ def pack_point(key: str, Theta: Any, value: float) -> Point:
 def read_theta(file: Path) -> Any:
     """Return the file's Θ as a SciPy sparse array."""
     try:
-        point = json.loads(file.read_text(encoding="utf-8"))
+        return unpack_theta(json.loads(file.read_text(encoding="utf-8")))
+    except ValueError as error:
+        raise ValueError(f"{file} holds no best known point ({error}): restore it.") from None
+
+
+def unpack_theta(point: Point) -> Any:
+    try:
         if point["format"] != _FORMAT:
             raise ValueError(f"its format is {point['format']}")
         d = point["d"]
@@ -44,8 +51,8 @@ def read_theta(file: Path) -> Any:
         places = np.frombuffer(data, "<i8", len(data) // 12).cumsum()
         values = np.frombuffer(data, "<f4", offset=8 * len(places)).astype(float)
         lower = sparse.csr_array((values, divmod(places, d)), shape=(d, d))
-    except (TypeError, ValueError, KeyError, zlib.error) as error:
-        raise ValueError(f"{file} holds no best known point ({error}): restore it.") from None
+    except (TypeError, KeyError, zlib.error) as error:
+        raise ValueError(error) from None
     return lower + sparse.tril(lower, -1).T
 
 
@@ -54,23 +61,28 @@ def keep_point(point: Point, folder: Path) -> bool:
     file = folder / f"{point['key']}.json"
     if file.exists() and json.loads(file.read_text(encoding="utf-8"))["value"] <= point["value"]:
         return False
-    folder.mkdir(exist_ok=True)
-    entries_last = dict(sorted(point.items(), key=lambda field: field[0] == "entries"))
-    file.write_text(json.dumps(entries_last, indent=1) + "\n", encoding="utf-8")
+    write_point(point, folder)
     return True
 
 
-def improvements(results: Results) -> list[Point]:
-    """Return for each problem the lowest point, if any, by which a run beat the best known."""
-    found = {}
-    finals = results.finals
+def write_point(point: Point, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    entries_last = dict(sorted(point.items(), key=lambda field: field[0] == "entries"))
+    text = json.dumps(entries_last, indent=1) + "\n"
+    (folder / f"{point['key']}.json").write_text(text, encoding="utf-8")
+
+
+def claims(results: Results) -> list[tuple[Point, pd.Series]]:
+    """Return each point by which a run says it beat the best known, with its row. Lowest first."""
+    found, finals = [], results.finals
     beating = finals[(finals["value"] < finals["best_known_value"]) & ~finals["is_scaled"]]
-    for run in beating.sort_values("value", ascending=False).itertuples():
+    for run in beating.sort_values("value").itertuples():
         try:
             point = json.loads(run.support)["point"]
             if _KEY.fullmatch(point["key"]):  # it becomes a file's name
                 problem = f"{run.dataset}, {run.family}, reg={run.reg:g}"
-                found[point["key"]] = point | {"problem": problem, "found_by": run.solver}
+                point |= {"problem": problem, "found_by": run.solver}
+                found.append((point, results.table.loc[run.Index]))
         except (TypeError, ValueError, KeyError):
             continue
-    return list(found.values())
+    return found

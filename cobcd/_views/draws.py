@@ -34,7 +34,8 @@ def in_order(table: pd.DataFrame) -> pd.DataFrame:
     first = progress.groupby([*names, draw]).transform("min")
     is_whole = first == progress.groupby(names).transform("min")
     repetition = table["idx_rep"] + draw * (table["idx_rep"].max() + 1)
-    table, run = table.assign(idx_rep=repetition, progress=progress)[is_whole], [*_NAMES, "idx_rep"]
+    table = table.assign(first_idx_rep=table["idx_rep"], idx_rep=repetition, progress=progress)
+    table, run = table[is_whole], [*_NAMES, "idx_rep"]
     if "run_date" in table:
         dates = pd.Series(pd.factorize(table["run_date"], sort=True)[0], table.index)
         table = table[dates == dates.groupby([table[key] for key in run]).transform("max")]

@@ -72,4 +72,5 @@ def run_cells(run: dict[str, Any]) -> list[str]:
         ending += f", at stationarity {run['stationarity']:.1e}"
     elif ending == "converged" and run["value"] > run["empty_value"] and run["n_edges"]:
         ending += ", above the empty graph"
+    ending += "; flagged: worked off the clock, which is counted" * bool(run["is_flagged"])
     return [*(show(run[column], form) for column, form in NUMBERS.values()), ending]

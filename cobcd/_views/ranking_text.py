@@ -1,30 +1,23 @@
 """`cobcd rank`."""
 
 import sys
-from collections.abc import Sequence
-from pathlib import Path
-
-import pandas as pd
 
 from . import VIEWS
-from .best_points import FOLDER, improvements, keep_point
 from .depth import has_gaps
 from .kinds import KINDS
-from .results import Results, read_results
+from .results import Results
 from .runs import runs_on
-from .text import aligned, printable
+from .text import aligned
 from .verdict import depth_answer, recovery_answer, remarks, speed_answer
 from .view import Figure
 
 
 def print_ranking(
-    files: Sequence[Path], subset: str, stationarity: float | None, updates_best: bool,
-    by: str | None = None,
-) -> None:  # fmt: skip
+    results: Results, by: str | None, subset: str, stationarity: float | None
+) -> None:
     """Print the table, one solver a line. All else goes to stderr, so that it can be piped."""
     if stationarity is not None and by not in (None, "speed"):
         raise ValueError(f"--stationarity sets the target of --by speed, not of --by {by}.")
-    results = Results(pd.concat(map(read_results, files), ignore_index=True), printable)
     if runs_on(results, subset).empty:
         raise ValueError(f"These results hold no {subset} problem.")
     target = results.targets[0] if stationarity is None else f"{stationarity:g}"
@@ -38,8 +31,6 @@ def print_ranking(
     print(figure["title"], file=sys.stderr, flush=True)
     print(*_lines(figure), sep="\n", flush=True)
     print(*afterword, *remarks(results), sep="\n", file=sys.stderr)
-    if updates_best:
-        _update_best(results)
 
 
 def ranking_lines(results: Results) -> list[str]:
@@ -73,13 +64,3 @@ def _ranking(results: Results, by: str, subset: str, target: str) -> tuple[Figur
 
 def _lines(figure: Figure) -> list[str]:
     return aligned([figure["columns"], *figure["data"]], [1])
-
-
-def _update_best(results: Results) -> None:
-    if not Path("objective.py").is_file():
-        raise ValueError("Run --update-best in the benchmark's folder, which holds objective.py.")
-    kept = [point for point in improvements(results) if keep_point(point, Path(FOLDER))]
-    for point in kept:
-        print(f"Wrote {FOLDER}/{point['key']}.json: {point['problem']}", file=sys.stderr)
-    if not kept:
-        print(f"No run beats the points in {FOLDER}/.", file=sys.stderr)

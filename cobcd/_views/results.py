@@ -14,6 +14,7 @@ from .endings import DEFAULT_TOL, endings
 from .gaps import with_gaps
 from .kinds import kinds_of
 from .labels import dataset_labels, family_labels, shared_settings, solver_labels
+from .off_clock import with_hidden_time
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
 _METRICS += ["empty_value", "best_known_value", "runs_off", "alpha"]
@@ -81,6 +82,9 @@ class Results:
         points["method"], points["variant"] = parts[0], parts[1].fillna("")
 
         points["status"] = table.get("run_status")
+        for name in ("setup_time", "warm_up_time", "result_time", "setup_value"):
+            points[name] = numbers(name)
+        points = with_hidden_time(points, RUN)
         points["ending"] = endings(points, RUN)
         points = with_gaps(points)
         self.table, self.path_finals = table, last_points(points)

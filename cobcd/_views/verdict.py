@@ -1,6 +1,6 @@
 """The three answers in a few sentences, and what a reader must know beside them."""
 
-from .best_points import improvements
+from .best_points import claims
 from .depth import has_gaps, who_ends_lowest
 from .gain import what_cobcd_gains
 from .recovery import whose_graphs_are_truest
@@ -24,11 +24,16 @@ def recovery_answer(results: Results, subset: str) -> str:
 
 def remarks(results: Results) -> list[str]:
     sentences = []
-    if found := improvements(results):
-        solvers = ", ".join(sorted({point["found_by"] for point in found}))
+    if flagged := sorted({*results.finals.loc[results.finals["is_flagged"], "solver"]}):
+        sentences.append(
+            f"Flagged: {', '.join(flagged)} had a result before the clock ran, or made it after. "
+            "The work in set_objective, warm_up and get_result is counted in those times."
+        )
+    if found := {point["key"]: point["found_by"] for point, _ in claims(results)[::-1]}:
+        solvers = ", ".join(sorted({*found.values()}))
         sentences.append(
             f"{solvers} beat the best known point on {len(found)} of the problems: "
-            "run cobcd rank --update-best on these results to keep the new ones."
+            "run cobcd rank --update-best on these results to check and keep the new ones."
         )
     if results.points["is_scaled"].any():
         sentences.append("Times marked “scaled” were measured on another machine.")

@@ -7,6 +7,7 @@ from ._best_known import BestKnown
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
 from ._gaps import pairwise_covariance
+from ._off_clock import OffClock
 from ._optional import OptionalDependency
 from ._peer import PeerSolver
 from ._plot import ViewPlot
@@ -20,6 +21,7 @@ __all__ = [
     "CobcdSolver",
     "Fingerprinted",
     "FortranPeerSolver",
+    "OffClock",
     "OptionalDependency",
     "PeerSolver",
     "RPeerSolver",

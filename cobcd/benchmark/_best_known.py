@@ -21,14 +21,18 @@ class BestKnown:
         self._score, file = score, Path(benchmark_dir, FOLDER, f"{score.key}.json")
         self.value = score(read_theta(file))["value"] if file.exists() else math.nan
 
-    def claim(self, Theta: Any) -> Point | None:
-        """Return Θ, packed for the results file, if it beats the best known point."""
+    def is_beaten_by(self, Theta: Any) -> bool:
         if math.isnan(self.value):
-            return None
+            return False
         scores = self._score(Theta)
         margin = _MARGIN * max(scores["empty_value"] - self.value, 1e-2)
-        if scores["runs_off"] or not scores["value"] < self.value - margin:
+        return not scores["runs_off"] and scores["value"] < self.value - margin
+
+    def claim(self, Theta: Any) -> Point | None:
+        """Return Θ, packed for the results file, if it beats the best known point."""
+        if not self.is_beaten_by(Theta):
             return None
-        print(f"\nΨ = {scores['value']:.8g} beats the best known, {self.value:.8g}.")
+        value = self._score(Theta)["value"]
+        print(f"\nΨ = {value:.8g} beats the best known, {self.value:.8g}.")
         print("To keep it, give the results to `cobcd rank --update-best`.")
-        return pack_point(self._score.key, Theta, scores["value"])
+        return pack_point(self._score.key, Theta, value)

@@ -21,6 +21,7 @@ _CSV = {"dataset": "dataset", "family": "penalty", "reg": "reg", "alpha": "alpha
 _CSV |= {"idx_rep": "draw", "solver": "solver", "ending": "ended", "time": "seconds"}
 _CSV |= {name: name for name in ("iterations", "value", "gap", "stationarity", "n_edges")}
 _CSV |= {name: name for name in ("f1_edges", "f1", "nmse", "test_nll")}
+_CSV |= {name: name for name in ("setup_time", "warm_up_time", "result_time", "is_flagged")}
 
 
 def about(results: Results) -> dict[str, Any]:
@@ -53,6 +54,7 @@ def _solver(results: Results, name: str) -> dict[str, Any]:
     return {
         "line": " ".join(first_paragraph.replace("`", "").split()),
         "origin": "ours" if base in OURS else "peer" if base in PEERS else "guest",
+        "is_flagged": bool(results.points.loc[rows.index, "is_flagged"].any()),
         "style": solver_style(results, name) if len(rows) else {},
     }
 

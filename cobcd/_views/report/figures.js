@@ -12,7 +12,8 @@ const originOf = (name) => (Object.hasOwn(REPORT.solvers, name) ? REPORT.solvers
 
 function solverName(name, label = name) {
   const origin = originOf(name);
-  const badge = origin === "ours" ? [] : [element("span", { className: `badge ${origin}` }, [origin])];
+  const marks = [origin !== "ours" && origin, REPORT.solvers[name].is_flagged && "flagged"].filter(Boolean);
+  const badge = marks.map((mark) => element("span", { className: `badge ${mark}` }, [mark]));
   return element("span", { title: REPORT.solvers[name].line }, [label, ...badge]);
 }
 
