@@ -53,7 +53,7 @@ def by_speed(results: Results, subset: str, target: float) -> pd.DataFrame:
         ratio = estimate(logs[solver] - logs[leader]).exp()
         return Estimate(ratio.mean, math.nan, math.nan) if solver == leader else ratio
 
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"solver": solver, "seconds": typical(own["time"]), "gap": own["gap"].clip(upper=1).mean()}
         | {"relative": relative(solver)}
         | {outcome: int((own["outcome"] == outcome).sum()) for outcome in ("solved", *MISSES)}
