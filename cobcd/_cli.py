@@ -13,7 +13,7 @@ from . import __version__
 #: The benchmark's files. pyproject.toml copies the same ones into the wheel.
 BENCHMARK = [
     *("objective.py", "config.yml", "test_config.py"),
-    *("benchmark_utils", "best_known", "configs", "datasets", "plots", "solvers"),
+    *("benchmark_utils", "best_known", "configs", "contrib", "datasets", "plots", "solvers"),
 ]
 _RESULTS = "a .parquet file from `benchopt run`, or a folder for its newest one"
 

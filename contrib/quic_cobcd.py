@@ -1,0 +1,225 @@
+"""CO-BCD with QUIC, for the Graphical Lasso with a concave penalty.
+
+It minimises, over symmetric positive definite Theta,
+
+    -log det Theta + <S, Theta> + sum of phi(|Theta_ij|) over i != j.
+
+The tangent of phi at the current point gives a majorant: a Graphical Lasso
+with the weights Lambda = phi'(|Theta|). Classical reweighting solves that
+before it takes a new tangent. CO-BCD takes only `inner_iter` descent steps.
+Throughout, all matrices are d x d, and W is the inverse of Theta.
+
+Lauga, A block-coordinate descent framework for non-convex composite
+optimization, arXiv 2601.21467.
+Hsieh, Sustik, Dhillon and Ravikumar, QUIC: quadratic approximation for sparse
+inverse covariance estimation, JMLR 2014.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from benchopt import BaseSolver
+from numba import njit
+from scipy.linalg import LinAlgError, cholesky, eigvalsh, lapack
+
+Array = np.ndarray
+Slope = Callable[[Array], Array]
+
+# Each penalty's derivative phi'(u), and its default eps.
+PENALTIES: dict[str, tuple[Callable[..., Array], float]] = {
+    "l1": (lambda u, alpha, eps: np.full_like(u, alpha), 1.0),
+    "log": (lambda u, alpha, eps: alpha / (u + eps), 1e-10),
+    "sqrt": (lambda u, alpha, eps: alpha / (2 * np.sqrt(u + eps)), 1e-10),
+    "mcp": (lambda u, alpha, eps: np.maximum(alpha - u / eps, 0), 3.0),
+}
+MAX_REWEIGHTINGS = 1_000_000  # benchopt ends a run long before
+# A majorant counts as solved at this residual, or after this many steps.
+INNER_TOL, MAX_INNER_ITER = 1e-6, 100
+# A direction is found to this share of the residual, in these many sweeps.
+FORCING, MAX_SWEEPS = 0.1, 100
+MAX_HALVINGS = 30
+ROUNDING = 1e-14  # a rise of this relative size is no rise
+
+
+class Solver(BaseSolver):
+    """QUIC, reweighted every `inner_iter` steps.
+
+    `inner_iter=None` is classical reweighting. On l1 it makes no difference.
+    """
+
+    name = "quic-cobcd"
+    parameters = {"inner_iter": [1]}
+    requirements = ["numpy", "scipy", "numba"]
+    sampling_strategy = "callback"
+
+    def skip(self, S: Any, **problem: Any) -> tuple[bool, str | None]:
+        if problem.get("penalty", "l1") not in PENALTIES:
+            return True, f"it takes only {', '.join(PENALTIES)}"
+        if unknown := set(problem) - {"alpha", "X", "penalty", "eps"}:
+            return True, f"it does not take {unknown.pop()}"
+        if not isinstance(S, np.ndarray):
+            return True, "it needs S as an array"
+        return False, None
+
+    def set_objective(
+        self,
+        S: Array,
+        alpha: float,
+        X: Array | None,
+        penalty: str = "l1",
+        eps: float | None = None,
+    ) -> None:
+        derivative, default_eps = PENALTIES[penalty]
+        # Steps would magnify an asymmetry that rounding has left in S.
+        self.S = np.ascontiguousarray((S + S.T) / 2, dtype=float)
+        self.penalty = penalty
+        self.slope = lambda u: derivative(u, alpha, eps or default_eps)
+
+    def warm_up(self) -> None:
+        self.run_once()  # numba compiles here, off the clock
+
+    def run(self, callback: Callable[[], bool]) -> None:
+        Theta = start(self.S, self.penalty, self.slope)
+        for iterate, _ in cobcd(self.S, Theta, self.slope, self.inner_iter):
+            self.Theta = iterate
+            if not callback():
+                return
+
+    def get_result(self) -> dict[str, Array]:
+        return {"Theta": self.Theta}
+
+
+def cobcd(
+    S: Array, Theta: Array, slope: Slope, inner_iter: int | None
+) -> Iterator[tuple[Array, float]]:
+    """Yield each iterate, with the residual of the majorant at it."""
+    W = inverse(Theta)
+    for _ in range(MAX_REWEIGHTINGS):
+        Lambda = slope(np.abs(Theta))
+        np.fill_diagonal(Lambda, 0)
+        for steps in range(inner_iter or MAX_INNER_ITER):
+            error = residual(S, Theta, W, Lambda)
+            if steps > 0 and error <= INNER_TOL:
+                break
+            yield Theta, error
+            Theta = quic_step(S, Theta, W, Lambda, error)
+            W = inverse(Theta)
+
+
+def quic_step(
+    S: Array, Theta: Array, W: Array, Lambda: Array, error: float
+) -> Array:
+    """Take a proximal Newton step, with Armijo's line search."""
+    G = S - W
+    # Entries at zero with a small gradient would not move.
+    rows, cols = np.nonzero(np.triu((Theta != 0) | (np.abs(G) > Lambda)))
+    tol = FORCING * min(error, 1)
+    D = newton_point(G, Theta, W, Lambda, rows, cols, tol) - Theta
+
+    def penalty(A: Array) -> float:
+        return np.sum(Lambda * np.abs(A))
+
+    value = loss(S, Theta) + penalty(Theta)
+    ceiling = value + ROUNDING * (len(S) + abs(value))
+    promised = np.sum(G * D) + penalty(Theta + D) - penalty(Theta)
+    for t in 0.5 ** np.arange(MAX_HALVINGS):
+        trial = Theta + t * D
+        if loss(S, trial) + penalty(trial) <= ceiling + 1e-3 * t * promised:
+            return trial
+    return Theta
+
+
+@njit(fastmath=True)
+def newton_point(
+    G: Array,
+    Theta: Array,
+    W: Array,
+    Lambda: Array,
+    rows: Array,
+    cols: Array,
+    tol: float,
+) -> Array:
+    """Minimise <G, D> + tr(WDWD)/2 + |Lambda * (Theta + D)|_1 over D.
+
+    By coordinate descent on the entries (rows, cols) and their mirror images.
+    Return Theta + D.
+    """
+    point = Theta.copy()
+    U = np.zeros_like(W)  # D @ W, so that an entry costs O(d)
+    for _ in range(MAX_SWEEPS):
+        largest = 0.0
+        for i, j in zip(rows, cols):  # noqa: B905, numba has no `strict`
+            curvature = W[i, i] * W[j, j] + (W[i, j] ** 2 if i != j else 0)
+            gradient = G[i, j]
+            for k in range(len(W)):
+                gradient += W[i, k] * U[k, j]
+            new = soft_threshold(
+                point[i, j] - gradient / curvature, Lambda[i, j] / curvature
+            )
+            move = new - point[i, j]
+            if move == 0:
+                continue
+            point[i, j] = point[j, i] = new
+            for k in range(len(W)):
+                U[i, k] += move * W[j, k]
+            if i != j:
+                for k in range(len(W)):
+                    U[j, k] += move * W[i, k]
+            largest = max(largest, abs(move) * np.sqrt(curvature))
+        if largest <= tol:
+            break
+    return point
+
+
+@njit
+def soft_threshold(x: float, threshold: float) -> float:
+    return np.sign(x) * max(abs(x) - threshold, 0.0)
+
+
+def start(S: Array, penalty: str, slope: Slope) -> Array:
+    """Return the first iterate.
+
+    With log and sqrt an entry at zero stays there, so a non-convex run needs
+    a start with too many edges: the inverse of S, or else an l1 solution.
+    """
+    variances = np.diag(S)
+    Theta = np.diag(1 / variances)
+    if penalty == "l1":
+        return Theta
+    correlations = S / np.sqrt(np.outer(variances, variances))
+    if eigvalsh(correlations)[0] > np.clip(1 / len(S), 0.018, 0.1):
+        return inverse(0.95 * S + 0.05 * np.diag(variances))
+
+    # Two variables of variance v and covariance s hold the edge
+    # w / (v^2 - w^2) where w + phi'(edge) = s. Find the least such s.
+    v = np.median(variances)
+    w = np.linspace(0, 0.95 * v, 500)
+    threshold = np.min(w + slope(w / (v**2 - w**2)))
+    level = threshold if penalty == "mcp" else threshold / 2
+    l1_run = cobcd(S, Theta, lambda u: np.full_like(u, level), None)
+    return next(iterate for iterate, error in l1_run if error < 3e-3)
+
+
+def residual(S: Array, Theta: Array, W: Array, Lambda: Array) -> float:
+    """Return the majorant's least subgradient, in units of correlation."""
+    G = S - W
+    at_zero = np.maximum(np.abs(G) - Lambda, 0)
+    least = np.where(Theta != 0, np.abs(G + Lambda * np.sign(Theta)), at_zero)
+    deviations = np.sqrt(np.diag(S))
+    return np.max(least / np.outer(deviations, deviations))
+
+
+def loss(S: Array, Theta: Array) -> float:
+    """Return the smooth part, which is infinite unless Theta is definite."""
+    try:
+        L = cholesky(Theta, lower=True)
+    except LinAlgError:
+        return np.inf
+    return np.sum(S * Theta) - 2 * np.sum(np.log(np.diag(L)))
+
+
+def inverse(A: Array) -> Array:
+    """Return the inverse of a positive definite A, exactly symmetric."""
+    lower, _ = lapack.dpotri(cholesky(A, lower=True), lower=True)
+    return np.ascontiguousarray(lower + np.tril(lower, -1).T)
