@@ -173,8 +173,7 @@ def test_the_report_knows_every_solver_that_we_ship():
     assert {solver.name for solver in Benchmark(ROOT).get_solvers()} == OURS | PEERS
 
 
-@pytest.mark.slow
-def test_benchopts_dashboard(outputs, page):
+def serve_benchopts_scripts(page):
     modules = Path(os.environ.get("COBCD_NODE_MODULES", "node_modules"))
     needed(modules.is_dir(), "npm's packages that .ci/run lists")
     for pattern, file in [
@@ -183,6 +182,32 @@ def test_benchopts_dashboard(outputs, page):
         ("**/anime.min.js", "animejs/anime.min.js"),
     ]:
         page.route(pattern, lambda route, _, file=file: route.fulfill(path=modules / file))
+
+
+@pytest.mark.slow
+def test_a_published_result_is_readable_on_benchopts_site(page, tmp_path):
+    folder = new_benchmark(tmp_path / "bench")
+    solvers = ["-s", "quic-cobcd", "-s", "quic-reweighted", "-s", "sklearn"]
+    benchopt_run(folder, *solvers, "-d", SMALL, "-o", "GLasso[penalty=[l1,mcp]]", plot=True)
+    # These two files are all that `benchopt publish` uploads.
+    uploaded = tmp_path / "benchmarks" / "glasso"
+    (uploaded / "outputs").mkdir(parents=True)
+    shutil.copy(folder / "outputs" / "last.parquet", uploaded / "outputs")
+    (uploaded / "benchmark_meta.json").write_text('{"pretty_name": "GLasso", "url": "glasso"}')
+    build = [sys.executable, "-m", "benchopt", "generate-results", "--root", "benchmarks"]
+    subprocess.run([*build, "--no-display"], cwd=tmp_path, check=True)
+    serve_benchopts_scripts(page)
+    page.goto(next(tmp_path.glob("html/*_last.html")).as_uri())
+    for tab in ("Stationarity", "Objective", "Edges"):
+        page.click(f"span.view:text-is('{tab}')")
+        assert curves(page) == 3 and "quic-cobcd" in page.inner_text("body"), tab
+    page.click("span.view:text-is('Table')")
+    page.wait_for_selector("td:has-text('quic-reweighted')")
+
+
+@pytest.mark.slow
+def test_benchopts_dashboard(outputs, page):
+    serve_benchopts_scripts(page)
     page.goto(next(outputs.glob("*_last.html")).as_uri())
     page.wait_for_selector("td:has-text('quic-cobcd')")
     ranks = page.locator("#table_container tbody td:first-child").all_inner_texts()
