@@ -37,7 +37,7 @@ MAX_REWEIGHTINGS = 1_000_000  # benchopt ends a run long before
 # A majorant counts as solved at this residual, or after this many steps.
 INNER_TOL, MAX_INNER_ITER = 1e-6, 100
 # A direction is found to this share of the residual, in these many sweeps.
-FORCING, MAX_SWEEPS = 0.1, 100
+FORCING, MAX_SWEEPS = 0.2, 100
 MAX_HALVINGS = 30
 ROUNDING = 1e-14  # a rise of this relative size is no rise
 
@@ -113,9 +113,9 @@ def quic_step(
     """Take a proximal Newton step, with Armijo's line search."""
     G = S - W
     # Entries at zero with a small gradient would not move.
-    rows, cols = np.nonzero(np.triu((Theta != 0) | (np.abs(G) > Lambda)))
+    is_free = (Theta != 0) | (np.abs(G) > Lambda)
     tol = FORCING * min(error, 1)
-    D = newton_point(G, Theta, W, Lambda, rows, cols, tol) - Theta
+    D = newton_point(G, Theta, W, Lambda, is_free, tol) - Theta
 
     def penalty(A: Array) -> float:
         return np.sum(Lambda * np.abs(A))
@@ -132,44 +132,44 @@ def quic_step(
 
 @njit(fastmath=True)
 def newton_point(
-    G: Array,
-    Theta: Array,
-    W: Array,
-    Lambda: Array,
-    rows: Array,
-    cols: Array,
-    tol: float,
+    G: Array, Theta: Array, W: Array, Lambda: Array, is_free: Array, tol: float
 ) -> Array:
     """Minimise <G, D> + tr(WDWD)/2 + |Lambda * (Theta + D)|_1 over D.
 
-    By coordinate descent on the entries (rows, cols) and their mirror images.
-    Return Theta + D.
+    By coordinate descent on the free entries. Return Theta + D.
     """
     point = Theta.copy()
-    U = np.zeros_like(W)  # D @ W, so that an entry costs O(d)
+    U = np.zeros_like(W)  # D @ W, so that (WDW)_ij = W[i] @ U[:, j]
     for _ in range(MAX_SWEEPS):
         largest = 0.0
-        for i, j in zip(rows, cols):  # noqa: B905, numba has no `strict`
-            curvature = W[i, i] * W[j, j] + (W[i, j] ** 2 if i != j else 0)
-            gradient = G[i, j]
-            for k in range(len(W)):
-                gradient += W[i, k] * U[k, j]
-            new = soft_threshold(
-                point[i, j] - gradient / curvature, Lambda[i, j] / curvature
-            )
-            move = new - point[i, j]
-            if move == 0:
-                continue
-            point[i, j] = point[j, i] = new
-            for k in range(len(W)):
-                U[i, k] += move * W[j, k]
-            if i != j:
+        for j in range(len(W)):
+            column = U[:, j].copy()  # a contiguous one is faster to read
+            for i in range(j + 1):
+                if not is_free[j, i]:
+                    continue
+                a = W[i, i] * W[j, j] + (W[i, j] ** 2 if i != j else 0)
+                b = G[i, j]
                 for k in range(len(W)):
-                    U[j, k] += move * W[i, k]
-            largest = max(largest, abs(move) * np.sqrt(curvature))
+                    b += W[i, k] * column[k]
+                new = soft_threshold(point[i, j] - b / a, Lambda[i, j] / a)
+                move = new - point[i, j]
+                if move == 0:
+                    continue
+                point[i, j] = point[j, i] = new
+                add_multiple(U[i], W[j], move)
+                if i != j:
+                    add_multiple(U[j], W[i], move)
+                column[i], column[j] = U[i, j], U[j, j]
+                largest = max(largest, abs(move) * np.sqrt(a))
         if largest <= tol:
             break
     return point
+
+
+@njit(fastmath=True)
+def add_multiple(x: Array, v: Array, factor: float) -> None:
+    for k in range(len(v)):
+        x[k] += factor * v[k]
 
 
 @njit
