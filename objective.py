@@ -118,7 +118,7 @@ class Objective(Fingerprinted, BaseObjective):
         values = Theta.data if sparse.issparse(Theta) else Theta
         if not np.isfinite(values).all():  # NaN != 0 would count as an edge
             return metrics
-        metrics["n_edges"] = int(sparse.triu(Theta, 1).count_nonzero())
+        metrics["n_edges"] = int(sparse.triu(sparse.coo_array(Theta), 1).count_nonzero())
         if self.Theta_true is not None:
             metrics |= recovery(Theta, self.Theta_true)
         return metrics

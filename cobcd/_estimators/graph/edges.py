@@ -25,7 +25,8 @@ def partial_correlations(Theta: Any) -> Any:
 
 def upper_edges(Theta: Any) -> tuple[np.ndarray, np.ndarray, Array, Array]:
     """Return the edges' rows, columns, entries and partial correlations."""
-    upper, unit = sparse.triu(Theta, 1, format="csr").tocoo(), 1 / np.sqrt(Theta.diagonal())
+    upper = sparse.triu(sparse.coo_array(Theta), 1, format="csr").tocoo()
+    unit = 1 / np.sqrt(Theta.diagonal())
     return upper.row, upper.col, upper.data, -upper.data * (unit[upper.row] * unit[upper.col])
 
 

@@ -26,7 +26,7 @@ def draw_network(
     """Draw the upper triangle of a matrix of partial correlations."""
     import matplotlib.pyplot as plt
 
-    upper = sparse.csr_array(sparse.triu(partial, 1))
+    upper = sparse.triu(sparse.coo_array(partial), 1, format="csr")
     upper.eliminate_zeros()
     shown = _strongest_nodes(upper)
     edges, count = upper[shown][:, shown].tocoo(), len(shown)
