@@ -9,8 +9,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-#: Below this size a second BLAS thread costs more than it gives: it spins for long after each call.
-_THREADED_SIZE = 800
+#: Below this size a second thread gains a tenth on an idle machine. Beside a busy process it costs
+#: up to four times, since each short job then waits for a thread that has no core.
+_THREADED_SIZE = 1200
 
 
 @cache
@@ -21,9 +22,10 @@ def _blas() -> ThreadpoolController:
 def available_threads() -> int:
     """Return the threads that BLAS may use, which follows OMP_NUM_THREADS and joblib's limits."""
     if libraries := _blas().lib_controllers:
-        return max(library.num_threads for library in libraries)
+        n_threads = max(library.num_threads for library in libraries)
+        return 1 if n_threads == 1 else min(n_threads, _usable_cores())
     # Apple's Accelerate, which NumPy uses from macOS 14 on, cannot be asked.
-    if _SharedLimit.holders:
+    if 1 in _SharedLimit.wanted:
         return 1
     limits = (os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"))
     return min([_usable_cores(), *(int(n) for n in limits if n.isdecimal() and int(n))])
@@ -44,32 +46,32 @@ def share_threads_with_new_libraries() -> None:
 
 
 class _SharedLimit:
-    """The limit is global to the process, so the last solve to leave lifts it."""
+    """The limit is global to the process: the least that any solve wants, until the last leaves."""
 
     lock = threading.Lock()
-    holders = 0
+    wanted: list[int] = []
     before: list[tuple[Any, int]] = []
+
+    @classmethod
+    def apply(cls) -> None:
+        for library, n_threads in cls.before:
+            library.set_num_threads(min([n_threads, *cls.wanted]))
 
 
 @contextmanager
 def blas_threads_for(d: int = 0) -> Iterator[None]:
-    """Keep BLAS to one thread, unless matrices of size d gain from more."""
-    if d >= _THREADED_SIZE:
-        yield
-        return
+    """Keep BLAS to one thread, or to one a core where matrices of size d gain from more."""
+    limit = 1 if d < _THREADED_SIZE else _usable_cores()
     with _SharedLimit.lock:
-        if not _SharedLimit.holders:
+        if not _SharedLimit.wanted:
             # threadpoolctl's own context gathers more about each library than a small solve costs.
             pools = [(library, library.num_threads) for library in _blas().lib_controllers]
             _SharedLimit.before = [pool for pool in pools if pool[1] > 1]
-            for library, _ in _SharedLimit.before:
-                library.set_num_threads(1)
-        _SharedLimit.holders += 1
+        _SharedLimit.wanted.append(limit)
+        _SharedLimit.apply()
     try:
         yield
     finally:
         with _SharedLimit.lock:
-            _SharedLimit.holders -= 1
-            if not _SharedLimit.holders:
-                for library, n_threads in _SharedLimit.before:
-                    library.set_num_threads(n_threads)
+            _SharedLimit.wanted.remove(limit)
+            _SharedLimit.apply()
