@@ -21,8 +21,8 @@ from .threads import blas_threads_for
 Bits = NDArray[np.uint64]
 
 _MIN_SIZE = 250
-#: A plan is tried if half of the variables have no more neighbours than this.
-_MEDIAN_DEGREE = 12
+#: A plan must eliminate a third of the variables. It is tried if so many have this degree or less.
+_LOW_DEGREE = 12
 _MAX_DEGREE = 48
 # The inverse of a chain decays into subnormal numbers, which are slow on most processors.
 _NEGLIGIBLE = 1e-200
@@ -77,7 +77,7 @@ def plan_elimination(entries: Entries) -> Plan | None:
     if d < _MIN_SIZE or 2 * len(entries.values) > _MAX_DEGREE * d:
         return None
     degrees = np.bincount(entries.rows) + np.bincount(entries.cols) - 2
-    if 2 * np.count_nonzero(degrees <= _MEDIAN_DEGREE) < d:
+    if 3 * np.count_nonzero(degrees <= _LOW_DEGREE) < d:
         return None
     order, starts = np.empty(d, np.int32), np.zeros(d + 1, np.int32)
     rank, neighbours = np.full(d, -1, np.int32), np.empty(d * _MAX_DEGREE, np.int32)
