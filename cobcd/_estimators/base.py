@@ -55,6 +55,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
     search: bool = False
     covariates: Any = None
     rows: str = "independent"
+    accelerate: bool = False
 
     store_precision = True
 
@@ -183,9 +184,12 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             self.penalize_diagonal,
             edge_weights(self.weights, self.forbidden, names, self.sparse_output),
             matrix_in_order(self.init, _labels(names)),
-            Options(self.method, self.inner_iter, self.tol, self.max_iter, search=self.search),
+            Options(
+                self.method, self.inner_iter, self.tol, self.max_iter, search=self.search,
+                accelerate=self.accelerate,
+            ),
             self.max_time,
-        )
+        )  # fmt: skip
 
     def _begin(
         self, X: Any, covariance: str | None = None, n_samples: float | None = None

@@ -46,6 +46,8 @@ class GraphicalLasso(BaseGraphicalLasso):
         With "series", the selectors and `edge_stability` allow for rows that follow one another.
     search : bool
         Look for the lowest minimum, not the nearest, as in `cobcd.solve`.
+    accelerate : bool
+        Speed up a `method` other than "auto", as in `cobcd.solve`.
     warm_start : bool
         Start from the last fit, unless that would trap a non-convex run: the zeros of log
         and sqrt, or a Θ that was running off.

@@ -24,7 +24,10 @@ Callback = Callable[[Any], object]
 class DenseRoute:
     def __init__(self, problem: DenseProblem, init: Init, options: Options) -> None:
         self._problem, self._options, self._starts = problem, options, Starts(problem, init)
-        plain = Options(tol=options.tol, max_iter=options.max_iter, search=options.search)
+        plain = Options(
+            tol=options.tol, max_iter=options.max_iter, search=options.search,
+            accelerate=options.accelerate,
+        )  # fmt: skip
         is_default = isinstance(init, str) and init == "auto" and options == plain
         # A free edge can leave l1 without a minimum, which only a run can tell.
         is_compiled = is_default and problem.d <= MAX_SIZE and not problem.has_free_edges()

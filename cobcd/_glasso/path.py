@@ -38,6 +38,7 @@ def path(
     max_time: float | None = None,
     progress: bool = False,
     search: bool = False,
+    accelerate: bool = False,
 ) -> list[Result]:
     """Solve for each alpha, from large to small.
 
@@ -52,6 +53,8 @@ def path(
         Whether to show a progress bar.
     search : bool
         As in `solve`. A default grid then spans the alphas that suit a search, which are smaller.
+    accelerate : bool
+        As in `solve`.
     S, penalty, eps, method, inner_iter, penalize_diagonal, weights, init, tol, max_iter, max_time
         As in `solve`. The limits apply to each alpha.
 
@@ -66,7 +69,7 @@ def path(
     >>> [(result.alpha, round(float(result.covariance[0, 1]), 3)) for result in results]
     [(0.6, 0.0), (0.2, 0.3)]
     """
-    options = Options(method, inner_iter, tol, max_iter, search=search)
+    options = Options(method, inner_iter, tol, max_iter, search=search, accelerate=accelerate)
     S, weights, init = opened(S, weights, init)
     problem = make_any_problem(S, 1.0, penalty, eps, penalize_diagonal, weights)
     grid = make_grid(problem, 20 if alphas is None else alphas, search=search)

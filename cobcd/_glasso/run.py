@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._core.checks import Array, check_choice, check_count, check_flag, check_n
 from .._core.loop import ROUNDING, Deadline, Halt, Interrupted, Outcome, Reweighting, describe_stop
 from .._core.penalties import can_reweight
 from .._linalg import Iterate
-from .methods import METHODS, Method, State
+from .methods import METHODS, Accelerated, Method, State
 from .problem import Problem, Terms
 from .problem.runaway import RunningOff, describe_runaway
 from .screening import Screened
@@ -70,11 +71,13 @@ class Options:
     inner_rtol: float | None = None
     screen: bool = True
     search: bool = False
+    accelerate: bool = False
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
         check_number("tol", self.tol)
         check_flag("search", self.search)
+        check_flag("accelerate", self.accelerate)
         if self.max_iter is not None:
             check_count("max_iter", self.max_iter, minimum=0)
         if isinstance(self.inner_iter, str) and self.inner_iter != "auto":
@@ -97,13 +100,16 @@ class Run:
         deadline: Deadline,
         kind: type[Method] | None = None,
     ) -> None:
+        # The accelerator needs dense arrays, and a method that reweights.
+        accelerates = options.accelerate and kind is None
         kind = kind or METHODS[options.method]
         inner_iter = kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
         self.problem, self._tol = problem, options.tol
         #: Why the search that found this run ended early, if it did.
         self.search_halt = ""
         state: State[Any, Any] = State(problem, start, options.tol, deadline, inner_iter == 1)
-        self.descent = Screened(kind, state, options.screen)
+        method = partial(Accelerated, kind) if accelerates and not kind.is_accelerated else kind
+        self.descent = Screened(method, state, options.screen)
         self.loop = Reweighting(
             self.descent,
             inner_iter=inner_iter,

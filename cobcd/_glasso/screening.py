@@ -61,7 +61,9 @@ class _Part:
 class Screened:
     """A `Descent` made of independent parts. It starts with one, and splits when it can."""
 
-    def __init__(self, kind: type[Method], state: State[Any, Any], screen: bool = True) -> None:
+    def __init__(
+        self, kind: Callable[[State[Any, Any]], Method], state: State[Any, Any], screen: bool = True
+    ) -> None:
         self._kind, self._screen = kind, screen
         self._d, self._tol, self._deadline = state.problem.d, state.tol, state.deadline
         self._parts = [_Part(np.arange(self._d), kind(state))]

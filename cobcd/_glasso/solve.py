@@ -32,6 +32,7 @@ def solve(
     callback: Callable[[Array], object] | None = None,
     progress: bool = False,
     search: bool = False,
+    accelerate: bool = False,
 ) -> Result:
     """Minimise -log det Θ + <S, Θ> + Σ_ij weights_ij φ(|Θ_ij|) over positive definite Θ.
 
@@ -77,6 +78,9 @@ def solve(
         Go on from the critical point at which the run ends, and look for the lowest one by adding,
         dropping and swapping edges. That takes about seven times as long, and at the same alpha
         gives a sparser graph. `callback` is then also called with each lower point.
+    accelerate : bool
+        Give `method` what "auto" has built in: momentum on the weights, and Newton's method once
+        the support has settled. Ψ still never rises. The run may end at another critical point.
 
     Returns
     -------
@@ -95,7 +99,7 @@ def solve(
     [[1.56, -0.94, 0.0], [-0.94, 1.56, 0.0], [0.0, 0.0, 1.0]]
     """
     deadline = Deadline(max_time)
-    options = Options(method, inner_iter, tol, max_iter, search=search)
+    options = Options(method, inner_iter, tol, max_iter, search=search, accelerate=accelerate)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be callable, got {callback!r}.")
     S, weights, init = opened(S, weights, init)

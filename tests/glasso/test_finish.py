@@ -10,8 +10,8 @@ from noise import noisy
 import cobcd
 from cobcd._core.loop import Deadline
 from cobcd._glasso import State, make_problem
+from cobcd._glasso.methods.acceleration import newton_step
 from cobcd._glasso.methods.auto import policy
-from cobcd._glasso.methods.auto.finish import newton_step
 from cobcd._glasso.methods.dual import sweeps
 from cobcd._glasso.methods.shared.neighbourhoods import Neighbourhoods
 from cobcd._glasso.methods.shared.orthant_model import OrthantModel

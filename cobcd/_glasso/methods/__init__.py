@@ -1,5 +1,6 @@
-"""The descent steps. Each file or folder here is one method, but `shared`, which several use."""
+"""The descent steps. Each file or folder here is one method, but `shared` and `acceleration`."""
 
+from .acceleration import Accelerated
 from .auto import Auto
 from .dual import Dual
 from .gista import GISTA

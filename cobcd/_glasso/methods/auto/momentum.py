@@ -1,8 +1,5 @@
-"""Extrapolate the point at which the penalty's tangent is taken.
+"""Momentum between dual sweeps, which give columns and no Θ.
 
-Reweighting is slow because a few entries creep in one direction for many rounds. So each entry
-has its own momentum, which grows while the entry keeps its direction and restarts when it turns.
-At a turn the midpoint is used, since an entry and its weight can drive each other back and forth.
 An entry moves only when the later of its two columns has been updated.
 """
 
@@ -16,31 +13,24 @@ from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.vectors import Indices
 from cobcd._linalg import Entries, empty_entries
 
+from ..acceleration import FLOOR, N_FIELDS, first_trends, follow
 from ..dual import Regressions
-
-#: An extrapolated magnitude keeps this share of the true one, since zero is absorbing for log and
-#: sqrt. So does an entry that leaves: on collinear data, one sweep often zeroes a strong edge.
-_FLOOR = 0.5
 
 
 class Track(NamedTuple):
     """The lower triangle's support in row-major order. Each row ends on its diagonal."""
 
     cols: Indices
-    #: For each entry: its magnitude, the one that was used, its rounds in one direction, and its
-    #: last move.
-    states: Array
+    trends: Array
 
 
 def _empty_track(room: int) -> Track:
-    return Track(np.empty(room, np.int32), np.empty((room, 4)))
+    return Track(np.empty(room, np.int32), np.empty((room, N_FIELDS)))
 
 
 class Momentum:
     def __init__(self, start: Entries) -> None:
-        states = np.zeros((len(start.values), 4))
-        states[:, 0] = states[:, 1] = np.abs(start.values)
-        self._track = Track(start.cols, states)
+        self._track = Track(start.cols, first_trends(start))
 
     def extrapolate(self, fitted: Regressions) -> Entries:
         """Return the magnitudes that the entries of the fresh columns seem to be heading for."""
@@ -60,26 +50,19 @@ def advance(fitted: Regressions, old: Track, new: Track, moves: Entries) -> int:
     for i in range(len(fitted.counts)):
         a, j = 0, -1
         while j < i:  # each turn takes one entry of the row, in order
-            before, after = at(old.states, 4 * f), at(new.states, 4 * e)
+            before, after = at(old.trends, N_FIELDS * f), at(new.trends, N_FIELDS * e)
             if not fitted.is_fresh[i]:
                 j = cols[e] = old_cols[f]
-                for field in range(4):
+                for field in range(N_FIELDS):
                     after[field] = before[field]
                 e, f = e + 1, f + 1
                 continue
             held = min(fitted.members[i, a], i) if a < fitted.counts[i] else i
-            j, used = min(held, old_cols[f]), _FLOOR * before[0]
+            # An entry that leaves keeps a share: on collinear data, a strong one often does.
+            j, used = min(held, old_cols[f]), FLOOR * before[0]
             if held == j:
-                used = size = fitted.diagonal[i] * (abs(fitted.beta[i, a]) if j < i else 1.0)
-                streak = move = 0.0
-                if old_cols[f] == j:
-                    move = size - before[0]
-                    if move * before[3] < 0.0:
-                        used = size - 0.5 * move
-                    elif (size - before[1]) * move > 0.0:
-                        streak = before[2] + 1.0
-                        used = max(size + streak / (streak + 1.0) * move, _FLOOR * size)
-                cols[e], after[0], after[1], after[2], after[3] = j, size, used, streak, move
+                size = fitted.diagonal[i] * (abs(fitted.beta[i, a]) if j < i else 1.0)
+                cols[e], used = j, follow(size, old_cols[f] == j, before, after)
                 a, e = a + 1, e + 1
             f += old_cols[f] == j
             moves.rows[n_moves], moves.cols[n_moves], moves.values[n_moves] = i, j, used

@@ -4,10 +4,10 @@ import math
 
 from cobcd._core.loop import Halt
 
+from ..acceleration import has_settled, newton_step
 from ..dual import Dual
 from ..shared.orthant_model import MOST_DEGREE
 from ..shared.state import DenseState
-from .finish import newton_step
 from .momentum import Momentum
 
 #: Six stalls allow 189 steps of QUIC, which bounds the time spent on a hopeless problem.
@@ -19,18 +19,21 @@ _MAX_TRIES = 4
 #: A long run is often one whose weights outrun the sweeps and cycle. From this try on they move
 #: only once in a few sweeps.
 _LATE_TRY, _LATE_PERIOD = 3, 2
-#: Newton's method takes over once a step has changed less than this share of the support, if at its
-#: rate one more would not do.
-_SETTLED = 0.01
+#: A first slow step may only have followed the last edges out. Newton's method takes over from it
+#: only if the stationarity is this many times the last change of W.
+_STIFF = 10
 
 
 class Auto(Dual):
+    is_accelerated = True
+
     def __init__(self, state: DenseState) -> None:
         super().__init__(state)
         # Momentum leaves weights that do not touch Ψ, on which no second step may be taken.
         self._has_momentum = state.reweights_each_step and not state.problem.is_convex
         self._quic_steps_due = self._n_stalls = self._n_tries = 0
         self._is_finishing, self._last_residual = False, math.inf
+        self._was_slow = state.problem.is_convex  # no edge creeps out
 
     def step(self) -> None:
         if self._is_finishing:
@@ -59,11 +62,15 @@ class Auto(Dual):
         rate, self._last_residual = residual / self._last_residual, residual
         is_slow = residual * rate > state.tol
         is_thin = 2 * len(after.values) <= (MOST_DEGREE + 2) * after.d
-        if is_slow and is_thin and (self._has_momentum or state.problem.is_convex):
-            n_kept = (before.places_in(after) >= 0).sum()
-            n_changed = len(before.values) + len(after.values) - 2 * n_kept
-            self._is_finishing = n_changed <= _SETTLED * len(after.values)
+        may_finish = self._has_momentum or state.problem.is_convex
+        if is_slow and is_thin and may_finish and has_settled(before, after):
+            self._is_finishing, self._was_slow = self._was_slow or self._is_stiff(), True
         return True
+
+    def _is_stiff(self) -> bool:
+        """Tell whether the sweeps creep: they move W by far less than its distance to the end."""
+        self.state.touch()
+        return self.state.exact_residual() > _STIFF * self._dual.change
 
     def _step_ahead(self) -> bool:
         """Sweep on extrapolated weights; tell whether that lowered Ψ."""

@@ -14,6 +14,8 @@ class Method(ABC):
     max_iter: ClassVar[int] = 10_000
     #: Peak memory beyond S, in d × d arrays, when Θ is sparse.
     n_arrays: ClassVar[int] = 6
+    #: Whether it has momentum and Newton's method built in.
+    is_accelerated: ClassVar[bool] = False
 
     def __init__(self, state: State[Any, Any]) -> None:
         self.state = state

@@ -43,9 +43,9 @@ class State(Generic[P, M]):
         self.touch()
         self._watch.check(self.majorant, self.iterate)
 
-    def touch(self) -> None:
-        """Take the tangent at the iterate."""
-        self.weight_change = self.majorant.touch(self.iterate.entries)
+    def touch(self, point: Entries | None = None) -> None:
+        """Take the tangent at the iterate, or at other magnitudes."""
+        self.weight_change = self.majorant.touch(point or self.iterate.entries)
         if not self.problem.is_convex:
             self._residual = None
 
