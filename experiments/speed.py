@@ -21,6 +21,7 @@ from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 
 from . import practice, since_release, wide
+from .crowding import crowding_table
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, ROOT, machine, publish
 from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
@@ -37,6 +38,8 @@ def measure(workloads: list[Workload], names: Iterable[str]) -> Timings:
     def time_one(objective: dict[str, Any], name: str) -> Timing:
         if name in OURS:
             return time_ours(objective, name, budget=0.7)
+        if name.endswith("-accelerated"):
+            return time_ours(objective, name.partition("-")[0], budget=0.7, accelerate=True)
         if name == _COLD:
             return time_peer(objective, "glassofast", warm=False)
         return time_peer(objective, name)
@@ -74,11 +77,14 @@ def same_algorithm() -> None:
 
 
 def non_convex() -> None:
-    timings = measure(NON_CONVEX, ["auto", "quic", "glassofast", _COLD])
-    table = times_table(timings, [("glassofast", "auto"), (_COLD, "auto"), ("quic", "auto")])
-    values = [(row["auto"].value, row["glassofast"].value) for row in timings.values()]
-    gaps = ["–" if np.isnan(a - b) else f"{100 * (a - b) / abs(b):+.2f}" for a, b in values]
-    table.loc[len(table)] = ["Ψ of auto above glassofast's, %", *gaps, ""]
+    pairs = [(method, f"{method}-accelerated") for method in ("quic", "pglasso")]
+    timings = measure(NON_CONVEX, ["auto", *pairs[0], *pairs[1], "glassofast", _COLD])
+    ratios = [("glassofast", "auto"), (_COLD, "auto"), *pairs, ("glassofast", "quic-accelerated")]
+    table = times_table(timings, ratios)
+    for theirs, ours in (ratios[0], *pairs):
+        values = [(row[ours].value, row[theirs].value) for row in timings.values()]
+        rises = ["–" if np.isnan(a - b) else f"{100 * (a - b) / abs(b):+.2f}" for a, b in values]
+        table.loc[len(table)] = [f"Ψ of {ours} above {theirs}'s, %", *rises, ""]
     publish(PAGE, "non-convex", table)
 
 
@@ -171,6 +177,10 @@ def sparse_counts() -> None:
     publish(PAGE, "sparse-counts", subprocess.check_output(command, cwd=ROOT, text=True).strip())
 
 
+def crowding() -> None:
+    publish(PAGE, "crowding", crowding_table())
+
+
 def gains() -> None:
     publish(PAGE, "gains", since_release.table())
 
@@ -183,7 +193,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        stars, reading, inner_iter, from_samples, sparse_counts, gains, million,
+        stars, reading, inner_iter, from_samples, sparse_counts, crowding, gains, million,
     )
 }  # fmt: skip
 

@@ -24,6 +24,7 @@ TEN_PERCENT = 0.955
 CONFIGS = [ROOT / "configs" / name for name in ("study.yml", "study_dense.yml", "study_wide.yml")]
 #: Runs that go on to stationarity are cut off after this many seconds.
 _MAX_TIME = 2
+_ACCELERATED = ("quic", "pglasso")
 
 
 def main() -> None:
@@ -86,7 +87,7 @@ def _cobcd_solvers(config: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _to_stationarity(config: dict[str, Any]) -> dict[str, Any]:
-    """Run CO-BCD and both baselines to one stationarity, at the middle of each grid."""
+    """Run every variant of each method to one stationarity, at the middle of each grid."""
     objectives = [next(iter(entry.values())) for entry in config["objective"]]
     middles = [p | {"reg": p["reg"][len(p["reg"]) // 2]} for p in objectives]
     limits = {"tol": TARGET, "max_time": _MAX_TIME}
@@ -94,6 +95,9 @@ def _to_stationarity(config: dict[str, Any]) -> dict[str, Any]:
     for name in _cobcd_solvers(config):
         baseline = name.replace("-cobcd", "-reweighted")
         solvers += [{name: limits}, {baseline: limits | {"inner_rtol": [None, 0.1]}}]
+    solvers += [
+        {f"{m}-accelerated": limits} for m in _ACCELERATED if f"{m}-cobcd" in _cobcd_solvers(config)
+    ]
     non_convex = [{"GLasso": p} for p in middles if p["penalty"] != "l1"]
     return config | {"objective": non_convex, "solver": solvers}
 

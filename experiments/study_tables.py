@@ -24,6 +24,7 @@ _COSTS = ["iterations", "seconds"]
 def publish_study(protocol: Results, gains: Results, folder: Path) -> None:
     table = study_table(protocol)
     publish("results.md", "gains", gains_table(gains))
+    publish("results.md", "acceleration", acceleration_table(gains))
     publish("results.md", "savings", savings_table(table, protocol.datasets))
     publish("results.md", "quality", _quality(table, protocol.datasets))
     shutil.copyfile(folder / "overview.png", DOCS / "study.png")
@@ -39,6 +40,22 @@ def gains_table(results: Results) -> pd.DataFrame:
         sides = [ours, *(others[others["inner_rtol"] == rtol] for rtol in _BASELINES.values())]
         cut_off = " / ".join(str((side["stationarity"] > TARGET).sum()) for side in sides)
         rows.append(row | _gains(ours, others) | {f"cut off, of {len(ours)}": cut_off})
+    return pd.DataFrame(rows)
+
+
+def acceleration_table(results: Results) -> pd.DataFrame:
+    """Compare accelerated CO-BCD with plain, in cost and in the point at which it ends."""
+    finals, rows = results.finals.rename(columns={"time": "seconds"}), []
+    for row, runs in _by_problem_and_method(finals, results.datasets):
+        plain, fast = (runs[runs["variant"] == variant] for variant in ("cobcd", "accelerated"))
+        if fast.empty:
+            continue
+        ratios = _log_costs(plain) - _log_costs(fast)
+        row |= {f"fewer {cost}": gain(ratios[cost]) for cost in _COSTS}
+        for label, column in {"Ψ": "value", "F1": "f1_edges", "NMSE": "nmse"}.items():
+            ours, theirs = (side.groupby("idx_rep")[column].mean() for side in (fast, plain))
+            row[f"change of {label}"] = plus_minus(ours - theirs)
+        rows.append(row)
     return pd.DataFrame(rows)
 
 
@@ -73,13 +90,14 @@ def _enough(runs: pd.DataFrame) -> float:
     return keeps[::-1].cummin()[::-1].idxmax()
 
 
-def _gains(ours: pd.DataFrame, baselines: pd.DataFrame) -> dict[str, str]:
-    def log_costs(runs: pd.DataFrame) -> pd.DataFrame:
-        return np.log(runs.set_index("idx_rep")[_COSTS]).groupby("idx_rep").mean()
+def _log_costs(runs: pd.DataFrame) -> pd.DataFrame:
+    return np.log(runs.set_index("idx_rep")[_COSTS]).groupby("idx_rep").mean()
 
+
+def _gains(ours: pd.DataFrame, baselines: pd.DataFrame) -> dict[str, str]:
     cells: dict[str, str] = {}
     for name, rtol in _BASELINES.items():
-        ratios = log_costs(baselines[baselines["inner_rtol"] == rtol]) - log_costs(ours)
+        ratios = _log_costs(baselines[baselines["inner_rtol"] == rtol]) - _log_costs(ours)
         cells |= {f"over {name}: {cost}": gain(ratios[cost]) for cost in _COSTS}
     return cells
 

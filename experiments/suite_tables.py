@@ -13,6 +13,7 @@ from .tables import publish
 
 _IN_README = [
     "auto-cobcd",
+    "quic-accelerated",
     "quic-cobcd",
     "glassofast[warm=True]",
     "prox-coordinate",
@@ -47,5 +48,6 @@ def _gains(results: Results) -> pd.DataFrame:
     rows: dict[str, dict[str, str]] = {}
     for gain in gains(results, TARGET):
         cell = f"{show_ratio(gain.factor.mean)}× ({show_interval(gain.factor)})"
-        rows.setdefault(gain.method, {"CO-BCD with": gain.method})[f"over {gain.baseline}"] = cell
+        heading = f"{'accelerated' if gain.is_acceleration else 'CO-BCD'} over {gain.baseline}"
+        rows.setdefault(gain.method, {"method": gain.method})[heading] = cell
     return pd.DataFrame(rows.values())

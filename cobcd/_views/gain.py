@@ -14,17 +14,22 @@ from .ties import Estimate, estimate, log_seconds, typical
 from .view import Figure, View, solver_style
 
 _METHODS = {"gista": "G-ISTA", "quic": "QUIC", "pglasso": "P-GLasso"}
+_PLAIN = "CO-BCD"
 
 
 class Gain(NamedTuple):
     solver: str
     method: str
-    #: How the baseline solves a majorant.
+    #: How the baseline solves a majorant, or "CO-BCD".
     baseline: str
-    #: Of each problem that both solved: the seconds of the baseline and of CO-BCD.
+    #: Of each problem that both solved: the seconds of the baseline and of the solver.
     seconds: pd.DataFrame
     #: The problems that each of the two did not solve.
     misses: tuple[int, int]
+
+    @property
+    def is_acceleration(self) -> bool:
+        return self.baseline == _PLAIN
 
     @property
     def factor(self) -> Estimate:
@@ -48,21 +53,38 @@ def baselines_of(results: Results, solver: str) -> tuple[list[str], list[str]]:
 
 
 def gains(results: Results, target: float) -> list[Gain]:
-    """Return a gain for each CO-BCD solver and baseline, on the non-convex problems."""
+    """Return a gain for each solver and baseline, on the non-convex problems."""
     runs, solvers, found = stationary_runs(results, "non-convex", target), results.solvers, []
     seconds = by_problem(without_l0(runs), "time")
     for solver in solvers.index if len(runs) else []:
-        method = solvers.loc[solver, "method"]
+        method, variant = solvers.loc[solver, ["method", "variant"]]
         name = _METHODS.get(method, method)
-        if ((solvers["method"] == method) & (solvers["variant"] == "cobcd")).sum() > 1:
-            name += solver.removeprefix(f"{method}-cobcd")
-        for baseline in sum(baselines_of(results, solver), []):
-            pair, rtol = seconds[[baseline, solver]], solvers.loc[baseline, "inner_rtol"]
-            how = f"solves to {rtol:g} of the residual" if rtol else "full solves"
+        if ((solvers["method"] == method) & (solvers["variant"] == variant)).sum() > 1:
+            name += solver.removeprefix(f"{method}-{variant}")
+        for baseline, how in _baselines(results, solver).items():
+            pair = seconds[[baseline, solver]]
             if len(both := pair.dropna()):
                 found.append(Gain(solver, name, how, both, tuple(pair.isna().sum())))
     order = [*_METHODS, *solvers["method"]]
-    return sorted(found, key=lambda gain: order.index(solvers.loc[gain.solver, "method"]))
+
+    def place(gain: Gain) -> tuple[int, bool]:
+        return order.index(solvers.loc[gain.solver, "method"]), gain.is_acceleration
+
+    return sorted(found, key=place)
+
+
+def _baselines(results: Results, solver: str) -> dict[str, str]:
+    """Return what each is called. That of an accelerated solver is the same one without it."""
+    solvers, own = results.solvers, results.solvers.loc[solver]
+    if own["variant"] == "accelerated":
+        keys = ["method", "settings", "inner_iter"]
+        is_plain = (solvers[keys] == own[keys]).all(axis=1) & (solvers["variant"] == "cobcd")
+        return dict.fromkeys(solvers.index[is_plain], _PLAIN)
+    rtols = solvers.loc[sum(baselines_of(results, solver), []), "inner_rtol"]
+    return {
+        name: f"solves to {rtol:g} of the residual" if rtol else "full solves"
+        for name, rtol in rtols.items()
+    }
 
 
 class Gains(View):
@@ -77,7 +99,8 @@ class Gains(View):
         title = f"How many times faster CO-BCD reaches stationarity {target} than reweighting"
         if not (found := gains(results, float(target))):
             title = "This needs a *-cobcd solver beside its *-reweighted one: try `make run`"
-        elif (results.finals["tol"] < float(target)).any():
+        title += ", and what acceleration adds" * any(gain.is_acceleration for gain in found)
+        if found and (results.finals["tol"] < float(target)).any():
             title += "\nOverstated where the full solves had a tighter tol"
         data = [_bar(gain, solver_style(results, gain.solver)["color"]) for gain in found]
         return {"title": title, "ylabel": "times faster", "data": data}
@@ -90,7 +113,7 @@ def _bar(gain: Gain, colour: str) -> dict[str, Any]:
     note = f"{show_ms(typical(theirs))} → {show_ms(typical(ours))} ms"
     note += f" on {counted(len(ours), 'problem')}"
     return {
-        "label": f"{gain.method} over {gain.baseline}",
+        "label": f"{gain.method}{' accelerated' * gain.is_acceleration} over {gain.baseline}",
         "y": [factor.mean],
         "color": colour,
         "text": f"{show_ratio(factor.mean)}×" + f" ({interval})" * (interval != NONE),
@@ -106,5 +129,7 @@ def what_cobcd_gains(results: Results, target: str) -> str:
     for gain in gains(results, float(target)):
         factor = f"{gain.method} {show_ratio(gain.factor.mean)}×"
         by_baseline.setdefault(gain.baseline, []).append(factor)
-    parts = [f"over {baseline}, {', '.join(found)}" for baseline, found in by_baseline.items()]
-    return f"CO-BCD's speed-up: {'; '.join(parts)}." if parts else ""
+    further = ", ".join(by_baseline.pop(_PLAIN, []))
+    parts = "; ".join(f"over {name}, {', '.join(found)}" for name, found in by_baseline.items())
+    said = {"CO-BCD's speed-up": parts, "Acceleration over CO-BCD": further}
+    return " ".join(f"{what}: {figures}." for what, figures in said.items() if figures)

@@ -28,6 +28,7 @@ RUN = [*PROBLEM, "solver"]
 _MAX_REGS = 3
 #: With more settings of a solver than this, curves are drawn for the two extremes only.
 _MAX_SETTINGS = 4
+_METHOD_AND_VARIANT = r"^([^\[]*?)(?:-(accelerated|cobcd|reweighted))?(?:\[|$)"
 
 
 def read_results(path: str | Path) -> pd.DataFrame:
@@ -78,7 +79,7 @@ class Results:
         for name in ("max_reweights", "max_time", "tol"):
             points[name] = numbers(f"p_solver_{name}")
         points["support"] = table.get("final_results")
-        parts = names.map(clean).str.extract(r"^([^\[]*?)(?:-(cobcd|reweighted))?(?:\[|$)")
+        parts = names.map(clean).str.extract(_METHOD_AND_VARIANT)
         points["method"], points["variant"] = parts[0], parts[1].fillna("")
 
         points["status"] = table.get("run_status")

@@ -26,7 +26,7 @@ _SETTING = ["dataset", "method", "family", "inner_iter"]
 @lru_cache(maxsize=1)
 def study_table(results: Results) -> pd.DataFrame:
     """Return a row for each solver, penalty and repetition. Costs are means over reg."""
-    finals = results.finals[results.finals["variant"] != ""]
+    finals = results.finals[results.finals["variant"].isin(["cobcd", "reweighted"])]
     keys = [*_SETTING, "inner_rtol", "solver", "idx_rep"]
 
     def at_best(column: str, ascending: bool) -> pd.DataFrame:

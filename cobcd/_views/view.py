@@ -63,7 +63,7 @@ class View(ABC):
 
 
 def solver_style(results: Results, solver: str) -> dict[str, Any]:
-    """One colour a method. Classical reweighting is paler, crossed and, where possible, dashed."""
+    """One colour a method: darker if accelerated; paler, crossed and dashed if classical."""
     methods, variants = (results.solvers[key].tolist() for key in ("method", "variant"))
     row = results.solvers.index.get_loc(solver)
     method, variant, inner_iter = (
@@ -79,6 +79,8 @@ def solver_style(results: Results, solver: str) -> dict[str, Any]:
         alike *= variant == "reweighted"
         paler = to_hex(tuple(0.55 * channel + 0.45 for channel in to_rgb(colour)))  # type: ignore[arg-type]
         return {"color": paler, "marker": _CROSSED_MARKERS[alike % 3], "dash": "dash"}
+    if variant == "accelerated":
+        colour, alike = to_hex(tuple(0.6 * channel for channel in to_rgb(colour))), alike + 2  # type: ignore[arg-type]
     alike += (not variant) + (method in others) * (1 + place)  # peers have squares
     return {"color": colour, "marker": _FILLED_MARKERS[alike % len(_FILLED_MARKERS)]}
 

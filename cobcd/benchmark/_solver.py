@@ -45,6 +45,8 @@ class CobcdSolver(Fingerprinted, BaseSolver):
     takes_samples = False
     #: Whether it goes on to search for a lower minimum.
     search = False
+    #: Whether it has momentum on its weights, and Newton's method to finish.
+    accelerate = False
 
     _run: Run
 
@@ -77,7 +79,7 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         if self._wide is not None:
             return
         problem = self._task.problem
-        kind = self.method, self.search, type(problem.penalty), problem.d
+        kind = self.method, self.search, self.accelerate, type(problem.penalty), problem.d
         if kind not in _rehearsed:
             _rehearsed.add(kind)
             self._solve_dense(Deadline(_REHEARSAL), lambda _: True)
@@ -107,6 +109,7 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             inner_rtol=getattr(self, "inner_rtol", None),
             screen=self.screen,
             search=self.search,
+            accelerate=self.accelerate,
         )
 
     def _solve_dense(self, deadline: Deadline, log: Callable[[int | None], bool]) -> str | None:

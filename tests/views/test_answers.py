@@ -121,6 +121,19 @@ def test_cobcd_is_set_against_both_baselines_where_both_finished():
     assert "full solves, QUIC 4.0×" in said and "0.1 of the residual, QUIC 1.0×" in said
 
 
+def test_acceleration_is_set_against_cobcd_alone():
+    times = {"quic-reweighted": 8, "quic-cobcd": 4, "quic-accelerated": 1, "gista-accelerated": 1}
+    results = results_of(
+        *(
+            run(name, seconds, **({} if "reweighted" in name else {"inner_iter": 1}))
+            for name, seconds in times.items()
+        )
+    )
+    assert what_cobcd_gains(results, "1e-6") == (
+        "CO-BCD's speed-up: over full solves, QUIC 2.0×. Acceleration over CO-BCD: QUIC 4.0×."
+    )
+
+
 def test_recovery_takes_each_solvers_own_best_alpha():
     scores = {"dense": [(0.5, 0.1), (0.8, 0.2)], "sparse": [(0.9, 0.4), (0.3, 0.3)]}
     runs = [

@@ -13,6 +13,7 @@ OURS = {
     f"{method}-{way}" for method in ("gista", "quic", "pglasso") for way in ("cobcd", "reweighted")
 }
 OURS |= {f"{method}-cobcd" for method in ("auto", "dual", "gista-block", "search")}
+OURS |= {"quic-accelerated", "pglasso-accelerated"}
 OURS |= {"prox-gradient", "prox-coordinate", "empty-graph"}
 PEERS = {"glassofast", "r-glasso", "sklearn", "skggm", "gglasso", "skglm", "pyhuge", "squic"}
 

@@ -1,0 +1,13 @@
+from cobcd.benchmark import CobcdSolver
+
+
+class Solver(CobcdSolver):
+    """P-GLasso with CO-BCD, momentum on the weights, and Newton's method where it is slow.
+
+    This goes beyond the paper's algorithm, which is `pglasso-cobcd`. See docs/framework.md.
+    """
+
+    name = "pglasso-accelerated"
+    method = "pglasso"
+    accelerate = True
+    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
