@@ -172,6 +172,10 @@ def from_samples() -> None:
     publish(PAGE, "wide", wide.table(wide.CASES))
 
 
+def real_samples() -> None:
+    publish(PAGE, "wide-real", wide.table(wide.REAL))
+
+
 def sparse_counts() -> None:
     command = [sys.executable, "-m", "experiments.sparse_counts"]
     publish(PAGE, "sparse-counts", subprocess.check_output(command, cwd=ROOT, text=True).strip())
@@ -193,7 +197,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        stars, reading, inner_iter, from_samples, sparse_counts, crowding, gains, million,
+        stars, reading, inner_iter, from_samples, real_samples, sparse_counts, crowding, gains,
+        million,
     )
 }  # fmt: skip
 

@@ -23,6 +23,7 @@ from cobcd._linalg import sparse_lu
 
 from .peak import peak_bytes
 from .tables import ROOT
+from .workloads import is_available, samples
 
 TARGET = 1e-4
 _CHECKED_COLUMNS = 20
@@ -43,15 +44,19 @@ CASES = [
     *(Case("grid", 200, 100_000, penalty, 0.335) for penalty in ("l1", "mcp")),
     *(Case("grid", 1000, 100_000, penalty, 0.2) for penalty in ("l1", "mcp")),
 ]
+REAL = [
+    *(Case("leukemia", 128, 12_625, penalty, 0.7) for penalty in ("l1", "mcp")),
+    Case("bladder", 57, 22_283, "l1", 0.88),
+]
 MILLION = Case("chain", 100, 1_000_000, "l1", 0.5)
 
 
 def table(cases: list[Case]) -> pd.DataFrame:
     rows = []
-    for case in cases:
+    for case in (case for case in cases if is_available(case.kind)):
         with tempfile.TemporaryDirectory() as scratch:
             file = Path(scratch, "X.npy")
-            np.save(file, draw_wide(case.kind, case.d, case.n, seed=0)[0])
+            np.save(file, _samples(case))
             command = [sys.executable, "-m", __name__, str(file), case.penalty, str(case.alpha)]
             cost = json.loads(subprocess.check_output(command, cwd=ROOT))
         rows.append(
@@ -66,6 +71,12 @@ def table(cases: list[Case]) -> pd.DataFrame:
         )
         print(rows[-1], flush=True)
     return pd.DataFrame(rows)
+
+
+def _samples(case: Case) -> np.ndarray:
+    if case in REAL:
+        return samples(case.kind, case.d)
+    return draw_wide(case.kind, case.d, case.n, seed=0)[0]
 
 
 @cache
