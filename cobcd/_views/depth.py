@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .kinds import KINDS, subsets_of
+from .kinds import KINDS, subsets_of, within
 from .results import PROBLEM, Results
 from .runs import FAILURES, by_problem, count_problems, first_points, runs_on, timely_points
 from .text import NONE, counted, listed, show, show_gap, show_interval, show_ms
@@ -20,10 +20,14 @@ _LEAST_GAP = 1e-5
 NO_GAP = "A gap needs a best known point, or a second solver to compare with."
 
 
-@lru_cache(maxsize=16)
 def runs_with_targets(results: Results, subset: str) -> pd.DataFrame:
     """Add the time to each of `GAP_TARGETS`, and the `share` of them that the run reached."""
-    runs, points = runs_on(results, subset), timely_points(results)
+    return within(_with_targets(results), subset)
+
+
+@lru_cache(maxsize=2)
+def _with_targets(results: Results) -> pd.DataFrame:
+    runs, points = runs_on(results), timely_points(results)
     times = {gap: first_points(runs, points[points["gap"] <= gap])["time"] for gap in GAP_TARGETS}
     runs = pd.concat([runs, pd.DataFrame(times)], axis=1)
     has_gap = runs.groupby(PROBLEM)["gap"].transform("count") > 0

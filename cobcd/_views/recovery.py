@@ -115,6 +115,8 @@ def whose_graphs_are_truest(results: Results, choice: str) -> str:
     best, names = ranking.iloc[0], leaders(ranking)
     who = f"{best['solver']} has the best mean F1" if len(ranking) > 1 else "Its mean F1 is"
     if len(names) > 1:
-        who = f"{listed(names)} tie for the best mean F1"
+        # To name the first few of many would read as a lead.
+        tied = listed(names) if len(names) <= 3 else f"{len(names)} solvers"
+        who = f"{tied} tie for the best mean F1"
     alphas = _which_alphas(without_l0(_paths(results, choice)))
     return f"{who}{',' * (len(ranking) > 1)} {best['f1'].mean:.2f}, {alphas}."

@@ -19,13 +19,15 @@ def answers(results: Results) -> dict[str, Any]:
     subset, target = speed_subsets(results)[0], results.targets[0]
     depth_subset = VIEWS["depth"].choices(results)[0][0]
     has_rivals, has_truth = len(results.solver_names) > 1, len(best_on_paths(results)) > 0
-    tabs = {
-        "speed": [_panel(results, "gain"), _panel(results, "speed")] * has_rivals,
-        "depth": [_panel(results, "depth"), _panel(results, "tradeoff", "depth")]
-        * (has_rivals and has_gaps(results)),
-        "recovery": [_panel(results, "recovery"), _paths(results)] * has_truth,
-        "study": [_panel(results, "study")] if _sweeps_inner_iter(results) else [],
-    }
+    tabs: dict[str, list[Panel]] = {"speed": [], "depth": [], "recovery": [], "study": []}
+    if has_rivals:
+        tabs["speed"] = [_panel(results, "gain"), _panel(results, "speed")]
+    if has_rivals and has_gaps(results):
+        tabs["depth"] = [_panel(results, "depth"), _panel(results, "tradeoff", "depth")]
+    if has_truth:
+        tabs["recovery"] = [_panel(results, "recovery"), _paths(results)]
+    if _sweeps_inner_iter(results):
+        tabs["study"] = [_panel(results, "study")]
     shown = {name: [panel for panel in panels if panel["figures"]] for name, panels in tabs.items()}
     if not (has_rivals or len(shown["recovery"]) > 1):  # the table of runs says it all
         shown["recovery"] = []
