@@ -31,8 +31,12 @@ def publish_answers(table: pd.DataFrame) -> None:
     publish("performance.md", "depth", depth)
     publish("performance.md", "recovery", recovery)
     publish("../README.md", "gains", _gains(results))
-    columns = {"solved": speed["solved"], "ms": speed["ms"], "gap, mild": depth["mild"]}
-    columns |= {"gap, steep": depth["steep"], "best F1": recovery["F1"]}
+    # The time and the gaps are both of a run's end.
+    columns = {"solved": speed["solved"]}
+    for kind in ("mild", "steep"):
+        own = _table(results, "depth", kind).set_index("solver")
+        columns |= {f"{kind}: {name}": own[name] for name in ("ms", "gap")}
+    columns["best F1"] = recovery["F1"]
     brief = pd.DataFrame(columns).reindex(_IN_README).dropna().rename_axis("solver").reset_index()
     publish("../README.md", "answers", brief.replace(r"\[warm=True\]", "", regex=True))
     versions = sorted(set(table.groupby(base_names(table))["solver_version"].first()))
