@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -15,6 +16,8 @@ from .workloads import Workload, available
 _WORKLOADS = [Workload("nci60", 900, "mcp", 0.55), Workload("nci60", 2000, "l1", 0.6)]
 #: Seconds, after which a busy process ends even if nobody stops it.
 _LONGEST = 600
+#: The two are timed in turns, since the machine's own speed drifts.
+_TURNS = 5
 
 
 @contextmanager
@@ -43,7 +46,11 @@ def crowding_table() -> pd.DataFrame:
             row = {"workload": workload.label, "method": method}
             for name, (n_busy, n_threads) in cases.items():
                 with _busy(n_busy):
-                    one, many = (_seconds(workload, method, n) for n in (1, n_threads))
+                    turns = [
+                        [_seconds(workload, method, n) for n in (1, n_threads)]
+                        for _ in range(_TURNS)
+                    ]
+                one, many = np.median(turns, axis=0)
                 row.setdefault("one thread, s", figure(one))
                 row[name] = f"{many / one:.2f}"
             rows.append(row)
@@ -52,4 +59,4 @@ def crowding_table() -> pd.DataFrame:
 
 def _seconds(workload: Workload, method: str, n_threads: int) -> float:
     with threadpool_limits(n_threads, user_api="blas"):
-        return time_ours(workload.objective(), method, budget=1.5).seconds
+        return time_ours(workload.objective(), method, budget=0.3).seconds
