@@ -1,10 +1,11 @@
-"""Time StARS beside R's huge, and `read_table` beside pandas."""
+"""Time the selectors on real data, StARS beside R's huge, and `read_table` beside pandas."""
 
 import json
 import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -16,9 +17,10 @@ from benchmark_utils.graphs import graph_precision
 from benchmark_utils.samples import simulate
 
 from .tables import ROOT
-from .timing import fastest, figure
+from .timing import TARGET, fastest, figure
 from .workloads import is_available, samples
 
+_SELECTED = {"khan": 400, "nci60": 400, "leukemia": 400, "bladder": 400, "pbmc": 765}
 # huge collects R's garbage many times a call. `lean` is the same code with that switched off.
 _HUGE = """
 suppressMessages(library(huge))
@@ -45,6 +47,22 @@ read(sys.argv[1])
 seconds = time.perf_counter() - start
 print(json.dumps([seconds, peak_bytes() / 1e9]))
 """
+
+
+def selector_table() -> pd.DataFrame:
+    kinds = {"IC": cobcd.GraphicalLassoIC, "CV": cobcd.GraphicalLassoCV}
+    rows = []
+    for name, d in (item for item in _SELECTED.items() if is_available(item[0])):
+        X = samples(name, d)
+        row = {"samples": f"{name}, {len(X)} × {d}"}
+        for kind, penalty in (("IC", "log"), ("CV", "sqrt"), ("CV", "l1")):
+            model = kinds[kind](penalty=penalty, standardize=True, tol=TARGET)
+            with warnings.catch_warnings(action="ignore"):
+                model.fit(X[:, :100])  # which loads the kernels
+                seconds, _ = fastest(partial(model.fit, X), 1)
+            row[f"{kind}, {penalty}"] = f"{seconds:.1f} s, {len(model.edges()):,} edges"
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def stars_table() -> pd.DataFrame | None:

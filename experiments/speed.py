@@ -20,7 +20,7 @@ from benchmark_utils.samples import hold_out, simulate
 from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 
-from . import practice, since_release, wide
+from . import practice, wide
 from .crowding import crowding_table
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, ROOT, machine, publish
@@ -185,8 +185,8 @@ def crowding() -> None:
     publish(PAGE, "crowding", crowding_table())
 
 
-def gains() -> None:
-    publish(PAGE, "gains", since_release.table())
+def selectors() -> None:
+    publish(PAGE, "selectors", practice.selector_table())
 
 
 def million() -> None:
@@ -197,7 +197,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        stars, reading, inner_iter, from_samples, real_samples, sparse_counts, crowding, gains,
+        stars, reading, inner_iter, from_samples, real_samples, sparse_counts, crowding, selectors,
         million,
     )
 }  # fmt: skip
