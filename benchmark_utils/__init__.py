@@ -14,7 +14,7 @@ from benchmark_utils.solver_setup import watch_solvers_set_up
 from benchmark_utils.terminal import make_safe_to_send
 
 _ROOT = Path(__file__).resolve().parents[1]
-_ALSO_ARCHIVED = ["plots/*", "configs/*", "best_known/*", "test_config.py"]
+_ALSO_ARCHIVED = ["plots/*", "configs/*", "contrib/*", "best_known/*", "test_config.py"]
 _ALSO_ARCHIVED += ["cobcd", "pyproject.toml", "README.md", "LICENSE"]  # for `pip install .`
 
 
