@@ -1,8 +1,9 @@
 """What the estimators share: their settings, both ends of a fit, and the fitted model's methods."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,8 @@ from .plan import Plan
 from .weights import edge_weights
 
 _TILE_ENTRIES = 2**22
+
+Fit = TypeVar("Fit", bound=Callable[..., Any])
 
 
 # scikit-learn reads an estimator's parameters from its __init__, which the dataclass writes.
@@ -232,6 +235,23 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         self.converged_ = result.converged
         if result.message != "converged":
             tell(data, [result.message], ConvergenceWarning)
+
+
+def all_or_nothing(fit: Fit) -> Fit:
+    """Have a fit that fails leave the last one whole, and not its matrix under the new labels."""
+
+    @wraps(fit)
+    def guarded(self: BaseGraphicalLasso, *arguments: Any, **options: Any) -> Any:
+        before = dict(vars(self))
+        try:
+            return fit(self, *arguments, **options)
+        except BaseException:  # Ctrl-C too
+            settings = self.get_params(deep=False)  # an iterator among them has been read
+            vars(self).clear()
+            vars(self).update(before | settings)
+            raise
+
+    return cast(Fit, guarded)
 
 
 def tell(data: Data, remarks: list[str], category: type[Warning] = UserWarning) -> None:

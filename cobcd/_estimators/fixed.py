@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
 from .._glasso import AnyProblem, Init, is_safe_start
-from .base import BaseGraphicalLasso, tell
+from .base import BaseGraphicalLasso, all_or_nothing, tell
 from .data.sample import Sample, rescaled
 from .diagnosis import diagnose
 
@@ -85,6 +85,7 @@ class GraphicalLasso(BaseGraphicalLasso):
     mode: str = "cd"
     enet_tol: float = 1e-4
 
+    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         deadline = Deadline(self.max_time)

@@ -222,3 +222,19 @@ def test_a_warm_start_forgets_a_run_off():
     with pytest.warns(ConvergenceWarning, match="runs off"):
         model.fit(X[:18])
     assert model.set_params(alpha=0.9).fit(X[:18]).converged_
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "kind", [GraphicalLasso, GraphicalLassoCV, GraphicalLassoIC, cobcd.GraphicalLassoStARS]
+)
+def test_a_failed_fit_leaves_the_last_one_whole(kind):
+    spoilt = FRAME.set_axis(list("fedcba"), axis=1).assign(g=np.nan)
+    model = kind()
+    with pytest.raises(ValueError, match="NaN"):
+        model.fit(spoilt)
+    assert vars(model).keys() == vars(kind()).keys()
+    edges, score = model.fit(FRAME).edges(), model.score(FRAME)
+    with pytest.raises(ValueError, match="NaN"):
+        model.fit(spoilt)
+    assert len(edges) and model.edges().equals(edges) and model.score(FRAME) == score

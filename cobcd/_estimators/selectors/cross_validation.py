@@ -14,7 +14,7 @@ from tqdm.auto import tqdm
 from cobcd._core.checks import Array, check_count
 from cobcd._glasso import AnyProblem
 
-from ..base import BaseGraphicalLasso, tell
+from ..base import BaseGraphicalLasso, all_or_nothing, tell
 from ..data.intake import Rows
 from ..data.read import Data
 from ..diagnosis import diagnose
@@ -75,6 +75,7 @@ class GraphicalLassoCV(BaseGraphicalLasso):
     # With metadata routing on, ask for the groups, as scikit-learn's class does for its splitter.
     __metadata_request__fit = {"groups": True}
 
+    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None, groups: ArrayLike | None = None) -> Self:
         """Fit samples of shape (n, d). `groups` goes to the splitter."""
         data, plan = self._begin(X)

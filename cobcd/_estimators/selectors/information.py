@@ -12,7 +12,7 @@ from tqdm.auto import tqdm
 from cobcd._core.checks import Array, check_choice, check_number
 from cobcd._glasso import Result, Solution
 
-from ..base import BaseGraphicalLasso, tell
+from ..base import BaseGraphicalLasso, all_or_nothing, tell
 from ..diagnosis import diagnose
 from .choice import best_position, count_edges, most_edges, remarks_on_choice, weakest_correlation
 from .likelihood import own_likelihood
@@ -85,6 +85,7 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     n_samples: float | None = None
     refit: bool = False
 
+    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         is_extended = check_choice("criterion", self.criterion, ["ebic", "bic"]) == "ebic"

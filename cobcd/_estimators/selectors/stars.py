@@ -23,7 +23,7 @@ from cobcd._core.checks import Array, check_count, check_number
 from cobcd._glasso import Solution
 from cobcd._linalg import blas_threads_for
 
-from ..base import BaseGraphicalLasso, tell
+from ..base import BaseGraphicalLasso, all_or_nothing, tell
 from ..data import series
 from ..data.intake import Rows
 from ..data.sample import Reading, Sample
@@ -148,6 +148,7 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
     random_state: Any = 0
     n_jobs: int | None = None
 
+    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d)."""
         if check_number("threshold", self.threshold, above=0) >= 0.5:
