@@ -21,7 +21,7 @@ from .._core.penalties import PenaltyLike
 from .._glasso import Init, Options, Result
 from .data.intake import Rows, intake_of
 from .data.read import Data, Resample, read, read_covariance, read_resample, refuse_gaps
-from .data.sample import Reading
+from .data.sample import CovarianceMethod
 from .gaussian import distances_and_logdets, in_data_units, log_determinant, mean_log_density
 from .graph.edges import as_matrix, as_networkx, edge_table, partial_correlations
 from .graph.network import draw_network
@@ -152,7 +152,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             table = table._replace(cells=columns_in_order(table.cells, _labels(intake.labels)))
         self._check_columns(table, reset=False)
         rows = intake.rows(table, self.sparse_output, estimator=self)
-        refuse_gaps(rows.values, intake.names, self._reading())
+        refuse_gaps(rows.values, intake.names, self._cov_method())
         return rows
 
     def _centred(self, rows: Rows) -> Iterator[Array]:
@@ -171,8 +171,8 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             cells = pd.DataFrame(np.empty((0, len(labels))), columns=labels)
         validate_data(self, cells, skip_check_array=True, reset=reset)
 
-    def _reading(self) -> Reading:
-        return Reading(
+    def _cov_method(self) -> CovarianceMethod:
+        return CovarianceMethod(
             self.standardize, self.ridge, self.assume_centered, self.correlation, self.missing,
             self.rows, self.sparse_output,
         )  # fmt: skip
@@ -197,16 +197,16 @@ class BaseGraphicalLasso(EmpiricalCovariance):
     def _begin(
         self, X: Any, covariance: str | None = None, n_samples: float | None = None
     ) -> tuple[Data, Plan]:
-        reading = self._reading()
+        cov_method = self._cov_method()
         if isinstance(X, Resample):
-            data = read_resample(X, reading)
+            data = read_resample(X, cov_method)
             return data, self._plan(data.names)
         rows = self._take_in(X, fewest=2 if covariance is None else 1)
         if covariance is None:
-            data = read(rows, self._intake, reading, n_samples)
+            data = read(rows, self._intake, cov_method, n_samples)
         else:
             check_choice("covariance", covariance, ["precomputed"])
-            data = read_covariance(rows, self._intake.names, reading)
+            data = read_covariance(rows, self._intake.names, cov_method)
         tell(data, data.remarks)
         return data, self._plan(data.names)
 
@@ -227,7 +227,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             self._centring = data.centring(result.precision)
             self.location_ = self._centring.location
         self.precision_, self.covariance_ = in_data_units(
-            result, data.sample.scale, data.reading.is_wide
+            result, data.sample.scale, data.cov_method.is_wide
         )
         self.partial_correlation_ = partial_correlations(self.precision_)
         self.n_iter_ = result.n_iter
@@ -247,8 +247,7 @@ def all_or_nothing(fit: Fit) -> Fit:
             return fit(self, *arguments, **options)
         except BaseException:  # Ctrl-C too
             settings = self.get_params(deep=False)  # an iterator among them has been read
-            vars(self).clear()
-            vars(self).update(before | settings)
+            self.__dict__ = before | settings
             raise
 
     return cast(Fit, guarded)

@@ -25,11 +25,11 @@ class Diagnosis(NamedTuple):
 def diagnose(
     data: Data, plan: Plan, problem: AnyProblem, n_samples: float | None = None
 ) -> Diagnosis:
-    remarks = [] if data.reading.standardize or plan.eps is not None else _on_units(problem)
+    remarks = [] if data.cov_method.standardize or plan.eps is not None else _on_units(problem)
     if (constraints := find_constraints(data, n_samples)) is None:
         return Diagnosis(None, remarks)
     return Diagnosis(
-        constraints.normals, remarks + [constraints.message] * (not data.reading.ridge)
+        constraints.normals, remarks + [constraints.message] * (not data.cov_method.ridge)
     )
 
 

@@ -94,7 +94,7 @@ class GraphicalLasso(BaseGraphicalLasso):
         if not problem.is_convex:  # l1 has a minimum whatever the data
             tell(data, diagnose(data, plan, problem).remarks)
         plan = replace(plan, init=self._start(problem, data.sample, plan.init))
-        shows_bar = bool(self.verbose and data.reading.is_wide)
+        shows_bar = bool(self.verbose and data.cov_method.is_wide)
         result = plan.solve(data.sample, problem, deadline, shows_bar)
         if self.verbose:
             print(f"[GraphicalLasso] {result.n_iter} iterations: {result.message}")

@@ -9,7 +9,7 @@ import numpy as np
 from .._core.loop import Deadline
 from .._core.penalties import L1
 from .._linalg import Iterate, blas_threads_for, check_memory
-from .methods.dual.walk import MAX_SIZE, Walk
+from .methods.dual.compiled_path import MAX_SIZE, CompiledPath
 from .problem import DenseProblem
 from .problem.closed_starts import diagonal_start
 from .progress import Progress
@@ -31,7 +31,7 @@ class DenseRoute:
         is_default = isinstance(init, str) and init == "auto" and options == plain
         # A free edge can leave l1 without a minimum, which only a run can tell.
         is_compiled = is_default and problem.d <= MAX_SIZE and not problem.has_free_edges()
-        self._may_walk = is_compiled and isinstance(problem.penalty, L1)
+        self._may_compile = is_compiled and isinstance(problem.penalty, L1)
 
     def expect(self, alpha: float, n_kept: int = 0) -> None:
         """Prepare for alphas down to this one, and raise if `n_kept` results cannot fit."""
@@ -43,7 +43,7 @@ class DenseRoute:
     ) -> Solution:  # fmt: skip
         """Run to the end. `warm` is another alpha's l1 solution, which replaces the start."""
         problem = self._problem.with_alpha(alpha)
-        compiled = next(self.walk([alpha], warm, deadline), None)
+        compiled = next(self.compiled_path([alpha], warm, deadline), None)
         if compiled is not None and callback is None:
             return compiled
         with blas_threads_for(problem.d), Progress(progress, None, "steps") as bar:
@@ -73,16 +73,16 @@ class DenseRoute:
         problem = self._problem.with_alpha(alpha)
         return Run(problem, diagonal_start(problem), self._options, Deadline()).solution()
 
-    def walk(
+    def compiled_path(
         self, alphas: list[float], warm: Iterate | None, deadline: Deadline
     ) -> Iterator[Solution]:
         """Yield solutions for the first of these falling alphas, if that beats a run for each."""
         alphas = [alpha for alpha in alphas if alpha > 0]
-        if not (self._may_walk and alphas) or deadline.has_passed:
+        if not (self._may_compile and alphas) or deadline.has_passed:
             return
         first = self._problem.with_alpha(alphas[0])
-        walk = Walk(first, self._options.tol, self._options.max_iter)
-        solved = walk.solve(alphas, warm or diagonal_start(first))
+        path = CompiledPath(first, self._options.tol, self._options.max_iter)
+        solved = path.solve(alphas, warm or diagonal_start(first))
         for alpha, (iterate, Theta, figures) in zip(alphas, solved, strict=False):
             result = Result(
                 precision=Theta, covariance=iterate.W, alpha=alpha, value=float(figures[1]),

@@ -121,7 +121,7 @@ class PathSolver:
         left = sorted(set(alphas.tolist()), reverse=True)
         self.expect(left[-1])
         deadline = Deadline(self._max_time, within)
-        for solution in self._route.walk(left, self._warm_start(left[0]), deadline):
+        for solution in self._route.compiled_path(left, self._warm_start(left[0]), deadline):
             left = left[1:]
             yield self._remembered(solution)
         for alpha in left:

@@ -42,7 +42,7 @@ class _LoneVariables(Method):
 
 
 @dataclass
-class _Part:
+class _Component:
     variables: np.ndarray
     method: Method
     n_reweights: int = 0
@@ -66,7 +66,7 @@ class Screened:
     ) -> None:
         self._kind, self._screen = kind, screen
         self._d, self._tol, self._deadline = state.problem.d, state.tol, state.deadline
-        self._parts = [_Part(np.arange(self._d), kind(state))]
+        self._parts = [_Component(np.arange(self._d), kind(state))]
 
     def reweight(self) -> None:
         for part in self._parts:
@@ -123,11 +123,11 @@ class Screened:
             W[np.ix_(part.variables, part.variables)] = part.state.iterate.W
         return W
 
-    def _step(self, part: _Part) -> None:
+    def _step(self, part: _Component) -> None:
         part.at_tangent = False
         self._attempt(part, part.method.step)
 
-    def _attempt(self, part: _Part, action: Callable[[], None]) -> None:
+    def _attempt(self, part: _Component, action: Callable[[], None]) -> None:
         """A part that halts is left as it is, while the others go on."""
         try:
             action()
@@ -139,12 +139,12 @@ class Screened:
         if halts and all(part.halt or part.converged for part in self._parts):
             raise halts[0]
 
-    def _measure(self, part: _Part) -> None:
+    def _measure(self, part: _Component) -> None:
         part.residual = part.method.residual()
         part.solved = part.residual <= self._tol
         part.converged = part.solved and part.at_tangent
 
-    def _for_each_unsolved(self, action: Callable[[_Part], None]) -> None:
+    def _for_each_unsolved(self, action: Callable[[_Component], None]) -> None:
         parts = [part for part in self._parts if not part.solved]
         large = [part for part in parts if len(part.variables) >= _PARALLEL_SIZE]
         if len(large) < 2 or (n_threads := available_threads()) < 2:
@@ -162,7 +162,7 @@ class Screened:
                 self._deadline.expire()  # or Ctrl-C would wait for the other threads' steps
                 raise
 
-    def _split(self, part: _Part) -> list[_Part]:
+    def _split(self, part: _Component) -> list[_Component]:
         if part.solved or not part.due_for_screening:
             return [part]
         part.due_for_screening = False
@@ -182,5 +182,5 @@ class Screened:
             kind = _LoneVariables if lone[group[0]] else self._kind
             state = part.state.on(components.problem_on(group), start)
             state.touch()
-            pieces.append(_Part(part.variables[group], kind(state), part.n_reweights))
+            pieces.append(_Component(part.variables[group], kind(state), part.n_reweights))
         return pieces

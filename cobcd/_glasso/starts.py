@@ -9,7 +9,7 @@ from .._core.checks import Array, check_choice
 from .._core.loop import Deadline
 from .._core.penalties import can_reweight, slope_at_zero
 from .._linalg import Iterate, check_memory
-from .methods.dual.walk import MAX_SIZE, Walk
+from .methods.dual.compiled_path import MAX_SIZE, CompiledPath
 from .problem import DenseProblem, Terms
 from .problem.closed_starts import dense_start, diagonal_start, given_start, unpenalised_optimum
 from .problem.runaway import NoMinimumError
@@ -90,8 +90,8 @@ class Starts:
                 continue
             start = start or diagonal_start(stage)
             if stage.d <= MAX_SIZE and stage.is_convex and not stage.has_free_edges():
-                walk = Walk(stage, options.tol).solve([stage.penalty.alpha], start)
-                if (found := next(walk, None)) is not None:
+                solved = CompiledPath(stage, options.tol).solve([stage.penalty.alpha], start)
+                if (found := next(solved, None)) is not None:
                     start = found[0]
                     continue
             try:

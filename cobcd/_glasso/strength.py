@@ -33,7 +33,7 @@ def suited_alpha(
 
     Alpha falls from the empty graph until edges are dropped at a correlation of √(2 log d / n),
     about the largest that chance gives a variable. It goes further for the least degree, and
-    stops earlier at the most. The walk never pays for a graph much denser than its answer.
+    stops earlier at the most. So it never pays for a graph much denser than its answer.
     For samples too wide for an array, it is the alpha that just drops the noise.
     """
     problem = make_any_problem(S, 1.0, penalty, eps, penalize_diagonal)

@@ -27,7 +27,7 @@ class Pending(NamedTuple):
     factors: Array  # room for a number a term
 
 
-class Sweep(NamedTuple):
+class PrimalSweep(NamedTuple):
     """A majorant, and the Θ whose columns are being replaced."""
 
     S: Array
@@ -37,7 +37,7 @@ class Sweep(NamedTuple):
 
 @helper
 def open_column(
-    work: WorkingSet, pending: Pending, sweep: Sweep, j: int, n_done: int
+    work: WorkingSet, pending: Pending, sweep: PrimalSweep, j: int, n_done: int
 ) -> tuple[int, int]:
     """Add the term m that turns the inverse into Q, and load the column's k members: (m, k)."""
     m = 2 * n_done % len(pending.scales)  # with room for one column's terms only, none waits
@@ -86,7 +86,9 @@ def multiply_pending(work: WorkingSet, k: int, pending: Pending, n_terms: int) -
 
 
 @helper
-def close_column(work: WorkingSet, k: int, pending: Pending, m: int, sweep: Sweep, j: int) -> None:
+def close_column(
+    work: WorkingSet, k: int, pending: Pending, m: int, sweep: PrimalSweep, j: int
+) -> None:
     """Write the column of Θ, and make term m + 1 turn Q into the new inverse."""
     d, s = work.d, sweep.S[j, j] + sweep.Lambda[j, j]
     row, column = at(sweep.Theta, j * d), at(sweep.Theta, j)

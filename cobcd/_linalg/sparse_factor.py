@@ -28,7 +28,7 @@ _MAX_DEGREE = 48
 _NEGLIGIBLE = 1e-200
 
 
-class Plan(NamedTuple):
+class Elimination(NamedTuple):
     """Step t eliminates `order[t]`, then joined to `neighbours[starts[t] : starts[t + 1]]`."""
 
     order: Indices  # the eliminated variables, then the core
@@ -49,7 +49,7 @@ class Plan(NamedTuple):
 
 
 class SparseFactor:
-    def __init__(self, plan: Plan, pivots: Array, columns: Array, core: DenseFactor) -> None:
+    def __init__(self, plan: Elimination, pivots: Array, columns: Array, core: DenseFactor) -> None:
         self._plan, self._pivots, self._columns, self._core = plan, pivots, columns, core
         self.logdet = core.logdet + float(np.log(pivots).sum())
 
@@ -71,7 +71,7 @@ class SparseFactor:
         return W
 
 
-def plan_elimination(entries: Entries) -> Plan | None:
+def plan_elimination(entries: Entries) -> Elimination | None:
     """Return a minimum-degree plan, or None where a dense factorisation is faster."""
     d = entries.d
     if d < _MIN_SIZE or 2 * len(entries.values) > _MAX_DEGREE * d:
@@ -82,9 +82,9 @@ def plan_elimination(entries: Entries) -> Plan | None:
     order, starts = np.empty(d, np.int32), np.zeros(d + 1, np.int32)
     rank, neighbours = np.full(d, -1, np.int32), np.empty(d * _MAX_DEGREE, np.int32)
     graph = np.zeros((d, (d + 63) // 64), np.uint64)
-    plan = Plan(order, rank, starts, neighbours)
+    plan = Elimination(order, rank, starts, neighbours)
     n_steps = _order_by_degree(entries, graph, np.zeros(d, np.int32), plan)
-    return Plan(order, rank, starts[: n_steps + 1], neighbours) if 3 * n_steps >= d else None
+    return Elimination(order, rank, starts[: n_steps + 1], neighbours) if 3 * n_steps >= d else None
 
 
 @helper
@@ -96,7 +96,7 @@ def _connect(graph: Bits, degree: Indices, i: int, j: int) -> None:
 
 
 @helper
-def _remove_vertex(graph: Bits, degree: Indices, plan: Plan, v: int, step: int) -> None:
+def _remove_vertex(graph: Bits, degree: Indices, plan: Elimination, v: int, step: int) -> None:
     """Record the neighbours of v that remain, and join them into a clique."""
     first = end = plan.starts[step]
     for word in range(graph.shape[1]):
@@ -115,7 +115,7 @@ def _remove_vertex(graph: Bits, degree: Indices, plan: Plan, v: int, step: int) 
 
 
 @kernel
-def _order_by_degree(entries: Entries, graph: Bits, degree: Indices, plan: Plan) -> int:
+def _order_by_degree(entries: Entries, graph: Bits, degree: Indices, plan: Elimination) -> int:
     d = len(degree)
     for e in range(len(entries.values)):
         _connect(graph, degree, entries.rows[e], entries.cols[e])
@@ -137,7 +137,7 @@ def _order_by_degree(entries: Entries, graph: Bits, degree: Indices, plan: Plan)
 
 @helper
 def _add_entry(
-    plan: Plan, pivots: Array, columns: Array, core: Array, i: int, j: int, value: float
+    plan: Elimination, pivots: Array, columns: Array, core: Array, i: int, j: int, value: float
 ) -> None:
     """Add `value` at (i, j), which is stored with whichever of the two goes first."""
     if plan.rank[i] > plan.rank[j]:
@@ -155,7 +155,9 @@ def _add_entry(
 
 
 @kernel
-def _eliminate(plan: Plan, entries: Entries, pivots: Array, columns: Array, core: Array) -> bool:
+def _eliminate(
+    plan: Elimination, entries: Entries, pivots: Array, columns: Array, core: Array
+) -> bool:
     """Fill D, L and the upper triangle of the core's Schur complement."""
     for e in range(len(entries.values)):
         _add_entry(plan, pivots, columns, core, entries.rows[e], entries.cols[e], entries.values[e])
@@ -179,7 +181,7 @@ def _scale_and_flush(row: Array, scale: float, negligible: float) -> None:
 
 
 @kernel
-def _write_core(plan: Plan, inverse: Array, W: Array) -> None:
+def _write_core(plan: Elimination, inverse: Array, W: Array) -> None:
     core = plan.order[len(W) - len(inverse) :]
     for a in range(len(core)):
         for b in range(len(core)):
@@ -187,7 +189,7 @@ def _write_core(plan: Plan, inverse: Array, W: Array) -> None:
 
 
 @kernel
-def _turn_core_columns(plan: Plan, W: Array) -> None:
+def _turn_core_columns(plan: Elimination, W: Array) -> None:
     """Copy them to the core's rows, and leave the identity in the other rows."""
     n_steps = len(plan.starts) - 1
     for first in range(0, n_steps, LANES):
@@ -201,7 +203,7 @@ def _turn_core_columns(plan: Plan, W: Array) -> None:
 
 
 @kernel
-def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
+def _solve_forward(plan: Elimination, pivots: Array, columns: Array, X: Array) -> None:
     """Leave the core's rows as they are."""
     for step in range(len(pivots)):
         row = X[plan.order[step]]
@@ -212,7 +214,7 @@ def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
 
 
 @kernel
-def _solve_backward(plan: Plan, columns: Array, pivots: Array, X: Array) -> None:
+def _solve_backward(plan: Elimination, columns: Array, pivots: Array, X: Array) -> None:
     """The rows that it solves for come in negated."""
     width = X.shape[1]
     for step in range(len(pivots) - 1, -1, -1):

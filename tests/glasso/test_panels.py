@@ -54,7 +54,7 @@ def test_a_sweep_in_panels_is_one_column_after_another():
 
 @pytest.mark.parametrize("cost_of_help", [0.6, 1.4])
 def test_other_threads_are_used_only_while_they_help(cost_of_help):
-    trial, n_helped = sweeps._Trial(), 0
+    trial, n_helped = sweeps._ThreadTrial(), 0
     for _ in range(100):
         n_helped += trial.is_helped
         trial.note(cost_of_help if trial.is_helped else 1.0)

@@ -8,9 +8,9 @@ import pytest
 from running import ENVIRONMENT, ROOT
 
 NAMES = """
-from cobcd._glasso.methods.dual.walk import _walk
+from cobcd._glasso.methods.dual.compiled_path import _solve_path
 from cobcd._linalg.entries import scatter
-print(_walk.py_func.__qualname__, scatter.py_func.__qualname__)
+print(_solve_path.py_func.__qualname__, scatter.py_func.__qualname__)
 """
 CHAIN = {
     "constants.py": "STEP = 1\n",
@@ -60,5 +60,5 @@ def test_only_the_kernels_that_depend_on_an_edit_get_new_names(library):
     for file, old, new in [("column.py", "@inner", "@inner "), ("step.py", "0.015", "0.016")]:
         edit(dual / file, old, new)
         names.append(printed(library, NAMES))
-    walks, unrelated = map(set, zip(*names, strict=True))
-    assert len(walks) == 3 and len(unrelated) == 1
+    edited, unrelated = map(set, zip(*names, strict=True))
+    assert len(edited) == 3 and len(unrelated) == 1

@@ -18,7 +18,7 @@ from cobcd._linalg import GramMatrix, blas_threads_for, centred_gram, has_eigenv
 from .association import associate
 from .labels import listed
 from .read import Data
-from .sample import Covariance, Reading, rescaled
+from .sample import Covariance, CovarianceMethod, rescaled
 
 #: A relation holds if it leaves less than this share of the variance, as rounded files do.
 _EXACT = 1e-6
@@ -45,7 +45,7 @@ def find_constraints(data: Data, n_samples: float | None = None) -> Constraints 
     sample, rows, names = data.sample, data.rows, data.names
     with blas_threads_for(len(names)):
         if rows is not None and sample.association is not None:
-            return _among_values(rows.values, data.reading, names)
+            return _among_values(rows.values, data.cov_method, names)
         if rows is not None:
             n_samples = _count_distinct(rows.values) - (rows.n - round(sample.n_samples))
         return _constraints_of(sample.S, sample.scale, n_samples, names)
@@ -59,7 +59,7 @@ def _count_distinct(X: Any) -> int:
     return len({row.tobytes() for row in rows}) + len(X) - len(rows)
 
 
-def _among_values(X: Array, reading: Reading, names: list[Any]) -> Constraints | None:
+def _among_values(X: Array, cov_method: CovarianceMethod, names: list[Any]) -> Constraints | None:
     """Look at the values themselves: ranks and gaps blur a relation in the correlations."""
     deviations, R = np.nanstd(X, axis=0), None
     if np.isnan(X).any():
@@ -77,7 +77,7 @@ def _among_values(X: Array, reading: Reading, names: list[Any]) -> Constraints |
         # A few rows of a few levels are dependent by chance: the other rows must bear it out.
         basis = orth(normals * deviations[:, None])
         if R is None or np.linalg.eigvalsh(basis.T @ R @ basis)[-1] < _NEARLY:
-            return Constraints(normals * deviations[:, None] ** reading.is_ranked, found.message)
+            return Constraints(normals * deviations[:, None] ** cov_method.is_ranked, found.message)
     return None
 
 

@@ -13,7 +13,7 @@ from cobcd._linalg import as_dense
 from . import series
 from .intake import Intake, Rows
 from .labels import listed
-from .sample import Centring, Reading, Sample
+from .sample import Centring, CovarianceMethod, Sample
 
 #: With fewer samples' worth, a series has told next to nothing.
 _FEW_SAMPLES = 15
@@ -33,7 +33,7 @@ class Data:
     names: list[Any]
     #: None if a covariance was given.
     rows: Rows | None
-    reading: Reading
+    cov_method: CovarianceMethod
     sample: Sample
     #: What the user should be told.
     remarks: list[str]
@@ -54,13 +54,13 @@ class Data:
             sample = replace(sample, location=sample.location + shift)
         if self.rows is None:
             return Centring(sample.location)
-        return self.reading.centring(self.rows, sample)
+        return self.cov_method.centring(self.rows, sample)
 
 
-def read(rows: Rows, intake: Intake, reading: Reading, n_samples: float | None) -> Data:
+def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: float | None) -> Data:
     """Read what was passed as samples. If it seems not to be, `n_samples` settles the matter."""
-    refuse_gaps(rows.values, names := intake.names, reading)
-    if rows.design.shape[1] and reading.correlation == "polychoric":
+    refuse_gaps(rows.values, names := intake.names, cov_method)
+    if rows.design.shape[1] and cov_method.correlation == "polychoric":
         raise ValueError(
             'correlation="polychoric" needs the items\' levels, which regressing out covariates '
             'would blur. Pass correlation="spearman" with them.'
@@ -69,7 +69,7 @@ def read(rows: Rows, intake: Intake, reading: Reading, n_samples: float | None) 
     is_symmetric = not sparse.issparse(X) and _looks_like_a_covariance(X)
     contradicts = n_samples is not None and n_samples != rows.n
     if n_samples is not None and (is_symmetric or (contradicts and X.shape[0] == X.shape[1])):
-        data = read_covariance(rows, names, reading)
+        data = read_covariance(rows, names, cov_method)
         data.remarks.append(
             'X is taken for a covariance, as n_samples is given. Pass covariance="precomputed".'
         )
@@ -84,7 +84,7 @@ def read(rows: Rows, intake: Intake, reading: Reading, n_samples: float | None) 
         remarks.append(
             f'n_samples is ignored without covariance="precomputed": X has {rows.n} rows.'
         )
-    sample = reading.sample(rows, names, is_part=False)
+    sample = cov_method.sample(rows, names, is_part=False)
     remarks += sample.association.remarks if sample.association else []
     if not sparse.issparse(X) and (found := describe_gap_codes(X, names)[1]):
         remarks.append(
@@ -92,10 +92,10 @@ def read(rows: Rows, intake: Intake, reading: Reading, n_samples: float | None) 
         )
     if rows.design.shape[1] and (found := describe_gap_codes(rows.design, intake.design_names)[1]):
         remarks.append(f"{found} If it is one, drop those rows: a covariate may have no gaps.")
-    if reading.rows == "independent":
+    if cov_method.rows == "independent":
         remarks += [] if is_symmetric else series.remarks_on_order(rows)
-        return Data(names, rows, reading, sample, remarks)
-    data = Data(names, rows, reading, sample, remarks, series.rows_per_sample(rows))
+        return Data(names, rows, cov_method, sample, remarks)
+    data = Data(names, rows, cov_method, sample, remarks, series.rows_per_sample(rows))
     if data.n_samples < _FEW_SAMPLES < sample.n_samples:
         remarks.append(
             f"The series change so slowly that {rows.n} rows are worth about {data.n_samples:.0f}. "
@@ -104,34 +104,36 @@ def read(rows: Rows, intake: Intake, reading: Reading, n_samples: float | None) 
     return data
 
 
-def read_resample(drawn: Resample, reading: Reading) -> Data:
+def read_resample(drawn: Resample, cov_method: CovarianceMethod) -> Data:
     names = list(range(drawn.rows.values.shape[1]))
-    return Data(names, drawn.rows, reading, reading.sample(drawn.rows, names), [], drawn.tau, True)
+    return Data(
+        names, drawn.rows, cov_method, cov_method.sample(drawn.rows, names), [], drawn.tau, True
+    )
 
 
-def read_covariance(rows: Rows, names: list[Any], reading: Reading) -> Data:
+def read_covariance(rows: Rows, names: list[Any], cov_method: CovarianceMethod) -> Data:
     S = as_dense(rows.values)
     if (gaps := np.isnan(S)).any():
         raise ValueError(_describe_gaps(gaps, names, "A covariance needs a number for every pair."))
     needs_samples = {
-        f"correlation={reading.correlation!r}": reading.is_ranked,
+        f"correlation={cov_method.correlation!r}": cov_method.is_ranked,
         "covariates": rows.design.shape[1],
-        'rows="series"': reading.rows == "series",
+        'rows="series"': cov_method.rows == "series",
     }
     if options := [option for option, is_set in needs_samples.items() if is_set]:
         raise ValueError(f"{options[0]} needs samples, not a covariance.")
-    return Data(names, None, reading, reading.scaled(np.zeros(S.shape[1]), S, names), [])
+    return Data(names, None, cov_method, cov_method.scaled(np.zeros(S.shape[1]), S, names), [])
 
 
-def refuse_gaps(X: Any, names: list[Any], reading: Reading) -> None:
-    """Raise if X has gaps that this reading cannot take."""
-    if reading.missing != "error" and not reading.is_wide:
+def refuse_gaps(X: Any, names: list[Any], cov_method: CovarianceMethod) -> None:
+    """Raise if X has gaps that this method cannot take."""
+    if cov_method.missing != "error" and not cov_method.is_wide:
         return
     if not np.isnan(X.data if sparse.issparse(X) else X).any():
         return
     gaps = np.isnan(X.sum(axis=0))[None] if sparse.issparse(X) else np.isnan(X)
     remedy = 'Fill them in, or pass missing="em" or "pairwise" without sparse_output.'
-    if not reading.is_wide:
+    if not cov_method.is_wide:
         remedy = (
             f"Dropping those rows would leave {(~gaps.any(axis=1)).sum()} of {len(X)}. "
             'Pass missing="em" to use all that was observed, or missing="pairwise" to take each '

@@ -77,7 +77,7 @@ def moments(
 
 
 @dataclass(frozen=True)
-class Reading:
+class CovarianceMethod:
     """How rows become a `Sample`: those of all the data, of a fold or of a resample."""
 
     standardize: bool

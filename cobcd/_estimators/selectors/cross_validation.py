@@ -22,8 +22,8 @@ from ..plan import Plan
 from .choice import best_position, has_no_edges, remarks_on_choice, weakest_correlation
 from .likelihood import held_out_likelihood
 from .refining import Scores, search_grids
-from .resampling import Part
-from .scoring import Trail
+from .resampling import RowSubset
+from .scoring import ScoredPath
 
 #: A fold's l1 score needs no more; the final fit is solved to `tol`.
 _FOLD_TOL = 3e-4
@@ -133,7 +133,7 @@ class GraphicalLassoCV(BaseGraphicalLasso):
             for train, test in splits
         ]
 
-    def _search(self, folds: list[Trail[float]], grid: Array, problem: AnyProblem) -> Scores:
+    def _search(self, folds: list[ScoredPath[float]], grid: Array, problem: AnyProblem) -> Scores:
         n_grids = 1
         if isinstance(self.alphas, Integral):
             check_count("alphas", self.alphas, minimum=2)
@@ -146,26 +146,26 @@ class GraphicalLassoCV(BaseGraphicalLasso):
 
 def _folds(
     data: Data, plan: Plan, splits: Splits, normals: Array | None
-) -> tuple[list[Trail[float]], list[str]]:
+) -> tuple[list[ScoredPath[float]], list[str]]:
     """Return the folds that can be fitted, and a remark on the others."""
     assert data.rows is not None
-    folds, errors, reading = [], [], data.reading
+    folds, errors, cov_method = [], [], data.cov_method
     for train, test in splits:
         seen, unseen = data.rows.take(train), data.rows.take(test)
         own_plan, own_normals, names = plan, normals, data.names
         if sparse.issparse(seen.values):  # every fold lacks some rare variables, and does without
-            part = Part(data.rows, plan, train)
+            part = RowSubset(data.rows, plan, train)
             seen, own_plan, names = part.rows, part.plan, [names[j] for j in part.kept]
             unseen = unseen._replace(values=unseen.values[:, part.kept])
             own_normals = None if normals is None else orth(normals[part.kept])
         try:
-            sample = reading.sample(seen, names)
+            sample = cov_method.sample(seen, names)
         except ValueError as error:
             errors.append(str(error))
             continue
-        centring = reading.centring(seen, sample)
-        measure = held_out_likelihood(unseen, centring, sample, own_normals, reading)
-        folds.append(Trail(sample, own_plan, measure))
+        centring = cov_method.centring(seen, sample)
+        measure = held_out_likelihood(unseen, centring, sample, own_normals, cov_method)
+        folds.append(ScoredPath(sample, own_plan, measure))
     if not folds:
         raise ValueError(" ".join(["No fold can be used.", *errors[:1]]))
     return folds, [f"{len(errors)} folds were left out. In one: {error}" for error in errors[:1]]

@@ -16,9 +16,9 @@ from ..base import BaseGraphicalLasso, all_or_nothing, tell
 from ..diagnosis import diagnose
 from .choice import best_position, count_edges, most_edges, remarks_on_choice, weakest_correlation
 from .likelihood import own_likelihood
-from .scoring import Failure, Trail, scored
+from .scoring import Failure, ScoredPath, scored
 
-#: A walk ends once the criterion has risen this many times in a row, at a mean degree above 4.
+#: A path ends once the criterion has risen this many times in a row, at a mean degree above 4.
 _PATIENCE = 5
 #: So many of the best alphas are solved to `tol`.
 _FINALISTS = 2
@@ -117,12 +117,12 @@ class GraphicalLassoIC(BaseGraphicalLasso):
             return _Row(edge_cost * n_edges - 2 * total, total, n_edges), fit.result
 
         rough, grid = plan.for_scores(sample, problem), plan.grid(problem, self.alphas, weakest)
-        trail = Trail(sample, rough, measure, problem)
-        trail.solver.expect(grid[-1], n_kept=2)  # the best fit so far, and the last
+        path = ScoredPath(sample, rough, measure, problem)
+        path.solver.expect(grid[-1], n_kept=2)  # the best fit so far, and the last
         may_end_early = isinstance(self.alphas, Integral) and (normals is not None or weakest > 0)
-        table = self._descend(trail, grid, may_end_early)
+        table = self._descend(path, grid, may_end_early)
         if rough.options != plan.options:
-            table.finish(Trail(sample, plan, measure, problem))
+            table.finish(ScoredPath(sample, plan, measure, problem))
         rows, failures, leader = table.rows, table.failures, table.leader
 
         alphas, columns = np.array(list(rows)), np.array(list(rows.values())).T
@@ -136,10 +136,10 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         self._keep(data, leader)
         return self
 
-    def _descend(self, trail: Trail[_Scored], grid: Array, may_end_early: bool) -> "_Table":
+    def _descend(self, path: ScoredPath[_Scored], grid: Array, may_end_early: bool) -> "_Table":
         """Score the alphas from sparse to dense, for as long as that may pay."""
-        table, d = _Table(), trail.solver.problem.d
-        with scored([trail], grid) as outcomes:
+        table, d = _Table(), path.solver.problem.d
+        with scored([path], grid) as outcomes:
             for alpha, (outcome,) in tqdm(outcomes, total=len(grid), disable=not self.verbose):
                 if isinstance(outcome, Failure):
                     ends = may_end_early and table.leader is not None
@@ -176,15 +176,15 @@ class _Table:
         if self.leader is None or self._rank(alpha) < self._rank(self.leader.alpha):
             self.leader = fit
 
-    def finish(self, trail: Trail[_Scored]) -> None:
-        """Solve the best alphas anew on this trail, until no rough score is among the best."""
+    def finish(self, path: ScoredPath[_Scored]) -> None:
+        """Solve the best alphas anew on this path, until no rough score is among the best."""
         rough, self.leader = set(self.rows) - set(self.failures), None
         while rough:  # each turn takes some
             ranking = sorted(set(self.rows) - set(self.failures), key=self._rank)
             if not (due := sorted(rough.intersection(ranking[:_FINALISTS]), reverse=True)):
                 return
             rough.difference_update(due)
-            with scored([trail], np.array(due)) as outcomes:
+            with scored([path], np.array(due)) as outcomes:
                 for alpha, (outcome,) in outcomes:
                     self.add(alpha, outcome)
 

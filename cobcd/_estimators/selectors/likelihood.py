@@ -12,7 +12,7 @@ from cobcd._glasso import Solution
 from cobcd._linalg import GramMatrix, gram
 
 from ..data.intake import Rows
-from ..data.sample import Centring, Covariance, Reading, Sample, moments, rescaled
+from ..data.sample import Centring, Covariance, CovarianceMethod, Sample, moments, rescaled
 from ..gaussian import mean_log_density
 
 #: A precision that says nothing.
@@ -67,19 +67,23 @@ def own_likelihood(sample: Sample, normals: Array | None) -> Callable[[Solution]
 
 
 def held_out_likelihood(
-    test: Rows, centring: Centring, fitted: Sample, normals: Array | None, reading: Reading
+    test: Rows,
+    centring: Centring,
+    fitted: Sample,
+    normals: Array | None,
+    cov_method: CovarianceMethod,
 ) -> Callable[[Solution], float]:
     """As `own_likelihood`, for other rows."""
     # As in scikit-learn, a test fold is centred on its own mean. A single sample has none.
-    is_centred = reading.assume_centered or test.n == 1
+    is_centred = cov_method.assume_centered or test.n == 1
     if sparse.issparse(test.values) and test.n > 1:
         S = rescaled(moments(test, fitted.regression, is_centred, True)[1], 1 / fitted.scale)
-    elif reading.correlation == "polychoric" and fitted.association is not None:
+    elif cov_method.correlation == "polychoric" and fitted.association is not None:
         S = _behind_levels(centring(test), fitted.association.efficiency)
     elif np.isnan(Z := centring(test) / fitted.scale).any():
         return observed_likelihood(Z, fitted.normals_of(normals), fitted.scale)
     else:
-        S = moments(test._replace(values=Z), None, is_centred, reading.is_wide)[1]
+        S = moments(test._replace(values=Z), None, is_centred, cov_method.is_wide)[1]
     return own_likelihood(replace(fitted, S=S, gaps=None), normals)
 
 

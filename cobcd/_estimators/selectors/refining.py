@@ -12,7 +12,7 @@ import numpy as np
 from cobcd._core.checks import Array
 from cobcd._glasso import AnyProblem
 
-from .scoring import Failure, Trail, scored
+from .scoring import Failure, ScoredPath, scored
 
 #: Up to this size, l1 scores the whole of scikit-learn's first grid.
 _CHEAP_SIZE = 100
@@ -47,8 +47,8 @@ class Scores:
 
 
 def search_grids(
-    folds: list[Trail[float]], grid: Array, n_grids: int, problem: AnyProblem, n_jobs: int | None,
-    count: Callable[[int], object],
+    folds: list[ScoredPath[float]], grid: Array, n_grids: int, problem: AnyProblem,
+    n_jobs: int | None, count: Callable[[int], object],
 ) -> Scores:  # fmt: skip
     """`count` is told of the fits as they are made."""
     alphas, size, scores = grid, len(grid), Scores()

@@ -29,7 +29,7 @@ def generator(random_state: Any) -> np.random.Generator:
     return np.random.default_rng(random_state)
 
 
-class Part:
+class RowSubset:
     """Some rows of the data. A column that happens not to vary in them is left out."""
 
     def __init__(self, whole: Rows, plan: Plan, rows: np.ndarray) -> None:

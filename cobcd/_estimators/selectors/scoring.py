@@ -32,7 +32,7 @@ class Failure(NamedTuple):
     message: str
 
 
-class Trail(Generic[Score]):
+class ScoredPath(Generic[Score]):
     """The path on one part, and how each of its fits is scored."""
 
     def __init__(
@@ -70,15 +70,15 @@ class Trail(Generic[Score]):
 
 @contextmanager
 def scored(
-    trails: list[Trail[Score]], alphas: Array, n_jobs: int | None = None
+    paths: list[ScoredPath[Score]], alphas: Array, n_jobs: int | None = None
 ) -> Iterator[Iterator[tuple[float, list[Score | Failure]]]]:
     """Give each of the falling alphas with its scores. Leaving the block calls off the rest."""
-    stop, n_threads = Deadline(), _count_threads(trails, n_jobs)
-    by_alpha = zip(*(trail.jobs(alphas, stop) for trail in trails), strict=True)
+    stop, n_threads = Deadline(), _count_threads(paths, n_jobs)
+    by_alpha = zip(*(path.jobs(alphas, stop) for path in paths), strict=True)
     jobs = [job for row in by_alpha for job in row]
 
     def rows(scores: Iterator[Score | Failure]) -> Iterator[tuple[float, list[Score | Failure]]]:
-        return ((alpha, list(islice(scores, len(trails)))) for alpha in alphas.tolist())
+        return ((alpha, list(islice(scores, len(paths)))) for alpha in alphas.tolist())
 
     if n_threads == 1:
         yield rows(job() for job in jobs)
@@ -87,15 +87,15 @@ def scored(
         yield rows(scores)
 
 
-def _count_threads(trails: list[Trail[Score]], n_jobs: int | None) -> int:
+def _count_threads(paths: list[ScoredPath[Score]], n_jobs: int | None) -> int:
     """By default, take all that can be afforded and that pay."""
     if n_jobs is not None or effective_n_jobs(None) > 1:
         return effective_n_jobs(n_jobs)
-    solver = trails[0].solver
+    solver = paths[0].solver
     if solver.problem.d < _THREADED_SIZE:
         return 1
     most = affordable_workers(solver.problem.d, not isinstance(solver.problem, DenseProblem))
-    return most if trails[0].is_unordered else min(most, len(trails))
+    return most if paths[0].is_unordered else min(most, len(paths))
 
 
 def affordable_workers(d: int, is_wide: bool) -> int:

@@ -21,7 +21,7 @@ from ..data.read import Resample
 from ..graph.edges import upper_edges
 from ..plan import Plan
 from .cross_validation import GraphicalLassoCV, Splits
-from .resampling import Part, generator, spread
+from .resampling import RowSubset, generator, spread
 from .scoring import affordable_workers
 
 #: The edges whose intervals are found at once.
@@ -140,7 +140,7 @@ def _refit(
     copy: BaseGraphicalLasso, plan: Plan, whole: Resample, rows: np.ndarray, splits: Splits | None
 ) -> tuple[np.ndarray, Array] | str:
     """Return a resample's edges and their partial correlations, or why it failed."""
-    part = Part(whole.rows, plan, rows)
+    part = RowSubset(whole.rows, plan, rows)
     model = clone(copy).set_params(weights=part.plan.weights, init=part.plan.init)
     if splits is not None:
         # A row's copies stay on its side of a split, or the model would be tested on its own rows.

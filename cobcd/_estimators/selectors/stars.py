@@ -26,13 +26,13 @@ from cobcd._linalg import blas_threads_for
 from ..base import BaseGraphicalLasso, all_or_nothing, tell
 from ..data import series
 from ..data.intake import Rows
-from ..data.sample import Reading, Sample
+from ..data.sample import CovarianceMethod, Sample
 from ..diagnosis import diagnose
 from ..plan import Plan
 from .choice import has_no_edges, remarks_on_choice, weakest_correlation
 from .evidence import remarks_on_graph
-from .resampling import Part, generator, spread
-from .scoring import Failure, Trail, affordable_workers, scored
+from .resampling import RowSubset, generator, spread
+from .scoring import Failure, ScoredPath, affordable_workers, scored
 
 #: A subsample's l1 graph needs no more; the final fit is solved to `tol`.
 _SUBSAMPLE_TOL = 1e-4
@@ -74,15 +74,15 @@ class _Source:
     """All that a job needs to solve a subsample."""
 
     rows: Rows
-    reading: Reading
+    cov_method: CovarianceMethod
     plan: Plan
 
-    def sample(self, part: Part) -> Sample:
-        return self.reading.sample(part.rows, part.kept.tolist())
+    def sample(self, part: RowSubset) -> Sample:
+        return self.cov_method.sample(part.rows, part.kept.tolist())
 
     def walk(self, rows: np.ndarray, alphas: Array) -> Iterator[Graph]:
         """Yield a subsample's graph at each alpha, and end at a failure."""
-        part = Part(self.rows, self.plan, rows)
+        part = RowSubset(self.rows, self.plan, rows)
         if len(part.kept) < 2:
             yield from (np.empty(0, np.int64) for _ in alphas)
             return
@@ -91,7 +91,7 @@ class _Source:
             rows, cols, _ = solution.iterate.entries
             return part.edge_numbers(rows[rows != cols], cols[rows != cols])
 
-        with scored([Trail(self.sample(part), part.plan, edges)], alphas, n_jobs=1) as graphs:
+        with scored([ScoredPath(self.sample(part), part.plan, edges)], alphas, n_jobs=1) as graphs:
             for _, (graph,) in graphs:
                 yield graph
                 if isinstance(graph, Failure):
@@ -160,11 +160,11 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
         subsamples, problem = self._subsamples(data.rows.n, data.tau), plan.problem(data.sample)
         tell(data, diagnose(data, plan, problem).remarks)
         rough = plan.for_scores(data.sample, problem, _SUBSAMPLE_TOL)
-        source = _Source(data.rows, data.reading, rough)
+        source = _Source(data.rows, data.cov_method, rough)
         noisiest = problem
         if problem.noise_level() and isinstance(self.alphas, Integral):
             # On very wide data a grid ends at the noise, which is stronger in a subsample.
-            part = Part(data.rows, plan, subsamples[0])
+            part = RowSubset(data.rows, plan, subsamples[0])
             noisiest = part.plan.problem(source.sample(part))
         grid = plan.grid(noisiest, self.alphas, weakest_correlation(data.n_samples, noisiest.d))
         search = self._search(source, subsamples, grid)

@@ -10,7 +10,7 @@ from cobcd._kernels.jit import helper, inner, kernel
 from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.schur import (
     Pending,
-    Sweep,
+    PrimalSweep,
     close_column,
     gather_pending,
     multiply_pending,
@@ -76,7 +76,9 @@ def _prox_steps(work: WorkingSet, k: int) -> None:
 
 
 @kernel
-def _step_columns(sweep: Sweep, pending: Pending, buffers: Buffers, first: int, end: int) -> int:
+def _step_columns(
+    sweep: PrimalSweep, pending: Pending, buffers: Buffers, first: int, end: int
+) -> int:
     keep_loops_plain()
     work = working_set(buffers)
     for j in range(first, end):

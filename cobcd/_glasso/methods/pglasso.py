@@ -12,7 +12,7 @@ from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.schur import (
     Pending,
-    Sweep,
+    PrimalSweep,
     close_column,
     gather_pending,
     multiply_pending,
@@ -35,7 +35,7 @@ class PGLasso(ColumnMethod):
 
 @kernel
 def _minimise_columns(
-    tol: float, sweep: Sweep, pending: Pending, buffers: Buffers, first: int, end: int
+    tol: float, sweep: PrimalSweep, pending: Pending, buffers: Buffers, first: int, end: int
 ) -> int:
     keep_loops_plain()
     work = working_set(buffers)

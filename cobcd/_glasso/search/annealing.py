@@ -15,8 +15,8 @@ from cobcd._kernels.vectors import add_rows, dot, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import look_up
-from .board import Board, Memory, list_neighbours, open_board, set_entry
 from .moves import NONE, best_move, survey
+from .workspace import Workspace, WorkspaceArrays, list_neighbours, open_workspace, set_entry
 
 #: The noise has this many draws beyond d, and each visit reads it from another offset.
 OFFSETS = 4096
@@ -27,44 +27,48 @@ _KEPT_SCHUR, _LEAST_SCHUR = 0.8, 1e-8
 
 @kernel
 def shake_columns(
-    memory: Memory, first: int, end: int, noise: Array, heat: float, turn: int
+    arrays: WorkspaceArrays, first: int, end: int, noise: Array, heat: float, turn: int
 ) -> int:
     """Refit and move these columns; return the number of moves. Negative `heat` allows none."""
     keep_loops_plain()
-    board, n_moves = open_board(memory), 0
+    workspace, n_moves = open_workspace(arrays), 0
     for j in range(first, end):
-        _refit(board, j)
-        k = survey(board, j) if heat >= 0.0 else NONE
+        _refit(workspace, j)
+        k = survey(workspace, j) if heat >= 0.0 else NONE
         if k == NONE:
             continue
-        draws = at(noise, ((turn * board.d + j) * 2654435761 >> 12) % OFFSETS)  # Knuth's hash
-        for i in range(board.d):
-            board.bonus[i] = heat * draws[i]
-        move = best_move(board, j, k)
+        draws = at(noise, ((turn * workspace.d + j) * 2654435761 >> 12) % OFFSETS)  # Knuth's hash
+        for i in range(workspace.d):
+            workspace.bonus[i] = heat * draws[i]
+        move = best_move(workspace, j, k)
         if move.added != NONE:
-            set_entry(board, j, move.added, move.theta)
+            set_entry(workspace, j, move.added, move.theta)
         if move.dropped != NONE:
-            set_entry(board, j, move.dropped, 0.0)
+            set_entry(workspace, j, move.dropped, 0.0)
         if move.added != move.dropped:
             n_moves += 1
-            _refit(board, j)
-            survey(board, j)  # for the other columns, which read its variances
+            _refit(workspace, j)
+            survey(workspace, j)  # for the other columns, which read its variances
     return n_moves
 
 
 @inner
-def _refit(board: Board, j: int) -> None:
+def _refit(workspace: Workspace, j: int) -> None:
     """Replace column j of W, and move that of Θ towards it."""
     keep_loops_plain()
-    d, stride, W, members = board.d, board.stride, board.W, board.members
-    theta, s = at(board.Theta, j * stride), at(board.S, j * d)
-    target, beta, w = board.scratch, at(board.scratch, stride), at(board.scratch, 2 * stride)
-    n_edges = list_neighbours(board, j)
-    k = _regress(board, j, n_edges)
+    d, stride, W, members = workspace.d, workspace.stride, workspace.W, workspace.members
+    theta, s = at(workspace.Theta, j * stride), at(workspace.S, j * d)
+    target, beta, w = (
+        workspace.scratch,
+        at(workspace.scratch, stride),
+        at(workspace.scratch, 2 * stride),
+    )
+    n_edges = list_neighbours(workspace, j)
+    k = _regress(workspace, j, n_edges)
     if k == NONE:
         return
     explained = dot(beta, target, k)
-    wanted = s[j] + look_up(board.prices, j, j, theta[j])[1] - explained
+    wanted = s[j] + look_up(workspace.prices, j, j, theta[j])[1] - explained
     schur = max(wanted, _KEPT_SCHUR / theta[j], _LEAST_SCHUR * s[j])
     fill(w, 0.0, d)
     add_rows(w, padded(d), W, stride, members, beta, k)
@@ -75,25 +79,25 @@ def _refit(board: Board, j: int) -> None:
         # With W₁₁ held, the curvature is too low by this share. A full step of the weights would
         # overshoot, and tip strong edges between collinear variables over to zero.
         i = index(members[a])
-        share = schur / max(board.unexplained[i * stride + j], schur)
+        share = schur / max(workspace.unexplained[i * stride + j], schur)
         moved = theta[i] + share * (-beta[a] / schur - theta[i])
-        has_faded = a >= k and (moved * schur) ** 2 * board.S[i * d + i] < 1e-4 * s[j]
-        set_entry(board, j, i, 0.0 if has_faded else moved)
+        has_faded = a >= k and (moved * schur) ** 2 * workspace.S[i * d + i] < 1e-4 * s[j]
+        set_entry(workspace, j, i, 0.0 if has_faded else moved)
 
 
 @inner
-def _regress(board: Board, j: int, n_edges: int) -> int:
+def _regress(workspace: Workspace, j: int, n_edges: int) -> int:
     """Set β and its right side; return how many members, now the first, keep their sign."""
     keep_loops_plain()
-    stride, K, members = board.stride, board.block, board.members
-    theta, s = at(board.Theta, j * stride), at(board.S, j * board.d)
-    target, beta = board.scratch, at(board.scratch, stride)
+    stride, K, members = workspace.stride, workspace.block, workspace.members
+    theta, s = at(workspace.Theta, j * stride), at(workspace.S, j * workspace.d)
+    target, beta = workspace.scratch, at(workspace.scratch, stride)
     for a in range(n_edges):
         i = index(members[a])
-        target[a] = s[i] + math.copysign(look_up(board.prices, j, i, theta[i])[1], theta[i])
+        target[a] = s[i] + math.copysign(look_up(workspace.prices, j, i, theta[i])[1], theta[i])
     for k in range(n_edges, 0, -1):
-        gather_rows(K, board.W, stride, members, k, members, k)
-        if not invert(K, k, board.pivots):
+        gather_rows(K, workspace.W, stride, members, k, members, k)
+        if not invert(K, k, workspace.pivots):
             return NONE
         # Of the entries that their own weight pushes across zero, the worst is held there.
         worst, furthest = index(NONE), 0.0

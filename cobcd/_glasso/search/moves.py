@@ -21,7 +21,7 @@ from cobcd._kernels.vectors import add_rows, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import Prices, look_up
-from .board import Board, list_neighbours
+from .workspace import Workspace, list_neighbours
 
 NONE = -1
 _REWEIGHTS = 3
@@ -38,19 +38,25 @@ class Move(NamedTuple):
 
 
 @inner
-def survey(board: Board, j: int) -> int:
+def survey(workspace: Workspace, j: int) -> int:
     """Regress every variable on j and its k neighbours; return k, or NONE if rounding forbids."""
     keep_loops_plain()
-    d, stride, W, K, members = board.d, board.stride, board.W, board.block, board.members
-    size = list_neighbours(board, j) + 1
+    d, stride, W, K, members = (
+        workspace.d,
+        workspace.stride,
+        workspace.W,
+        workspace.block,
+        workspace.members,
+    )
+    size = list_neighbours(workspace, j) + 1
     gather_rows(K, W, stride, members, size, members, size)
-    if not invert(K, size, board.pivots):
+    if not invert(K, size, workspace.pivots):
         return NONE
-    v = at(board.unexplained, j * stride)
+    v = at(workspace.unexplained, j * stride)
     for i in range(d):
         v[i] = W[i * stride + i]
     for a in range(size):
-        Z, w = at(board.coefficients, a * stride), at(W, members[a] * stride)
+        Z, w = at(workspace.coefficients, a * stride), at(W, members[a] * stride)
         fill(Z, 0.0, d)
         add_rows(Z, padded(d), W, stride, members, at(K, a * padded(size)), size)
         for i in range(0, d, LANES):
@@ -61,26 +67,34 @@ def survey(board: Board, j: int) -> int:
 
 
 @inner
-def best_move(board: Board, j: int, k: int) -> Move:
+def best_move(workspace: Workspace, j: int, k: int) -> Move:
     """After a survey, return the move whose gain and bonus add up to most, if that is positive."""
     keep_loops_plain()
-    stride, bonus, theta = board.stride, board.bonus, at(board.Theta, j * board.stride)
-    v = at(board.unexplained, j * stride)
-    root_u, pull, bar = board.scratch, at(board.scratch, stride), at(board.scratch, 2 * stride)
-    _list_candidates(board, j, k)
+    stride, bonus, theta = (
+        workspace.stride,
+        workspace.bonus,
+        at(workspace.Theta, j * workspace.stride),
+    )
+    v = at(workspace.unexplained, j * stride)
+    root_u, pull, bar = (
+        workspace.scratch,
+        at(workspace.scratch, stride),
+        at(workspace.scratch, 2 * stride),
+    )
+    _list_candidates(workspace, j, k)
     best, move = 0.0, Move(index(NONE), index(NONE), 0.0)
     for a in range(-1, k):  # first with no drop
-        i, Z = index(NONE), at(board.coefficients, max(a, 0) * stride)
+        i, Z = index(NONE), at(workspace.coefficients, max(a, 0) * stride)
         kept = rho = v_a = 0.0
         if a >= 0:
-            i = index(board.members[a])
-            price, slope = look_up(board.prices, j, i, theta[i])
+            i = index(workspace.members[a])
+            price, slope = look_up(workspace.prices, j, i, theta[i])
             v_a, rho = v[i], -theta[i] * root_u[i] * math.sqrt(v[i])
             kept = rho * rho + 2.0 * (slope * abs(theta[i]) - price)
             if bonus[i] - kept > best and bonus[i] - kept - _beyond_square(rho) > best:
                 best, move = bonus[i] - kept - _beyond_square(rho), Move(i, index(NONE), 0.0)
         handed = rho * math.sqrt(v_a)
-        for start in range(0, board.d, LANES):
+        for start in range(0, workspace.d, LANES):
             z = load(Z, start)
             covariance, variance = load(pull, start) + handed * z, load(v, start) + v_a * z * z
             found = lanes_above(covariance * covariance - (load(bar, start) + kept) * variance, 0.0)
@@ -88,34 +102,38 @@ def best_move(board: Board, j: int, k: int) -> Move:
                 b, found = start + lowest_bit(found), found & (found - 1)
                 root_v = math.sqrt(v[b] + v_a * Z[b] * Z[b])
                 r, root_h = (pull[b] + handed * Z[b]) / root_v, root_u[b] * root_v
-                gain, size = _new_edge(board.prices, j, b, abs(r), root_h, a < 0)
+                gain, size = _new_edge(workspace.prices, j, b, abs(r), root_h, a < 0)
                 if a >= 0:  # the slope of the logarithm between the two edges
                     gain = (gain - kept) / max(1.0 - 0.5 * (rho**2 + (size * root_h) ** 2), 0.1)
-                if size > 0.0 and gain + bonus[b] > best and _may_join(board, k, a, b):
+                if size > 0.0 and gain + bonus[b] > best and _may_join(workspace, k, a, b):
                     best, move = gain + bonus[b], Move(i, b, math.copysign(size, -r))
     return move
 
 
 @inner
-def _list_candidates(board: Board, j: int, k: int) -> None:
+def _list_candidates(workspace: Workspace, j: int, k: int) -> None:
     """For each variable, set √u, (S - W)/√u, and the r² that it must exceed: NaN if it is taken."""
-    d, stride = board.d, board.stride
-    s, w, bonus = at(board.S, j * d), at(board.W, j * stride), board.bonus
-    root_u, pull, bar = board.scratch, at(board.scratch, stride), at(board.scratch, 2 * stride)
+    d, stride = workspace.d, workspace.stride
+    s, w, bonus = at(workspace.S, j * d), at(workspace.W, j * stride), workspace.bonus
+    root_u, pull, bar = (
+        workspace.scratch,
+        at(workspace.scratch, stride),
+        at(workspace.scratch, 2 * stride),
+    )
     weights, least = (
-        at(board.prices.weights, j * board.prices.stride),
-        board.unexplained[j * stride + j],
+        at(workspace.prices.weights, j * workspace.prices.stride),
+        workspace.unexplained[j * stride + j],
     )
     for i in range(d):
-        root_u[i] = board.unexplained[i * stride + j]
+        root_u[i] = workspace.unexplained[i * stride + j]
     for i in range(d):
         root_u[i] = math.sqrt(max(root_u[i], least))
         pull[i] = (s[i] - w[i]) / root_u[i]
     for i in range(d):
-        bar[i] = min(board.least_price * weights[i] * min(weights[i], 1.0), 0.8) - bonus[i]
+        bar[i] = min(workspace.least_price * weights[i] * min(weights[i], 1.0), 0.8) - bonus[i]
         bar[i] += 0.0 if weights[i] < math.inf else math.nan
     for a in range(k + 1):
-        bar[board.members[a]] = math.nan
+        bar[workspace.members[a]] = math.nan
     for i in range(d, padded(d)):
         bar[i] = math.nan
 
@@ -147,19 +165,21 @@ def _new_edge(
 
 
 @inner
-def _may_join(board: Board, k: int, a: int, b: int) -> bool:
+def _may_join(workspace: Workspace, k: int, a: int, b: int) -> bool:
     """Tell whether the members stay independent in S, if b joins them and the a-th leaves.
 
     Θ can run off only along a null direction of S that has its pattern. Its column j is a null
     vector on j's neighbourhood, and so is zero while S is definite there: the move opens no way.
     """
-    if not board.may_run_off:
+    if not workspace.may_run_off:
         return True
-    members, size, spot = board.members, k + 1 + (a < 0), k + 1 if a < 0 else a
+    members, size, spot = workspace.members, k + 1 + (a < 0), k + 1 if a < 0 else a
     held, members[spot] = members[spot], b
-    gather_rows(board.block, board.S, board.d, members, size, members, size)
-    is_independent = invert(board.block, size, board.pivots)
+    gather_rows(workspace.block, workspace.S, workspace.d, members, size, members, size)
+    is_independent = invert(workspace.block, size, workspace.pivots)
     for c in range(size):
-        is_independent &= board.pivots[c] > _DEPENDENT * board.S[members[c] * (board.d + 1)]
+        is_independent &= (
+            workspace.pivots[c] > _DEPENDENT * workspace.S[members[c] * (workspace.d + 1)]
+        )
     members[spot] = held
     return is_independent

@@ -16,9 +16,9 @@ from ..problem.runaway import NoMinimumError, RunningOff
 from ..problem.thresholds import paying_threshold
 from ..run import Options, Run
 from .annealing import OFFSETS, shake_columns
-from .board import make_memory, place, read_point
 from .inverse_start import thinned_inverse
 from .trials import make_room, try_columns
+from .workspace import make_arrays, place, read_point
 
 #: Called with the run that holds the newest point. A true value stops everything.
 AfterStep = Callable[[Run], object]
@@ -35,7 +35,7 @@ _TRIAL_SWEEPS, _POLISHES = 6, 10
 _ROUGH_TOL = 1e-2
 #: A run of the search that needs more steps is given up.
 _MAX_STEPS = 100
-#: Peak memory beyond a run's own, in d × d arrays: the board, and the best run.
+#: Peak memory beyond a run's own, in d × d arrays: the workspace, and the best run.
 _ARRAYS = 5
 
 
@@ -105,7 +105,7 @@ class _Search:
             return (paying_threshold(problem.penalty, variance**2) / variance) ** 2
 
         variances = 1 / self._empty.entries.values
-        self._memory, self._room = make_memory(problem, price(variances.max())), make_room()
+        self._arrays, self._room = make_arrays(problem, price(variances.max())), make_room()
         self._price = price(np.median(variances))
         self._noise = np.random.default_rng(0).logistic(size=problem.d + OFFSETS)
         self._n_sweeps = 0
@@ -138,7 +138,7 @@ class _Search:
             yield self._anneal(best, _SWEEPS * (1 + count % effort % 8))
 
     def _anneal(self, start: Iterate, n_sweeps: int) -> Iterate:
-        place(self._memory, start)
+        place(self._arrays, start)
         # At first, the largest of a column's d draws is about the price of an edge.
         hottest = min(self._price, 0.5) / math.log(self._problem.d + 2)
         for heat in [*np.linspace(hottest, 0, n_sweeps), *[-1.0] * _SETTLING]:
@@ -159,7 +159,7 @@ class _Search:
 
     def _after_trials(self, point: Iterate) -> Iterate | None:
         """Return the point after its exact moves, or None if it has none."""
-        place(self._memory, point)
+        place(self._arrays, point)
         is_due, n_moves = np.ones(self._problem.d, bool), 0
         for _ in range(_TRIAL_SWEEPS):
             n_moves += self._sweep(try_columns, *self._room, is_due)
@@ -172,11 +172,11 @@ class _Search:
         width = max(2**18 // d, 8)  # between looks at the clock
         for first in range(0, d, width):
             self._deadline.check()
-            n_moves += visit(self._memory, first, min(first + width, d), *arguments)
+            n_moves += visit(self._arrays, first, min(first + width, d), *arguments)
         return n_moves
 
     def _read(self) -> Iterate:
-        return made_definite(self._problem, read_point(self._memory))
+        return made_definite(self._problem, read_point(self._arrays))
 
     def _descend(self, start: Iterate, tol: float) -> Run | None:
         """Return a run that has reached a local minimum, or None."""

@@ -19,8 +19,8 @@ from cobcd._kernels.vectors import Indices, add_rows, aligned_zeros, dot, fill, 
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import look_up
-from .board import Board, Memory, list_neighbours, open_board, set_entry
 from .moves import NONE, Move, best_move, survey
+from .workspace import Workspace, WorkspaceArrays, list_neighbours, open_workspace, set_entry
 
 _BLOCK = 12
 _ENTRIES = 80  # a block's triangle, in whole lanes
@@ -28,7 +28,7 @@ _TRIES, _NEWTON_STEPS, _HALVINGS = 2, 12, 8
 _LEAST_GAIN, _SETTLED = 1e-5, 1e-3
 
 
-class Trial(NamedTuple):
+class BlockTrial(NamedTuple):
     """Pointers into the room for one trial."""
 
     B: Pointer
@@ -53,9 +53,9 @@ def make_room() -> tuple[Indices, Array]:
 
 
 @helper
-def _open_trial(indices: Indices, numbers: Array) -> Trial:
+def _open_trial(indices: Indices, numbers: Array) -> BlockTrial:
     n = _ENTRIES
-    return Trial(
+    return BlockTrial(
         at(indices, 0), at(indices, n), at(indices, 2 * n), at(indices, 3 * n),
         at(numbers, 0), at(numbers, n), at(numbers, 2 * n), at(numbers, 3 * n), at(numbers, 4 * n),
         at(numbers, 5 * n), at(numbers, 8 * n), at(numbers, 11 * n),
@@ -64,53 +64,64 @@ def _open_trial(indices: Indices, numbers: Array) -> Trial:
 
 @kernel
 def try_columns(
-    memory: Memory, first: int, end: int, indices: Indices, numbers: Array, is_due: np.ndarray
+    arrays: WorkspaceArrays,
+    first: int,
+    end: int,
+    indices: Indices,
+    numbers: Array,
+    is_due: np.ndarray,
 ) -> int:
     """Make a move on each of these columns that is due; return their number.
 
     A move makes the columns of its block due again.
     """
     keep_loops_plain()
-    board, trial, n_moves = open_board(memory), _open_trial(indices, numbers), 0
+    workspace, trial, n_moves = open_workspace(arrays), _open_trial(indices, numbers), 0
     for j in range(first, end):
-        k = survey(board, j) if is_due[j] else NONE
+        k = survey(workspace, j) if is_due[j] else NONE
         is_due[j] = False
-        fill(board.bonus, 0.0, board.d)
+        fill(workspace.bonus, 0.0, workspace.d)
         for _ in range(_TRIES * (k != NONE)):
-            move = best_move(board, j, k)
+            move = best_move(workspace, j, k)
             if move.added == move.dropped:
                 break
-            n = _choose_block(board, trial, j, move)
-            m = _refit(board, trial, n, move)
+            n = _choose_block(workspace, trial, j, move)
+            m = _refit(workspace, trial, n, move)
             if m != NONE:
-                _keep(board, trial, n, m)
+                _keep(workspace, trial, n, m)
                 n_moves += 1
                 for a in range(n):
                     is_due[trial.B[a]] = True
                 break
-            board.bonus[move.dropped if move.added == NONE else move.added] = -math.inf
-            list_neighbours(board, j)
+            workspace.bonus[move.dropped if move.added == NONE else move.added] = -math.inf
+            list_neighbours(workspace, j)
     return n_moves
 
 
 @inner
-def _choose_block(board: Board, trial: Trial, j: int, move: Move) -> int:
+def _choose_block(workspace: Workspace, trial: BlockTrial, j: int, move: Move) -> int:
     """Make B of j, the move's other ends, and their neighbours: first those that they share."""
     keep_loops_plain()
-    stride, Theta, B, ties, n = board.stride, board.Theta, trial.B, board.scratch, index(0)
-    fill(ties, 0.0, board.d)
+    stride, Theta, B, ties, n = (
+        workspace.stride,
+        workspace.Theta,
+        trial.B,
+        workspace.scratch,
+        index(0),
+    )
+    fill(ties, 0.0, workspace.d)
     for end in (j, move.dropped, move.added):
         if end != NONE:
             B[n], n = end, n + 1
-            for a in range(list_neighbours(board, end)):
-                i = board.members[a]
+            for a in range(list_neighbours(workspace, end)):
+                i = workspace.members[a]
                 scale = math.sqrt(Theta[end * stride + end] * Theta[i * stride + i])
                 ties[i] += math.sqrt(abs(Theta[end * stride + i]) / scale)
     for a in range(n):
         ties[B[a]] = 0.0
     for _ in range(n, _BLOCK):
         closest, strongest = j, 0.0
-        for i in range(board.d):
+        for i in range(workspace.d):
             if ties[i] > strongest:
                 closest, strongest = i, ties[i]
         if closest == j:
@@ -120,7 +131,7 @@ def _choose_block(board: Board, trial: Trial, j: int, move: Move) -> int:
 
 
 @inner
-def _refit(board: Board, trial: Trial, n: int, move: Move) -> int:
+def _refit(workspace: Workspace, trial: BlockTrial, n: int, move: Move) -> int:
     """Make the move within B; return the number of its entries if Ψ falls, and else NONE."""
     keep_loops_plain()
     B, C, x, tangent, reached, width = (
@@ -131,23 +142,23 @@ def _refit(board: Board, trial: Trial, n: int, move: Move) -> int:
         trial.reached,
         padded(n),
     )
-    gather_rows(C, board.W, board.stride, B, n, B, n)
-    if not invert(C, n, board.pivots):
+    gather_rows(C, workspace.W, workspace.stride, B, n, B, n)
+    if not invert(C, n, workspace.pivots):
         return NONE
     m, dropped, added = index(0), index(NONE), index(NONE)
     for a in range(n):
         for b in range(a + 1):
-            trial.p[m], trial.q[m], x[m] = a, b, board.Theta[B[a] * board.stride + B[b]]
+            trial.p[m], trial.q[m], x[m] = a, b, workspace.Theta[B[a] * workspace.stride + B[b]]
             C[a * width + b] = C[b * width + a] = C[a * width + b] - x[m]
             dropped = m if b == 0 and B[a] == move.dropped else dropped
             added = m if b == 0 and B[a] == move.added else added
             m += x[m] != 0.0 or m == added
-    value = _evaluate(board, trial, n, m, x)
+    value = _evaluate(workspace, trial, n, m, x)
     goal, is_made = value - _LEAST_GAIN, False
     for _ in range(_NEWTON_STEPS):
         for e in range(m):
             tangent[e] = 0.0 if e == dropped else move.theta if e == added and not is_made else x[e]
-        promised = _newton_step(board, trial, n, m)
+        promised = _newton_step(workspace, trial, n, m)
         if math.isnan(promised) or (is_made and value - 3.0 * promised > goal):
             return NONE
         if is_made and promised < _SETTLED:
@@ -157,11 +168,11 @@ def _refit(board: Board, trial: Trial, n: int, move: Move) -> int:
             for e in range(m):
                 reached[e] = x[e] + trial.step[e] / (1 << halvings)
                 reached[e] *= reached[e] * tangent[e] >= 0.0
-            new_value = _evaluate(board, trial, n, m, reached)
+            new_value = _evaluate(workspace, trial, n, m, reached)
             if new_value < (value if is_made else math.inf):
                 break
         else:
-            _evaluate(board, trial, n, m, x)
+            _evaluate(workspace, trial, n, m, x)
             break
         for e in range(m):
             x[e] = reached[e]
@@ -170,7 +181,7 @@ def _refit(board: Board, trial: Trial, n: int, move: Move) -> int:
 
 
 @inner
-def _evaluate(board: Board, trial: Trial, n: int, m: int, x: Pointer) -> float:
+def _evaluate(workspace: Workspace, trial: BlockTrial, n: int, m: int, x: Pointer) -> float:
     """Set V; return Ψ up to a constant, which is inf if Θ is not definite."""
     keep_loops_plain()
     B, V, C, width, value = trial.B, trial.V, trial.C, padded(n), 0.0
@@ -179,17 +190,17 @@ def _evaluate(board: Board, trial: Trial, n: int, m: int, x: Pointer) -> float:
     for e in range(m):
         a, b = trial.p[e], trial.q[e]
         V[a * width + b] = V[b * width + a] = C[a * width + b] + x[e]
-        price = look_up(board.prices, index(B[a]), index(B[b]), x[e])[0] if x[e] != 0.0 else 0.0
-        value += (1 + (a != b)) * (board.S[B[a] * board.d + B[b]] * x[e] + price)
-    if not invert(V, n, board.pivots):
+        price = look_up(workspace.prices, index(B[a]), index(B[b]), x[e])[0] if x[e] != 0.0 else 0.0
+        value += (1 + (a != b)) * (workspace.S[B[a] * workspace.d + B[b]] * x[e] + price)
+    if not invert(V, n, workspace.pivots):
         return math.inf
     for a in range(n):
-        value -= math.log(board.pivots[a])
+        value -= math.log(workspace.pivots[a])
     return value
 
 
 @inner
-def _newton_step(board: Board, trial: Trial, n: int, m: int) -> float:
+def _newton_step(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> float:
     """Set the step on the majorant; return the decrease that it promises, or NaN."""
     keep_loops_plain()
     p, q, x, tangent, gradient = trial.p, trial.q, trial.x, trial.tangent, trial.gradient
@@ -198,8 +209,8 @@ def _newton_step(board: Board, trial: Trial, n: int, m: int) -> float:
     for e in range(m):
         i, j = index(trial.B[p[e]]), index(trial.B[q[e]])
         left, right = at(trial.V, p[e] * padded(n)), at(trial.V, q[e] * padded(n))
-        copies, weight = 1.0 + (i != j), look_up(board.prices, i, j, tangent[e])[1]
-        slope = board.S[i * board.d + j] - left[q[e]] + math.copysign(weight, tangent[e])
+        copies, weight = 1.0 + (i != j), look_up(workspace.prices, i, j, tangent[e])[1]
+        slope = workspace.S[i * workspace.d + j] - left[q[e]] + math.copysign(weight, tangent[e])
         gradient[e] = copies * slope
         for f in range(e, m):
             crossed = left[q[f]] * right[p[f]] * (p[f] != q[f])
@@ -216,23 +227,29 @@ def _newton_step(board: Board, trial: Trial, n: int, m: int) -> float:
 
 
 @inner
-def _keep(board: Board, trial: Trial, n: int, m: int) -> None:
+def _keep(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> None:
     keep_loops_plain()
-    stride, length, W, B, width = board.stride, padded(board.d), board.W, trial.B, padded(n)
+    stride, length, W, B, width = (
+        workspace.stride,
+        padded(workspace.d),
+        workspace.W,
+        trial.B,
+        padded(n),
+    )
     for e in range(m):
-        set_entry(board, index(B[trial.p[e]]), index(B[trial.q[e]]), trial.x[e])
-    P, change, Z, Y, column = trial.C, trial.V, board.block, board.coefficients, trial.step
+        set_entry(workspace, index(B[trial.p[e]]), index(B[trial.q[e]]), trial.x[e])
+    P, change, Z, Y, column = trial.C, trial.V, workspace.block, workspace.coefficients, trial.step
     gather_rows(P, W, stride, B, n, B, n)
     for place in range(n * width):
         change[place] -= P[place]
-    invert(P, n, board.pivots)
+    invert(P, n, workspace.pivots)
     fill(Z, 0.0, n * stride)
     fill(Y, 0.0, n * stride)
     for a in range(n):
         add_rows(at(Z, a * stride), length, W, stride, B, at(P, a * width), n)
     for a in range(n):
         add_rows(at(Y, a * stride), length, Z, stride, trial.counting, at(change, a * width), n)
-    for i in range(board.d):
+    for i in range(workspace.d):
         for a in range(n):
             column[a] = Z[a * stride + i]
         add_rows(at(W, i * stride), length, Y, stride, trial.counting, column, n)

@@ -11,7 +11,7 @@ from .sparse_gista import SparseGISTA
 from .sparse_problem import Pattern, SparseProblem
 
 
-class Part:
+class PartSolver:
     """Holds the part's S: on the `pattern`, or as an array if there is none."""
 
     def __init__(self, S: GramMatrix, pattern: Pattern | None, deadline: Deadline) -> None:

@@ -51,7 +51,7 @@ class WideRoute:
     def unsolved(self, alpha: float) -> Solution:
         return Assembly(self._problem.with_alpha(alpha), self._options.tol).solution()
 
-    def walk(
+    def compiled_path(
         self, alphas: list[float], warm: Iterate | None, deadline: Deadline
     ) -> Iterator[Solution]:
         return iter(())

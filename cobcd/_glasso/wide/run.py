@@ -19,7 +19,7 @@ from ..run import Options
 from ..search import arrays_needed, search_from
 from ..starts import Stage, StartRules
 from .assembly import Assembly, record
-from .part import Part
+from .part import PartSolver
 from .problem import WideProblem
 from .routing import DENSE_SIZE, Layout, Router
 from .sparse_problem import Pattern
@@ -106,7 +106,7 @@ class WideRun:
         start: Entries | None, bar: Progress,
     ) -> None:  # fmt: skip
         problem, is_large = stages[-1].problem, len(variables) > DENSE_SIZE
-        part = Part(problem.S, pattern, self._deadline)
+        part = PartSolver(problem.S, pattern, self._deadline)
         run = part.begin(stages, start)
 
         def after_step() -> None:
@@ -153,7 +153,7 @@ class WideRun:
         variables, S = solved.variables, self._problem.S.restricted(solved.variables)
         problem = self._problem.part(variables, S, weights)
         with blas_threads_for(len(variables)):
-            run = Part(S, None, self._deadline).run_from(
+            run = PartSolver(S, None, self._deadline).run_from(
                 solved.iterate.entries, problem, self._options
             )
             if solved.halt:

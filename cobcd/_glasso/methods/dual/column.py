@@ -30,7 +30,7 @@ _MAX_INTAKES = 30
 NO_ROOM, INDEFINITE, CLASH = -1, -2, -3
 
 
-class Sweep(NamedTuple):
+class DualSweep(NamedTuple):
     """Pointers to what all the columns of a sweep share, and its settings."""
 
     S: Pointer
@@ -43,7 +43,7 @@ class Sweep(NamedTuple):
     beta: Pointer
     width: int
     diagonal: Pointer
-    unrest: Pointer
+    staleness: Pointer
     #: Marks the columns that are being updated side by side.
     is_busy: Pointer
     tol: float
@@ -55,16 +55,16 @@ class Sweep(NamedTuple):
 def open_sweep(
     S: Array, Lambda: Array, W: Array, recent: Pointer, fitted: Regressions, is_busy: Pointer,
     tol: float, floor: float, relaxation: float,
-) -> Sweep:  # fmt: skip
-    return Sweep(
+) -> DualSweep:  # fmt: skip
+    return DualSweep(
         at(S, 0), at(Lambda, 0), at(W, 0), W.shape[1], recent, at(fitted.counts, 0),
         at(fitted.members, 0), at(fitted.beta, 0), fitted.beta.shape[1], at(fitted.diagonal, 0),
-        at(fitted.unrest, 0), is_busy, tol, floor, relaxation,
+        at(fitted.staleness, 0), is_busy, tol, floor, relaxation,
     )  # fmt: skip
 
 
 @helper
-def _solve_column(sweep: Sweep, work: WorkingSet, k: int, j: int) -> int:
+def _solve_column(sweep: DualSweep, work: WorkingSet, k: int, j: int) -> int:
     """Solve column j's lasso from the k loaded coefficients; return its support's size."""
     W, stride, tol = sweep.W, sweep.stride, sweep.tol
     s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
@@ -90,7 +90,7 @@ def _solve_column(sweep: Sweep, work: WorkingSet, k: int, j: int) -> int:
 
 
 @inner
-def update_column(sweep: Sweep, work: WorkingSet, j: int) -> float:
+def update_column(sweep: DualSweep, work: WorkingSet, j: int) -> float:
     """Replace row j of W and its regression. Return how far it moved, or why it did not."""
     keep_loops_plain()
     members, beta = at(sweep.members, j * sweep.width), at(sweep.beta, j * sweep.width)

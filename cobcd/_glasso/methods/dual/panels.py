@@ -14,11 +14,11 @@ from cobcd._kernels.crew import NO_JOB, hand_in, is_off_duty, make_crew, post, t
 from cobcd._kernels.jit import helper, inner, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.mirroring import PANEL, note_replaced, refresh_rows
-from cobcd._kernels.unrest import pass_on, skipping_level
+from cobcd._kernels.staleness import pass_on, skipping_level
 from cobcd._kernels.vectors import index
 from cobcd._kernels.working_set import Buffers, WorkingSet, working_set
 
-from .column import CLASH, NO_ROOM, Sweep, open_sweep, update_column
+from .column import CLASH, NO_ROOM, DualSweep, open_sweep, update_column
 from .regressions import Regressions
 
 #: Below this size a column takes too little time to be handed to another thread.
@@ -45,7 +45,7 @@ def make_panel(d: int) -> Panel:
 
 
 @inner
-def _work(sweep: Sweep, work: WorkingSet, panel: Panel, is_leader: int) -> None:
+def _work(sweep: DualSweep, work: WorkingSet, panel: Panel, is_leader: int) -> None:
     keep_loops_plain()
     crew = at(panel.crew, 0)
     while not is_off_duty(crew, is_leader):  # the jobs are few, and the leader dismisses the others
@@ -61,7 +61,7 @@ def _work(sweep: Sweep, work: WorkingSet, panel: Panel, is_leader: int) -> None:
 
 
 @helper
-def _mirror(sweep: Sweep, work: WorkingSet, panel: Panel) -> None:
+def _mirror(sweep: DualSweep, work: WorkingSet, panel: Panel) -> None:
     if work.d < PANELLED_SIZE:
         refresh_rows(sweep.W, sweep.stride, work.counting, work.d, sweep.recent)
     else:
@@ -73,11 +73,14 @@ def _mirror(sweep: Sweep, work: WorkingSet, panel: Panel) -> None:
 
 
 @helper
-def _choose(sweep: Sweep, panel: Panel, first: int, d: int, level: float) -> tuple[int, int]:
-    """List restless columns until one has a listed member; return their number and the next."""
+def _choose(sweep: DualSweep, panel: Panel, first: int, d: int, level: float) -> tuple[int, int]:
+    """Collect the columns that need an update, up to the first that is adjacent to one of them.
+
+    Return how many were collected, and the column at which to go on.
+    """
     room, count = PANEL - sweep.recent[0] if d >= PANELLED_SIZE else 1, index(0)
     for j in range(first, d):
-        if sweep.unrest[j] < level:
+        if sweep.staleness[j] < level:
             continue
         is_tied = count == room
         for a in range(sweep.counts[j] if 0 < count < room else 0):
@@ -90,7 +93,7 @@ def _choose(sweep: Sweep, panel: Panel, first: int, d: int, level: float) -> tup
 
 
 @helper
-def _mend(sweep: Sweep, unit: Pointer, j: int, earlier: Pointer, n_earlier: int) -> float:
+def _mend(sweep: DualSweep, unit: Pointer, j: int, earlier: Pointer, n_earlier: int) -> float:
     """Give row j its entries with the panel's earlier columns; return how far they move."""
     members, beta, moved = at(sweep.members, j * sweep.width), at(sweep.beta, j * sweep.width), 0.0
     for r in range(n_earlier):
@@ -119,7 +122,7 @@ def sweep_columns(
     if start < 0:
         _work(sweep, work, panel, index(0))
         return start, 0.0, 0, 0.0
-    d, unit, level = work.d, work.unit, skipping_level(sweep.unrest, work.d)
+    d, unit, level = work.d, work.unit, skipping_level(sweep.staleness, work.d)
     change, n_updates, reached = 0.0, 0, start
     while 0 <= reached < d and n_updates * d <= _CHUNK:  # each turn passes some columns
         count, reached = _choose(sweep, panel, index(reached), d, level)
@@ -146,9 +149,9 @@ def sweep_columns(
             if not moved >= 0:
                 return d, np.inf, n_updates, 0.0
             members, beta = at(sweep.members, j * sweep.width), at(sweep.beta, j * sweep.width)
-            pass_on(sweep.unrest, unit, members, beta, sweep.counts[j], j, moved, relaxation)
+            pass_on(sweep.staleness, unit, members, beta, sweep.counts[j], j, moved, relaxation)
             ridge = W[j, j] - S[j, j] - Lambda[j, j]
-            sweep.unrest[j] = max(sweep.unrest[j], ridge * unit[j] * unit[j])
+            sweep.staleness[j] = max(sweep.staleness[j], ridge * unit[j] * unit[j])
             change, n_updates, fitted.is_fresh[j] = max(change, moved), n_updates + 1, True
             is_due = note_replaced(sweep.W, sweep.stride, d, j, recent)
         if is_due:

@@ -20,7 +20,7 @@ class Regressions(NamedTuple):
     members: Indices
     beta: Array
     diagonal: Array  # Θ_jj
-    unrest: Array  # about how far the column would move if it were updated now
+    staleness: Array  # about how far the column would move if it were updated now
     is_fresh: np.ndarray  # set by an update, and cleared by whoever follows the updates
 
 

@@ -83,7 +83,7 @@ class DualStep:
                 return False
             if count % period:
                 continue
-            weight_change = state.majorant.move(tangent_at(sweeps.fitted), sweeps.fitted.unrest)
+            weight_change = state.majorant.move(tangent_at(sweeps.fitted), sweeps.fitted.staleness)
             if weight_change > _UNSETTLING * self._change:
                 self._relaxation = 1.0
             self._change = max(self._change, weight_change)
@@ -91,7 +91,7 @@ class DualStep:
                 break
         for attempt in range(3):
             if attempt or self._change > goal:  # let all columns catch up with the weights
-                sweeps.stir()
+                sweeps.mark_all_stale()
                 if not self._sweep():
                     break
             trial = self._candidate()
@@ -113,7 +113,7 @@ class DualStep:
     def _warm_sweeps(self) -> DualSweeps | None:
         """Return W as it stands, though new weights may have left it infeasible."""
         if self._sweeps is not None:
-            self._sweeps.stir()
+            self._sweeps.mark_all_stale()
         elif not self.state.iterate.is_diagonal:
             self._restart(feasible=False)
         return self._sweeps
@@ -133,7 +133,7 @@ class DualStep:
                     self._accept(trial)
                     return True
                 assert self._sweeps is not None
-                self._sweeps.stir()
+                self._sweeps.mark_all_stale()
         return False
 
     def _sweep(self) -> bool:

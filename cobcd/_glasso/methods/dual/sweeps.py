@@ -25,7 +25,7 @@ _FIRST_TRIAL, _TRIAL_PERIOD = 4, 16
 _SCHUR_FLOOR = 0.5
 
 
-class _Trial:
+class _ThreadTrial:
     """Tells whether other threads help. Between distant or busy cores they only cause waits."""
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ class DualSweeps:
         self._problem, self.W = problem, W
         n_threads = min(available_threads(), _MOST_THREADS) if problem.d >= PANELLED_SIZE else 1
         self._buffers = [make_buffers(problem.unit) for _ in range(n_threads)]
-        self._panel, self._trial = make_panel(problem.d), _Trial()
+        self._panel, self._trial = make_panel(problem.d), _ThreadTrial()
         self.fitted = empty_regressions(problem.d) if Theta is None else regressions_from(Theta)
         self._floor = 0.0 if problem.is_convex else _SCHUR_FLOOR
         self.n_updates = 0
@@ -53,7 +53,7 @@ class DualSweeps:
         self.smallest_schur = 1.0
 
     def sweep(self, Lambda: Array, tol: float, relaxation: float, deadline: Deadline) -> float:
-        """Update the restless columns; return the largest change of W, or inf if indefinite."""
+        """Update the stale columns; return the largest change of W, or inf if indefinite."""
 
         def work(buffers: Buffers, first: int = -1) -> tuple[int, float, int, float]:
             return sweep_columns(
@@ -75,9 +75,9 @@ class DualSweeps:
         self._trial.note((now() - began) / max(self.n_updates - n_before, 1))
         return change
 
-    def stir(self) -> None:
+    def mark_all_stale(self) -> None:
         """Have the next sweep update every column."""
-        self.fitted.unrest.fill(np.inf)
+        self.fitted.staleness.fill(np.inf)
 
     def precision(self) -> Entries:
         """Return the symmetric Θ of the last sweep."""

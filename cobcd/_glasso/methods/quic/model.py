@@ -68,7 +68,7 @@ class NewtonModel:
         best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
         for count in range(_MAX_LARGE_SWEEPS if is_large else _MAX_SWEEPS):
             if not is_large:
-                sweeps.stir()
+                sweeps.mark_all_stale()
             relaxation = _relaxation(count) if is_large else 1.0
             change = sweeps.sweep(_FORCING * goal, relaxation, self._deadline)
             if change > 2 * goal:

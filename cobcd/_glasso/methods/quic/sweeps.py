@@ -21,7 +21,7 @@ from cobcd._kernels.jit import helper, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.mirroring import PANEL, move_row, note_replaced, refresh_rows
-from cobcd._kernels.unrest import pass_on, skipping_level
+from cobcd._kernels.staleness import pass_on, skipping_level
 from cobcd._kernels.vectors import Indices, add_scaled, aligned_zeros, fill, index, padded
 from cobcd._kernels.working_set import (
     Buffers,
@@ -63,14 +63,14 @@ class NewtonSweeps:
         self._buffers = make_buffers(unit)
         self._x = free.theta.copy()
         _set_up(free, self._columns, self._Delta)
-        self.stir()
+        self.mark_all_stale()
 
-    def stir(self) -> None:
+    def mark_all_stale(self) -> None:
         """Have the next sweep update every column."""
-        self._vectors[3] = np.inf  # their unrest
+        self._vectors[3] = np.inf  # their staleness
 
     def sweep(self, tol: float, relaxation: float, deadline: Deadline) -> float:
-        """Update the restless columns to `tol`; return the largest change of Δ, free of units."""
+        """Update the stale columns to `tol`; return the largest change of Δ, free of units."""
         d, first, change = len(self._W), 0, 0.0
         while first < d:  # each turn updates columns or doubles the buffers
             deadline.check()
@@ -165,10 +165,15 @@ def _sweep_columns(
     keep_loops_plain()
     work, W, Delta, stride = working_set(buffers), at(inverse, 0), at(dual, 0), dual.shape[1]
     d, n = work.d, vectors.shape[1]
-    q, s, weights, unrest = at(vectors, 0), at(vectors, n), at(vectors, 2 * n), at(vectors, 3 * n)
-    change, reached, level = 0.0, end, skipping_level(unrest, d)
+    q, s, weights, staleness = (
+        at(vectors, 0),
+        at(vectors, n),
+        at(vectors, 2 * n),
+        at(vectors, 3 * n),
+    )
+    change, reached, level = 0.0, end, skipping_level(staleness, d)
     for j in range(start, end):
-        if unrest[j] < level:
+        if staleness[j] < level:
             continue
         w, delta = at(W, j * d), at(Delta, j * stride)
         sigma = 1.0 / free.theta[columns.diagonal[j]]
@@ -204,7 +209,7 @@ def _sweep_columns(
             moved, delta[i] = max(moved, abs(q[i] - delta[i]) * work.unit[i] * work.unit[j]), q[i]
         moved = max(moved, move_row(delta, q, relaxation, work.unit, j, d))
         change = max(change, moved)
-        pass_on(unrest, work.unit, work.members, work.beta, k, j, moved, relaxation)
+        pass_on(staleness, work.unit, work.members, work.beta, k, j, moved, relaxation)
         if note_replaced(Delta, stride, d, j, work.recent):
             refresh_rows(Delta, stride, work.counting, d, work.recent)
             work.recent[0] = 0

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from cobcd._core.loop import Halt
-from cobcd._kernels.schur import Pending, Sweep
+from cobcd._kernels.schur import Pending, PrimalSweep
 from cobcd._kernels.vectors import aligned_zeros
 from cobcd._kernels.working_set import Buffers, grown, make_buffers
 from cobcd._linalg import dense_entries, factorise
@@ -20,7 +20,7 @@ _PANEL = 12
 
 
 #: Updates columns `first` to `end` - 1; returns the next, earlier if the working set is too small.
-UpdatePanel = Callable[[Sweep, Pending, Buffers, int, int], int]
+UpdatePanel = Callable[[PrimalSweep, Pending, Buffers, int, int], int]
 
 
 class ColumnMethod(Method):
@@ -38,7 +38,7 @@ class ColumnMethod(Method):
         pending = Pending(aligned_zeros(d, d), vectors, scales, gathered, factors)
         pending.W[:, :d] = self.state.iterate.W
         buffers = self._buffers or make_buffers(problem.unit)
-        sweep = Sweep(problem.S, self.state.majorant.Lambda, Theta)
+        sweep = PrimalSweep(problem.S, self.state.majorant.Lambda, Theta)
         first = 0
         while first < d:  # each turn updates a column or doubles the buffers
             self.state.deadline.check()

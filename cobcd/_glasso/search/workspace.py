@@ -26,8 +26,8 @@ from ..problem.runaway import RunawayWatch
 _TABLE_BITS = 4
 
 
-class Memory(NamedTuple):
-    """The arrays of a `Board`, as Python holds them."""
+class WorkspaceArrays(NamedTuple):
+    """The arrays of a `Workspace`, as Python holds them."""
 
     S: Array
     table: PenaltyTable
@@ -41,8 +41,8 @@ class Memory(NamedTuple):
     room: Array
 
 
-class Board(NamedTuple):
-    """Pointers into the memory. The rows of S are d apart, and the others `stride`."""
+class Workspace(NamedTuple):
+    """Pointers into those arrays. The rows of S are d apart, and the others `stride`."""
 
     d: int
     stride: int
@@ -63,33 +63,33 @@ class Board(NamedTuple):
     coefficients: Pointer  # a row for each member
 
 
-def make_memory(problem: DenseProblem, least_price: float) -> Memory:
+def make_arrays(problem: DenseProblem, least_price: float) -> WorkspaceArrays:
     d = problem.d
     Theta, W, unexplained, vectors = (aligned_zeros(rows, d) for rows in (d, d, d, 6))
     unexplained[:, :d] = problem.variances
     # Of the room, only as many rows are ever touched as a variable has neighbours.
     members, room = np.zeros(d + 2 * LANES, np.int32), aligned_zeros(2 * d, d)
-    return Memory(
+    return WorkspaceArrays(
         problem.S, tabulate(problem, _TABLE_BITS), least_price,
         RunawayWatch(problem).may_be_unbounded, Theta, W, unexplained, members, vectors, room,
     )  # fmt: skip
 
 
-def place(memory: Memory, iterate: Iterate) -> None:
-    memory.Theta.fill(0.0)
-    scatter(iterate.entries, memory.Theta)
-    memory.W[:, : len(memory.S)] = iterate.W
+def place(arrays: WorkspaceArrays, iterate: Iterate) -> None:
+    arrays.Theta.fill(0.0)
+    scatter(iterate.entries, arrays.Theta)
+    arrays.W[:, : len(arrays.S)] = iterate.W
 
 
-def read_point(memory: Memory) -> Entries:
-    return dense_entries(memory.Theta)  # which reads only the lower triangle
+def read_point(arrays: WorkspaceArrays) -> Entries:
+    return dense_entries(arrays.Theta)  # which reads only the lower triangle
 
 
 @helper
-def open_board(memory: Memory) -> Board:
-    S, table, least_price, may_run_off, Theta, W, unexplained, members, vectors, room = memory
+def open_workspace(arrays: WorkspaceArrays) -> Workspace:
+    S, table, least_price, may_run_off, Theta, W, unexplained, members, vectors, room = arrays
     d, stride = W.shape
-    return Board(
+    return Workspace(
         d, stride, at(S, 0), open_table(table), least_price, may_run_off,
         at(Theta, 0), at(W, 0), at(unexplained, 0),
         at(members, 0), at(vectors, 0), at(vectors, stride), at(vectors, 4 * stride),
@@ -98,11 +98,11 @@ def open_board(memory: Memory) -> Board:
 
 
 @inner
-def list_neighbours(board: Board, j: int) -> int:
+def list_neighbours(workspace: Workspace, j: int) -> int:
     """Make j's neighbours the members, and j the next; return their number."""
     keep_loops_plain()
-    row, members, k = at(board.Theta, j * board.stride), board.members, index(0)
-    for start in range(0, board.d, LANES):
+    row, members, k = at(workspace.Theta, j * workspace.stride), workspace.members, index(0)
+    for start in range(0, workspace.d, LANES):
         found = lanes_above(magnitude(load(row, start)), 0.0)
         while found:  # each turn clears a bit
             members[k] = start + lowest_bit(found)
@@ -112,5 +112,5 @@ def list_neighbours(board: Board, j: int) -> int:
 
 
 @helper
-def set_entry(board: Board, i: int, j: int, value: float) -> None:
-    board.Theta[i * board.stride + j] = board.Theta[j * board.stride + i] = value
+def set_entry(workspace: Workspace, i: int, j: int, value: float) -> None:
+    workspace.Theta[i * workspace.stride + j] = workspace.Theta[j * workspace.stride + i] = value

@@ -49,7 +49,7 @@ class _Solutions(NamedTuple):
     figures: Array  # Ψ before, Ψ after, log det Θ, the stationarity and the sweeps
 
 
-class Walk:
+class CompiledPath:
     """A path that begins at the problem's own alpha."""
 
     def __init__(self, problem: DenseProblem, tol: float, max_sweeps: int | None = None) -> None:
@@ -68,7 +68,7 @@ class Walk:
         for first in range(0, len(alphas), size):
             batch = np.array([previous, *alphas[first : first + size]])
             out = _solutions_after(last, len(batch))
-            n_solved = _walk(
+            n_solved = _solve_path(
                 self._problem.S, self._factors, self._problem.unit, batch, self._tol,
                 self._max_sweeps, W, fitted, self._buffers, panel, np.empty((d, d)), self._work,
                 out,
@@ -121,7 +121,7 @@ def _invert_entries(entries: Entries, Theta: Array, work: Array, W: Array) -> fl
 
 
 @kernel
-def _walk(
+def _solve_path(
     S: Array, factors: Array, unit: Array, alphas: Array, tol: float, max_sweeps: int, W: Array,
     fitted: Regressions, buffers: Buffers, panel: Panel, Lambda: Array, work: Array,
     out: _Solutions,
@@ -135,7 +135,7 @@ def _walk(
             for j in range(d):
                 Lambda[i, j] = alphas[m] * factors[i, j]
                 W[i, j] = S[i, j] + share * (W[i, j] - S[i, j])
-            W[i, i], fitted.unrest[i] = S[i, i] + Lambda[i, i], np.inf
+            W[i, i], fitted.staleness[i] = S[i, i] + Lambda[i, i], np.inf
         linear, magnitude = linear_sums(S, Lambda, _entries(out, m - 1))
         before, rounding = linear - out.figures[m - 1, 2], ROUNDING * magnitude
         scale = min(1.0 - share + tol, FIRST_CHANGE) if share < 1.0 else FIRST_CHANGE
@@ -154,7 +154,7 @@ def _walk(
             room = Entries(out.rows[m], out.cols[m], out.values[m])
             out.counts[m] = read_entries(fitted, W, work[0], room)
             entries = _entries(out, m)
-            fitted.unrest[:] = np.inf
+            fitted.staleness[:] = np.inf
             logdet = _invert_entries(entries, out.precisions[m], work, out.covariances[m])
             residual = largest_residual(S, out.covariances[m], Lambda, unit, entries)
             after = linear_sums(S, Lambda, entries)[0] - logdet
