@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .._core.loop import FULL_SOLVE
-from .kinds import without_l0
 from .results import Results
 from .runs import by_problem
 from .speed import stationary_runs
@@ -52,10 +51,11 @@ def baselines_of(results: Results, solver: str) -> tuple[list[str], list[str]]:
     return list(alike.index[~is_inexact]), list(alike.index[is_inexact])
 
 
-def gains(results: Results, target: float) -> list[Gain]:
-    """Return a gain for each solver and baseline, on the non-convex problems."""
-    runs, solvers, found = stationary_runs(results, "non-convex", target), results.solvers, []
-    seconds = by_problem(without_l0(runs), "time")
+def gains(results: Results, target: float, subset: str = "non-convex") -> list[Gain]:
+    """Return a gain for each solver and baseline, on the problems that need reweighting."""
+    runs, solvers, found = stationary_runs(results, subset, target), results.solvers, []
+    runs = runs[~runs["kind"].isin(["l1", "l0"])]
+    seconds = by_problem(runs, "time")
     for solver in solvers.index if len(runs) else []:
         method, variant = solvers.loc[solver, ["method", "variant"]]
         name = _METHODS.get(method, method)
@@ -123,10 +123,10 @@ def _bar(gain: Gain, colour: str) -> dict[str, Any]:
     }
 
 
-def what_cobcd_gains(results: Results, target: str) -> str:
+def what_cobcd_gains(results: Results, target: str, subset: str = "all") -> str:
     """Say it for each baseline, so that the kinder one never stands alone."""
     by_baseline: dict[str, list[str]] = {}
-    for gain in gains(results, float(target)):
+    for gain in gains(results, float(target), subset):
         factor = f"{gain.method} {show_ratio(gain.factor.mean)}×"
         by_baseline.setdefault(gain.baseline, []).append(factor)
     further = ", ".join(by_baseline.pop(_PLAIN, []))

@@ -55,7 +55,9 @@ def solver_labels(table: pd.DataFrame) -> dict[str, str]:
     for base, alike in parameters.groupby(parameters.index.str.split("[").str[0]):
         varying = alike.loc[:, alike.nunique() > 1]
         for full, values in varying.iterrows():
-            shown = ", ".join(f"{name}={value}" for name, value in values.items())
+            # A namesake may lack a parameter, which the table cannot tell from None.
+            own = [name for name, value in values.items() if value != "None" or name in full]
+            shown = ", ".join(f"{name}={values[name]}" for name in own)
             labels[full] = f"{base}[{shown}]" if shown else base
     return _distinct(labels)
 

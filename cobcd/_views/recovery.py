@@ -113,10 +113,13 @@ def whose_graphs_are_truest(results: Results, choice: str) -> str:
     if (ranking := by_recovery(results, choice)).empty:
         return NO_TRUTH
     best, names = ranking.iloc[0], leaders(ranking)
-    who = f"{best['solver']} has the best mean F1" if len(ranking) > 1 else "Its mean F1 is"
-    if len(names) > 1:
-        # To name the first few of many would read as a lead.
-        tied = listed(names) if len(names) <= 3 else f"{len(names)} solvers"
-        who = f"{tied} tie for the best mean F1"
     alphas = _which_alphas(without_l0(_paths(results, choice)))
-    return f"{who}{',' * (len(ranking) > 1)} {best['f1'].mean:.2f}, {alphas}."
+    f1 = f"{best['f1'].mean:.2f}, {alphas}."
+    if len(ranking) == 1:
+        return f"{best['solver']} has a mean F1 of {f1}"
+    # To name the first few of many would read as a lead.
+    who = listed(names) if len(names) <= 3 else f"{len(names)} solvers"
+    sentence = f"{who} {'comes' if len(names) == 1 else 'tie for'} first, with a mean F1 of {f1}"
+    if (ranking["problems"] < best["problems"]).any():
+        sentence += " A solver that lacks some of the problems ranks lower, whatever its F1."
+    return sentence

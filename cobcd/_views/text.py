@@ -7,6 +7,8 @@ from typing import Any
 from .ties import Estimate
 
 NONE = "–"
+#: An interval of ratios whose ends differ by more says nothing.
+_WIDEST = 1e4
 
 
 def show(number: float, form: str) -> str:
@@ -29,6 +31,8 @@ def show_interval(found: Estimate, form: str = "") -> str:
     """Without a format the ends are ratios."""
     if math.isnan(found.low):
         return NONE
+    if not form and found.high > _WIDEST * found.low:  # as from two problems
+        return "wide"
     return "–".join(show(end, form) if form else show_ratio(end) for end in found[1:])
 
 

@@ -9,7 +9,7 @@ from .speed import who_is_fastest
 
 
 def speed_answer(results: Results, subset: str, target: str) -> str:
-    gain = "" if subset == "l1" else what_cobcd_gains(results, target)
+    gain = what_cobcd_gains(results, target, subset)
     return f"{gain} {who_is_fastest(results, subset, target)}".strip()
 
 

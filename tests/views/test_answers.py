@@ -134,6 +134,21 @@ def test_acceleration_is_set_against_cobcd_alone():
     )
 
 
+def test_the_gain_is_that_on_the_chosen_problems():
+    results = results_of(
+        *(run("quic-cobcd", 1, penalty=penalty, inner_iter=1) for penalty in ("mcp", "log")),
+        run("quic-reweighted", 2, penalty="mcp"),
+        run("quic-reweighted", 8, penalty="log"),
+    )
+    said = [what_cobcd_gains(results, "1e-6", subset) for subset in ("mild", "steep", "all", "l0")]
+    assert [sentence[-5:] for sentence in said] == ["2.0×.", "8.0×.", "4.0×.", ""]
+
+
+def test_a_namesake_is_given_no_parameter_that_it_lacks():
+    results = results_of(run("quic", 1, damped=True), run("quic", 1))
+    assert results.solver_names == ["quic", "quic[damped=True]"]
+
+
 def test_recovery_takes_each_solvers_own_best_alpha():
     scores = {"dense": [(0.5, 0.1), (0.8, 0.2)], "sparse": [(0.9, 0.4), (0.3, 0.3)]}
     runs = [
