@@ -40,7 +40,7 @@ ROUNDING = 1e-14  # a rise of this relative size is no rise
 
 
 class Solver(BaseSolver):
-    """G-ISTA, reweighted every `inner_iter` steps.
+    """G-ISTA in one plain file, reweighted every `inner_iter` steps.
 
     `inner_iter=None` is classical reweighting. On l1 it makes no difference.
     """
@@ -87,7 +87,7 @@ class Solver(BaseSolver):
 def cobcd(
     S: Array, Theta: Array, slope: Slope, inner_iter: int | None
 ) -> Iterator[tuple[Array, float]]:
-    """Yield each iterate, with the residual of the majorant at it."""
+    """Yield the start and each iterate, with the majorant's residual."""
     W, t = inverse(Theta), safe_step_size(Theta)
     for _ in range(MAX_REWEIGHTINGS):
         Lambda = slope(np.abs(Theta))
@@ -95,7 +95,7 @@ def cobcd(
         for steps in range(inner_iter or MAX_INNER_ITER):
             error = residual(S, Theta, W, Lambda)
             if steps > 0 and error <= INNER_TOL:
-                break
+                break  # this majorant is solved: take a new tangent
             yield Theta, error
             Theta, W, t = gista_step(S, Theta, W, Lambda, t)
 
@@ -145,16 +145,21 @@ def start(S: Array, penalty: str, slope: Slope) -> Array:
     if penalty == "l1":
         return Theta
     correlations = S / np.sqrt(np.outer(variances, variances))
+    # Nearer to singular, the inverse has entries too large to shrink again.
     if eigvalsh(correlations)[0] > np.clip(1 / len(S), 0.018, 0.1):
         return inverse(0.95 * S + 0.05 * np.diag(variances))
 
-    # Two variables of variance v and covariance s hold the edge
-    # w / (v^2 - w^2) where w + phi'(edge) = s. Find the least such s.
+    # Choose the l1 penalty that drops the same edges as phi. Between two
+    # variables of variance v, W_12 = w means |Theta_12| = w / (v^2 - w^2),
+    # which is stationary where S_12 = w + phi'(|Theta_12|). The least such
+    # S_12 is the weakest covariance that can hold an edge.
     v = np.median(variances)
     w = np.linspace(0, 0.95 * v, 500)
     threshold = np.min(w + slope(w / (v**2 - w**2)))
+    # Only mcp can add an edge later, so offer the others more.
     level = threshold if penalty == "mcp" else threshold / 2
     l1_run = cobcd(S, Theta, lambda u: np.full_like(u, level), None)
+    # A rough solution will do.
     return next(iterate for iterate, error in l1_run if error < 3e-3)
 
 
