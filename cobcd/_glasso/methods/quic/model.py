@@ -112,12 +112,11 @@ class NewtonModel:
 
     def _descend_on_support(self, start: Array, accuracy: float) -> Array:
         """Minimise with the signs of `start`, dropping the entries that would change theirs."""
-        free, signs = self._free, np.sign(start)
+        signs = np.sign(start)
         to_beat, gradient = self._value_and_gradient(start)
         x, moves = start, []
         for _ in range(_MAX_FACES):
-            face = (x != 0) | (free.weight == 0) | (free.copies == 1)
-            move = self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
+            move = self._move_on_face(x, signs, gradient, accuracy)
             moves.append(move)
             x = self._projected(x + move, signs)
             value, gradient = self._value_and_gradient(x)
@@ -135,7 +134,7 @@ class NewtonModel:
 
     def _drop_one_by_one(self, x: Array, move: Array, accuracy: float) -> Array:
         """Stop each move where the first entry reaches zero. That descends, however stiff W is."""
-        free, signs = self._free, np.sign(x)
+        signs = np.sign(x)
         for _ in range(_MAX_DROPS):
             crossing = np.flatnonzero(self._projected(x + move, signs) != x + move)
             if not len(crossing):
@@ -143,10 +142,14 @@ class NewtonModel:
             lengths = -x[crossing] / move[crossing]
             x = self._projected(x + lengths.min() * move, signs)
             x[crossing[lengths.argmin()]] = 0.0
-            face = (x != 0) | (free.weight == 0) | (free.copies == 1)
-            gradient = self._value_and_gradient(x)[1]
-            move = self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
+            move = self._move_on_face(x, signs, self._value_and_gradient(x)[1], accuracy)
         return x
+
+    def _move_on_face(self, x: Array, signs: Array, gradient: Array, accuracy: float) -> Array:
+        """Return the move to the model's minimum with these signs, and with the zeros of x."""
+        free = self._free
+        face = (x != 0) | (free.weight == 0) | (free.copies == 1)
+        return self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
 
     def _projected(self, x: Array, signs: Array) -> Array:
         return np.where((x * signs < 0) & (self._free.weight > 0), 0.0, x)
