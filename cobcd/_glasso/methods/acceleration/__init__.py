@@ -11,4 +11,4 @@ plain one. The certificate is always computed with the tangent at the iterate.
 
 from .accelerated import Accelerated
 from .momentum import FLOOR, N_FIELDS, first_trends, follow
-from .newton import has_settled, newton_step
+from .newton import newton_step

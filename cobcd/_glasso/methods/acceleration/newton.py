@@ -7,7 +7,7 @@ what many reweightings would.
 import numpy as np
 
 from cobcd._core.loop import ROUNDING
-from cobcd._linalg import Entries, Iterate, factorise
+from cobcd._linalg import Iterate, factorise
 
 from ..shared.free_set import find_free_set
 from ..shared.orthant_model import OrthantModel
@@ -16,14 +16,6 @@ from ..shared.state import DenseState
 #: A step cuts the residual by this factor, or by its square root if that is less.
 _FORCING = 0.1
 _MAX_HALVINGS = 3
-#: A support has settled once a step has changed less than this share of it.
-_SETTLED = 0.01
-
-
-def has_settled(before: Entries, after: Entries) -> bool:
-    """Tell whether a step has left the support nearly as it was."""
-    n_kept = (before.places_in(after) >= 0).sum()
-    return len(before.values) + len(after.values) - 2 * n_kept <= _SETTLED * len(after.values)
 
 
 def newton_step(state: DenseState) -> bool:

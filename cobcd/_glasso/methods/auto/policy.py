@@ -3,8 +3,9 @@
 import math
 
 from cobcd._core.loop import Halt
+from cobcd._linalg import Entries
 
-from ..acceleration import has_settled, newton_step
+from ..acceleration import newton_step
 from ..dual import Dual
 from ..shared.orthant_model import MOST_DEGREE
 from ..shared.state import DenseState
@@ -22,6 +23,8 @@ _LATE_TRY, _LATE_PERIOD = 3, 2
 #: A first slow step may only have followed the last edges out. Newton's method takes over from it
 #: only if the stationarity is this many times the last change of W.
 _STIFF = 10
+#: A support has settled once a step has changed less than this share of it.
+_SETTLED = 0.01
 
 
 class Auto(Dual):
@@ -63,7 +66,7 @@ class Auto(Dual):
         is_slow = residual * rate > state.tol
         is_thin = 2 * len(after.values) <= (MOST_DEGREE + 2) * after.d
         may_finish = self._has_momentum or state.problem.is_convex
-        if is_slow and is_thin and may_finish and has_settled(before, after):
+        if is_slow and is_thin and may_finish and _has_settled(before, after):
             self._is_finishing, self._was_slow = self._was_slow or self._is_stiff(), True
         return True
 
@@ -87,3 +90,9 @@ class Auto(Dual):
                 break
         self.state.touch()
         return False
+
+
+def _has_settled(before: Entries, after: Entries) -> bool:
+    """Tell whether a step has left the support nearly as it was."""
+    n_kept = (before.places_in(after) >= 0).sum()
+    return len(before.values) + len(after.values) - 2 * n_kept <= _SETTLED * len(after.values)
