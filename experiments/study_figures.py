@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from cobcd._views import VIEWS
+from cobcd._views.gain import METHOD_NAMES
 from cobcd._views.results import Results
 
-NAMES = {"gista": "G-ISTA", "quic": "QUIC", "pglasso": "P-GLasso"}
 _COLUMNS = {
     "iterations": ["iterations per reweighting", "iterations that ran"],
     "nominal": ["iterations per reweighting", "nominal iterations"],
@@ -34,13 +34,13 @@ def draw_figures(results: Results, folder: Path) -> None:
                     [(method, m, against) for against in columns] for m in ("best F1", "best NMSE")
                 ]
                 figure = _panels(results, dataset, rows)
-                figure.suptitle(f"{NAMES.get(method, method)}, {short_name(dataset)}")
+                figure.suptitle(f"{METHOD_NAMES.get(method, method)}, {short_name(dataset)}")
                 name = re.sub(r"[^\w.]+", "_", short_name(dataset).removeprefix("sparsity "))
                 figure.savefig(folder / f"{method}_{name}_{cost}.png", dpi=110)
     rows = [[(method, m, "seconds") for method in methods] for m in ("best F1", "best NMSE")]
     overview = _panels(results, datasets[0], rows)
     for ax, method in zip(overview.axes, methods, strict=False):
-        ax.set(title=NAMES.get(method, method), xlabel="")
+        ax.set(title=METHOD_NAMES.get(method, method), xlabel="")
     for ax in overview.axes[1:]:
         ax.sharex(overview.axes[0])
     overview.suptitle(

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cobcd._views.gain import METHOD_NAMES
 from cobcd._views.results import Results
 from cobcd._views.study import study_table
 
 from .intervals import gain, plus_minus
-from .study_figures import NAMES, short_name
+from .study_figures import short_name
 from .tables import DOCS, publish
 
 TARGET = 1e-4
@@ -78,7 +79,7 @@ def _by_problem_and_method(
 ) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
     for dataset in datasets:
         for method, runs in table[table["dataset"] == dataset].groupby("method"):
-            yield {"problem": short_name(dataset), "method": NAMES[method]}, runs
+            yield {"problem": short_name(dataset), "method": METHOD_NAMES[method]}, runs
 
 
 def _enough(runs: pd.DataFrame) -> float:

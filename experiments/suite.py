@@ -70,10 +70,11 @@ def main() -> None:
     others = [] if options.publish else [scaled_published(local)]
     _replace(file, pd.concat([local, *others], ignore_index=True))
     write_report(file, file.with_suffix(".html"))
-    print(*ranking_lines(Results(read_results(file))), sep="\n")
+    table = read_results(file)
+    print(*ranking_lines(Results(table)), sep="\n")
     if options.publish:
-        write_published(read_results(file), machine())
-        publish_answers(read_results(file))
+        write_published(table, machine())
+        publish_answers(table)
     print(f"\nThe report is in {file.with_suffix('.html')}")
 
 

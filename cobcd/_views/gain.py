@@ -12,7 +12,7 @@ from .text import NONE, counted, show_interval, show_ms, show_ratio
 from .ties import Estimate, estimate, log_seconds, typical
 from .view import Figure, View, solver_style
 
-_METHODS = {"gista": "G-ISTA", "quic": "QUIC", "pglasso": "P-GLasso"}
+METHOD_NAMES = {"gista": "G-ISTA", "quic": "QUIC", "pglasso": "P-GLasso"}
 _PLAIN = "CO-BCD"
 
 
@@ -58,14 +58,14 @@ def gains(results: Results, target: float, subset: str = "non-convex") -> list[G
     seconds = by_problem(runs, "time")
     for solver in solvers.index if len(runs) else []:
         method, variant = solvers.loc[solver, ["method", "variant"]]
-        name = _METHODS.get(method, method)
+        name = METHOD_NAMES.get(method, method)
         if ((solvers["method"] == method) & (solvers["variant"] == variant)).sum() > 1:
             name += solver.removeprefix(f"{method}-{variant}")
         for baseline, how in _baselines(results, solver).items():
             pair = seconds[[baseline, solver]]
             if len(both := pair.dropna()):
                 found.append(Gain(solver, name, how, both, tuple(pair.isna().sum())))
-    order = [*_METHODS, *solvers["method"]]
+    order = [*METHOD_NAMES, *solvers["method"]]
 
     def place(gain: Gain) -> tuple[int, bool]:
         return order.index(solvers.loc[gain.solver, "method"]), gain.is_acceleration

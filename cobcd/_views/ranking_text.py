@@ -5,10 +5,11 @@ import sys
 from . import VIEWS
 from .depth import has_gaps
 from .kinds import KINDS
+from .recovery import recovery_answer
 from .results import Results
 from .runs import runs_on
 from .text import aligned
-from .verdict import depth_answer, recovery_answer, remarks, speed_answer
+from .verdict import depth_answer, remarks, speed_answer
 from .view import Figure
 
 

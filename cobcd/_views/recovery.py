@@ -109,7 +109,7 @@ def _pair(f1: float, nmse: float) -> str:
     return show(f1, ".2f") if pd.isna(f1) else f"{f1:.2f}/{show(nmse, '.2g')}"
 
 
-def whose_graphs_are_truest(results: Results, choice: str) -> str:
+def recovery_answer(results: Results, choice: str) -> str:
     if (ranking := by_recovery(results, choice)).empty:
         return NO_TRUTH
     best, names = ranking.iloc[0], leaders(ranking)

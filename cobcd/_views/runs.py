@@ -26,19 +26,16 @@ def first_points(runs: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
     return runs[RUN].merge(first, on=RUN, how="left").set_axis(runs.index)
 
 
-def with_absent(finals: pd.DataFrame, results: Results) -> pd.DataFrame:
+@lru_cache(maxsize=2)
+def _all_runs(results: Results) -> pd.DataFrame:
     """Add a row for each solver that left no result on a problem: "error" or "skipped"."""
+    finals = results.finals
     solvers = pd.DataFrame({"solver": results.solver_names})
     runs = finals[[*PROBLEM, "kind"]].drop_duplicates().merge(solvers, how="cross")
     runs = runs.merge(finals.drop(columns="kind"), on=RUN, how="left")
     raised = runs[[*results.failures]].merge(results.failures, how="left", indicator=True)
     absence = pd.Series(np.where(raised["_merge"] == "both", "error", "skipped"))
     return runs.assign(ending=runs["ending"].fillna(absence))
-
-
-@lru_cache(maxsize=2)
-def _all_runs(results: Results) -> pd.DataFrame:
-    return with_absent(results.finals, results)
 
 
 def runs_on(results: Results, subset: str = "all") -> pd.DataFrame:

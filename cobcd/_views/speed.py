@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .kinds import subsets_of, without_l0
+from .kinds import subsets_of, within, without_l0
 from .results import Results
 from .runs import by_problem, count_problems, first_points, runs_on, timely_points
 from .text import counted, listed, show_gap, show_interval, show_ms, show_ratio
@@ -21,10 +21,14 @@ _SAME_TIME = math.log(1.1)
 _LIMITS = ("out of time", "max_reweights", "max_runs", "converged")
 
 
-@lru_cache(maxsize=16)
 def stationary_runs(results: Results, subset: str, target: float) -> pd.DataFrame:
     """Add each run's `outcome`. Its `time` and `gap` become those of its first such point."""
-    runs, points = runs_on(results, subset), timely_points(results)
+    return within(_stationary_runs(results, target), subset)
+
+
+@lru_cache(maxsize=8)
+def _stationary_runs(results: Results, target: float) -> pd.DataFrame:
+    runs, points = runs_on(results), timely_points(results)
     points = points[(points["stationarity"] <= target) & (points["runs_off"] != 1)]
     # With l1 there is one critical point, however few its edges.
     first = first_points(runs, points[~points["is_trivial"] | (points["kind"] == "l1")])

@@ -1,9 +1,8 @@
-"""The three answers in a few sentences, and what a reader must know beside them."""
+"""The answers on speed and depth in a few sentences, and what a reader must know beside them."""
 
 from .best_points import claims
 from .depth import has_gaps, who_ends_lowest
 from .gain import what_cobcd_gains
-from .recovery import whose_graphs_are_truest
 from .results import Results
 from .speed import who_is_fastest
 
@@ -16,10 +15,6 @@ def speed_answer(results: Results, subset: str, target: str) -> str:
 def depth_answer(results: Results, subset: str) -> str:
     legend = " A gap is 1 at the empty graph, and 0 at the lowest known point."
     return who_ends_lowest(results, subset) + legend * has_gaps(results, subset)
-
-
-def recovery_answer(results: Results, subset: str) -> str:
-    return whose_graphs_are_truest(results, subset)
 
 
 def remarks(results: Results) -> list[str]:

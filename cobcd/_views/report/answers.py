@@ -5,10 +5,10 @@ from typing import Any
 
 from .. import VIEWS
 from ..depth import has_gaps
-from ..recovery import best_on_paths
+from ..recovery import best_on_paths, recovery_answer
 from ..results import Results
 from ..speed import speed_subsets
-from ..verdict import depth_answer, recovery_answer, remarks, speed_answer
+from ..verdict import depth_answer, remarks, speed_answer
 from ..view import Figure
 
 #: The menus' names, and a list of {"choice", "figure"}. A menu offers only what is listed.
