@@ -27,39 +27,40 @@ from .regressions import Regressions
 
 _MAX_INTAKES = 30
 #: Why a column was not updated.
-NO_ROOM, INDEFINITE, CLASH = -1, -2, -3
+NO_ROOM, INDEFINITE = -1, -2
 
 
 class DualSweep(NamedTuple):
     """Pointers to what all the columns of a sweep share, and its settings."""
 
-    S: Pointer
-    Lambda: Pointer
-    W: Pointer
+    S: Pointer  # (d, d)
+    Lambda: Pointer  # (d, d)
+    W: Pointer  # (d, stride)
     stride: int
-    recent: Pointer  # see `mirroring`
+    # The fields of `Regressions`. Rows of `members` and `beta` are `width` apart.
     counts: Pointer
     members: Pointer
     beta: Pointer
     width: int
     diagonal: Pointer
     staleness: Pointer
-    #: Marks the columns that are being updated side by side.
-    is_busy: Pointer
+    #: The accuracy of each column's lasso, free of units.
     tol: float
+    #: The share of its Schur complement that a column keeps at least.
     floor: float
+    #: A row of W moves this many times the way to its optimum.
     relaxation: float
 
 
 @helper
 def open_sweep(
-    S: Array, Lambda: Array, W: Array, recent: Pointer, fitted: Regressions, is_busy: Pointer,
-    tol: float, floor: float, relaxation: float,
+    S: Array, Lambda: Array, W: Array, fitted: Regressions, tol: float, floor: float,
+    relaxation: float,
 ) -> DualSweep:  # fmt: skip
     return DualSweep(
-        at(S, 0), at(Lambda, 0), at(W, 0), W.shape[1], recent, at(fitted.counts, 0),
+        at(S, 0), at(Lambda, 0), at(W, 0), W.shape[1], at(fitted.counts, 0),
         at(fitted.members, 0), at(fitted.beta, 0), fitted.beta.shape[1], at(fitted.diagonal, 0),
-        at(fitted.staleness, 0), is_busy, tol, floor, relaxation,
+        at(fitted.staleness, 0), tol, floor, relaxation,
     )  # fmt: skip
 
 
@@ -73,10 +74,7 @@ def _solve_column(sweep: DualSweep, work: WorkingSet, k: int, j: int) -> int:
     for _ in range(_MAX_INTAKES):
         if size > work.capacity:
             return NO_ROOM
-        for a in range(size):
-            if sweep.is_busy[work.members[a]]:
-                return CLASH
-        refresh_rows(W, stride, work.members, size, sweep.recent)
+        refresh_rows(W, stride, work.members, size, work.recent)
         gather_rows(work.block, W, stride, work.members, size, work.members, size)
         gather_column(work, size, j, s, weights)
         if not solve_block(work, size, tol):
@@ -97,7 +95,7 @@ def update_column(sweep: DualSweep, work: WorkingSet, j: int) -> float:
     row, unit, k = at(sweep.W, j * sweep.stride), work.unit, index(sweep.counts[j])
     for a in range(k):
         work.members[a], work.beta[a] = members[a], beta[a]
-    refresh_rows(sweep.W, sweep.stride, at(work.counting, j), index(1), sweep.recent)
+    refresh_rows(sweep.W, sweep.stride, at(work.counting, j), index(1), work.recent)
     k = _solve_column(sweep, work, k, j)
     if k < 0:
         return float(k)

@@ -24,10 +24,10 @@ from cobcd._linalg import Entries, Iterate
 
 from ...problem import DenseProblem
 from ...problem.dense import largest_residual, linear_sums
-from .panels import Panel, make_panel, sweep_columns
 from .progress import next_relaxation
 from .regressions import Regressions, empty_regressions, read_entries
 from .step import FIRST_CHANGE, FORCING
+from .sweeps import sweep_columns
 from .variable import WarmStart
 
 MAX_SIZE = 128
@@ -64,14 +64,13 @@ class CompiledPath:
         d, last, previous = self._problem.d, start, alphas[0]
         warm = WarmStart(self._problem, start, previous * self._factors)
         W, fitted = warm.matrix(warm.feasible_share(), may_be_single=False), empty_regressions(d, d)
-        size, panel = _SMALL_BATCH if d <= _SMALL_SIZE else _BATCH, make_panel(d)
+        size = _SMALL_BATCH if d <= _SMALL_SIZE else _BATCH
         for first in range(0, len(alphas), size):
             batch = np.array([previous, *alphas[first : first + size]])
             out = _solutions_after(last, len(batch))
             n_solved = _solve_path(
                 self._problem.S, self._factors, self._problem.unit, batch, self._tol,
-                self._max_sweeps, W, fitted, self._buffers, panel, np.empty((d, d)), self._work,
-                out,
+                self._max_sweeps, W, fitted, self._buffers, np.empty((d, d)), self._work, out,
             )  # fmt: skip
             for m, n in enumerate(out.counts[1:n_solved].tolist(), 1):
                 entries = Entries(out.rows[m, :n], out.cols[m, :n], out.values[m, :n])
@@ -123,8 +122,7 @@ def _invert_entries(entries: Entries, Theta: Array, work: Array, W: Array) -> fl
 @kernel
 def _solve_path(
     S: Array, factors: Array, unit: Array, alphas: Array, tol: float, max_sweeps: int, W: Array,
-    fitted: Regressions, buffers: Buffers, panel: Panel, Lambda: Array, work: Array,
-    out: _Solutions,
+    fitted: Regressions, buffers: Buffers, Lambda: Array, work: Array, out: _Solutions,
 ) -> int:  # fmt: skip
     """Solve at `alphas[1:]`, with W feasible for `alphas[0]`; return the first that fails."""
     keep_loops_plain()
@@ -143,7 +141,7 @@ def _solve_path(
         for n_sweeps in range(1, max_sweeps + 1):
             last_change = change
             _, change, _, schur = sweep_columns(
-                S, Lambda, W, fitted, buffers, panel, index(0), FORCING * scale, 0.0, relaxation
+                S, Lambda, W, fitted, buffers, index(0), FORCING * scale, 0.0, relaxation
             )
             if not change < np.inf:
                 break

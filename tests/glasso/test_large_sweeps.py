@@ -1,4 +1,4 @@
-"""Sweeps of a large W, in panels and in threads."""
+"""Sweeps of a W so large that its columns follow its rows only in batches."""
 
 import numpy as np
 import pytest
@@ -8,11 +8,10 @@ import cobcd
 from cobcd._core.loop import Deadline
 from cobcd._glasso import make_problem
 from cobcd._glasso.methods.dual import sweeps
-from cobcd._glasso.methods.dual.panels import PANELLED_SIZE
 from cobcd._glasso.methods.dual.variable import WarmStart
 from cobcd._linalg import dense_entries, factorise
 
-D = PANELLED_SIZE + 9
+D = 521
 
 
 def modules(is_shuffled):
@@ -24,16 +23,12 @@ def modules(is_shuffled):
 
 @pytest.mark.parametrize("is_shuffled", [False, True])
 @pytest.mark.parametrize("penalty, alpha", [("l1", 0.06), ("log", 0.03), ("mcp", 0.35)])
-def test_any_number_of_threads_gives_the_same_bits(penalty, alpha, is_shuffled, monkeypatch):
-    S, results = modules(is_shuffled), []
-    for n_threads in (1, 2):
-        monkeypatch.setattr(sweeps, "available_threads", lambda count=n_threads: count)
-        results.append(cobcd.solve(S, alpha, penalty, tol=1e-4))
-    ref.assert_solved(results[0], S, alpha, penalty, tol=1e-4)
-    np.testing.assert_array_equal(results[0].precision, results[1].precision)
+def test_modules_around_a_hub_are_solved(penalty, alpha, is_shuffled):
+    S = modules(is_shuffled)
+    ref.assert_solved(cobcd.solve(S, alpha, penalty, tol=1e-4), S, alpha, penalty, tol=1e-4)
 
 
-def test_a_sweep_in_panels_is_one_column_after_another():
+def test_a_sweep_is_one_column_after_another():
     result = cobcd.solve(modules(True), 0.35, tol=1e-9)
     S, Theta = result.covariance, result.precision
     problem = make_problem(S, 0.35)
@@ -50,12 +45,3 @@ def test_a_sweep_in_panels_is_one_column_after_another():
         expected[j] = expected[:, j] = row
     sweeps.DualSweeps(problem, W, start.entries).sweep(Lambda, 1e-13, 1.0, Deadline())
     np.testing.assert_allclose(W[:, :D], expected, atol=1e-9)
-
-
-@pytest.mark.parametrize("cost_of_help", [0.6, 1.4])
-def test_other_threads_are_used_only_while_they_help(cost_of_help):
-    trial, n_helped = sweeps._ThreadTrial(), 0
-    for _ in range(100):
-        n_helped += trial.is_helped
-        trial.note(cost_of_help if trial.is_helped else 1.0)
-    assert n_helped > 88 if cost_of_help < 1 else n_helped < 12
