@@ -14,6 +14,7 @@ import numpy as np
 from cobcd._core.checks import Array
 from cobcd._kernels.blocks import invert, solve_upper
 from cobcd._kernels.jit import helper, inner, kernel
+from cobcd._kernels.kronecker import kronecker_block
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.vectors import Indices, add_rows, aligned_zeros, dot, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
@@ -206,24 +207,25 @@ def _newton_step(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> flo
     p, q, x, tangent, gradient = trial.p, trial.q, trial.x, trial.tangent, trial.gradient
     H, width = trial.hessian, padded(m)
     fill(H, 0.0, m * width)
+    kronecker_block(H, width, trial.V, padded(n), p, q, m)
     for e in range(m):
         i, j = index(trial.B[p[e]]), index(trial.B[q[e]])
-        left, right = at(trial.V, p[e] * padded(n)), at(trial.V, q[e] * padded(n))
-        copies, weight = 1.0 + (i != j), look_up(workspace.prices, i, j, tangent[e])[1]
-        slope = workspace.S[i * workspace.d + j] - left[q[e]] + math.copysign(weight, tangent[e])
-        gradient[e] = copies * slope
-        for f in range(e, m):
-            crossed = left[q[f]] * right[p[f]] * (p[f] != q[f])
-            H[e * width + f] = copies * (left[p[f]] * right[q[f]] + crossed)
+        weight = math.copysign(look_up(workspace.prices, i, j, tangent[e])[1], tangent[e])
+        gradient[e] = workspace.S[i * workspace.d + j] - trial.V[p[e] * padded(n) + q[e]] + weight
     for e in range(m):
-        if tangent[e] == 0.0:  # its step is known, so it moves to the right side
+        if tangent[e] == 0.0:  # this edge's step is known, so it moves to the right side
             for f in range(m):
                 place = min(e, f) * width + max(e, f)
                 gradient[f], H[place] = gradient[f] - H[place] * x[e], 0.0
             H[e * width + e], gradient[e] = 1.0, x[e]
     for e in range(m):
         trial.step[e] = -gradient[e]
-    return -0.5 * dot(gradient, trial.step, m) if solve_upper(H, m, trial.step) else math.nan
+    if not solve_upper(H, m, trial.step):
+        return math.nan
+    promised = -dot(gradient, trial.step, m)
+    for e in range(m):
+        trial.step[e] *= 1 + (p[e] == q[e])  # see `kronecker`
+    return promised
 
 
 @inner

@@ -17,6 +17,7 @@ from cobcd._kernels.lanes import at
 from cobcd._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
 from cobcd._linalg import Iterate
 
+from ..shared.conjugate_gradients import conjugate_gradients
 from ..shared.free_set import FreeSet
 from ..shared.sandwich import Sandwich
 from ..shared.single import SINGLE_RESOLUTION, fits_range
@@ -175,25 +176,22 @@ class NewtonModel:
     def _conjugate_gradients(
         self, target: Array, face: NDArray[np.bool_], tol: float, max_steps: int
     ) -> tuple[Array, bool]:
-        free = self._free
-        move, direction, residual = np.zeros(len(face)), np.zeros(len(face)), target * face
-        previous = 1.0
-        for _ in range(max_steps):
+        """Return the move, and whether it has reached `tol`."""
+        move, residual = np.zeros(len(face)), target * face
+
+        def hessian(direction: Array) -> Array:
             self._deadline.check()
             self._budget -= 1
-            preconditioned = self._sandwich(self._Theta, residual) * face
-            size = free.inner(residual, preconditioned)
-            direction = preconditioned + size / previous * direction
-            curved = self._sandwich(self._iterate.W, direction) * face
-            curvature = free.inner(direction, curved)
-            if not (curvature > 0 and size > 0):
-                break
-            move += size / curvature * direction
-            residual -= size / curvature * curved
-            previous = size
-            if np.abs(residual * self._units).max() <= 0.5 * tol:
-                return move, True
-        return move, False
+            return self._sandwich(self._iterate.W, direction) * face
+
+        def is_small() -> bool:
+            return bool(np.abs(residual * self._units).max() <= 0.5 * tol)
+
+        conjugate_gradients(
+            self._free, hessian, lambda r: self._sandwich(self._Theta, r) * face, move, residual,
+            lambda _: bool(move.any()) and is_small(), max_steps,
+        )  # fmt: skip
+        return move, is_small()
 
 
 def _relaxation(n_sweeps: int) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from cobcd._core.checks import Array
 from cobcd._kernels.blocks import invert
 from cobcd._kernels.jit import kernel
+from cobcd._kernels.kronecker import kronecker_block
 from cobcd._kernels.lanes import at, keep_loops_plain
 from cobcd._kernels.vectors import Indices, add_rows, fill, padded
 from cobcd._linalg import Entries
@@ -55,14 +56,13 @@ class Neighbourhoods:
         self._blocks = _Blocks(sizes, members, inverses, 1 / (scales + W[rows, cols] ** 2))
         self._scratch, self._counting = np.empty(2 * _LARGEST), np.arange(_LARGEST, dtype=np.int32)
         self._doubled = np.where(rows == cols, 2.0, 1.0)
-        _invert_blocks(Theta, W, self._blocks, self._scratch)
+        _invert_blocks(Theta, W, self._blocks, self._scratch, np.empty(2 * _LARGEST, np.int32))
 
     def __call__(self, target: Array) -> Array:
         """Return about the Δ for which WΔW is `target` on the entries."""
         out = self._blocks.alone * target
         _add_solutions(self._blocks, target, self._scratch, self._counting, out)
-        # The blocks count every entry in both triangles, so a diagonal one comes out halved.
-        return out * self._doubled
+        return out * self._doubled  # see `kronecker`
 
 
 @kernel
@@ -80,18 +80,19 @@ def _choose(links: _Links, taken_by: np.ndarray, sizes: np.ndarray, members: Ind
 
 
 @kernel
-def _invert_blocks(Theta: Entries, W: Array, blocks: _Blocks, pivots: Array) -> None:
+def _invert_blocks(Theta: Entries, W: Array, blocks: _Blocks, pivots: Array, ends: Indices) -> None:
+    """Fill `blocks.inverses`. `pivots` and `ends` are room for 2 · _LARGEST numbers each."""
     keep_loops_plain()
-    block = at(blocks.inverses, 0)
+    block, rows, cols = at(blocks.inverses, 0), at(ends, 0), at(ends, _LARGEST)
     for j in range(len(W)):
         k, members = blocks.sizes[j], blocks.members[j]
         width = padded(k)
         for a in range(k):
-            first, second = at(W[Theta.rows[members[a]]], 0), at(W[Theta.cols[members[a]]], 0)
-            for b in range(a + 1):
-                m, n = Theta.rows[members[b]], Theta.cols[members[b]]
-                value = first[m] * second[n] + first[n] * second[m]
-                block[a * width + b] = block[b * width + a] = value
+            rows[a], cols[a] = Theta.rows[members[a]], Theta.cols[members[a]]
+        kronecker_block(block, width, at(W, 0), len(W), rows, cols, k)
+        for a in range(k):
+            for b in range(a):
+                block[a * width + b] = block[b * width + a]
         if invert(block, k, at(pivots, 0)):
             for a in range(k):
                 blocks.alone[members[a]] = 0.0

@@ -10,6 +10,7 @@ import numpy as np
 from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
 
+from .conjugate_gradients import conjugate_gradients
 from .free_set import FreeSet
 from .neighbourhoods import Neighbourhoods
 from .sandwich import Sandwich
@@ -54,24 +55,26 @@ class OrthantModel:
 
     def _descend(self, x: Array, residual: Array, face: np.ndarray, goal: float) -> None:
         """Move x on the face, by preconditioned conjugate gradients."""
-        free = self._free
-        precondition = Neighbourhoods(free.entries(free.theta).select(face), self._W)
-        direction, solved, sizes = np.zeros(len(x)), np.zeros(len(x)), []
-        for count in range(_MAX_PRODUCTS):
-            solved[face] = precondition(residual[face])
-            sizes.append(free.inner(residual, solved))
+        free, sizes = self._free, []
+        blocks = Neighbourhoods(free.entries(free.theta).select(face), self._W)
+
+        def precondition(target: Array) -> Array:
+            solved = np.zeros(len(x))
+            solved[face] = blocks(target[face])
+            return solved
+
+        def is_done(size: float) -> bool:
+            sizes.append(size)
             is_small = np.abs(residual * self._units).max() <= goal
-            if sizes[-1] <= _EARLY**2 * sizes[0] and (is_small or self._crossed(x).any()):
-                return
-            direction = solved + (sizes[-1] / sizes[-2] * direction if count else 0.0)
-            curved = self._curved(direction) * face
-            if not (curvature := free.inner(direction, curved)) > 0:
-                convex = free.inner(direction, curved - self._bends * direction)
-                if convex > 0:
-                    x += self._reach(x, direction, sizes[-1] / convex) * direction
-                return
-            x += sizes[-1] / curvature * direction
-            residual -= sizes[-1] / curvature * curved
+            return size <= _EARLY**2 * sizes[0] and bool(is_small or self._crossed(x).any())
+
+        if concave := conjugate_gradients(
+            free, lambda v: self._curved(v) * face, precondition, x, residual, is_done,
+            _MAX_PRODUCTS,
+        ):  # fmt: skip
+            direction, size = concave
+            if (curvature := free.inner(direction, self._sandwich(self._W, direction))) > 0:
+                x += self._reach(x, direction, size / curvature) * direction
 
     def _reach(self, x: Array, direction: Array, least: float) -> float:
         """Return the length that takes the first entry just past zero, within bounds."""
