@@ -33,8 +33,7 @@ def warm_up(method: str) -> None:
         solve(S[:9, :9], 0.2, "mcp", method=method, tol=1e-3, accelerate=True)
     if method in ("auto", "dual", "quic", "quic-damped"):
         # Easy problems reach neither the dual's fall-back nor the Newton model's.
-        for size in (d, 20):  # in float32 and in float64
-            solve(S[:size, :size], 0.2, method="quic", tol=1e-3)
+        solve(S[:20, :20], 0.2, method="quic", tol=1e-3)
         solve(S[:9, :9], 0.2, "mcp", method="dual", init="l1")  # in float64, from a sparse Θ
         solve(S[:9, :9], 0.2)  # compiled whole
         problem = make_problem(S, 0.2)

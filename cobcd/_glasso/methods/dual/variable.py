@@ -1,7 +1,7 @@
 """The sweeps' W: its first value, and the precision in which it is stored.
 
 A large W is read from slow memory, so float32 saves time while the sweeps are far from their
-end.
+end. They only propose a Θ, which is judged in float64.
 """
 
 import numpy as np
@@ -12,14 +12,17 @@ from cobcd._kernels.vectors import aligned_zeros, from_bits, to_bits
 from cobcd._linalg import Iterate
 
 from ...problem import DenseProblem
-from ..shared.single import SINGLE_RESOLUTION, fits_range
 
 _SINGLE_SIZE = 192
+#: float32 resolves such changes of W, times its smallest Schur complement.
+_SINGLE_RESOLUTION = 3e-7
+#: It holds the products of variances within this factor of 1.
+_SINGLE_RANGE = 1e9
 
 
 def fits_single(change: float, schur: float) -> bool:
     """Tell whether float32 can follow changes of this size, this near to singular."""
-    return min(change, 0.03 * schur) * schur > SINGLE_RESOLUTION
+    return min(change, 0.03 * schur) * schur > _SINGLE_RESOLUTION
 
 
 def in_double(W: Array) -> Array:
@@ -48,7 +51,8 @@ class WarmStart:
     def matrix(self, share: float, may_be_single: bool) -> Array:
         """Return S plus a `share` of W - S off the diagonal, in padded rows."""
         problem, d = self._problem, self._problem.d
-        is_single = may_be_single and d >= _SINGLE_SIZE and fits_range(self._diagonal)
+        extreme = max(self._diagonal.max(), 1 / self._diagonal.min())
+        is_single = may_be_single and d >= _SINGLE_SIZE and extreme < _SINGLE_RANGE
         W = aligned_zeros(d, d, np.float32 if is_single else np.float64)
         _blend(self._W, self._scale, problem.S, share, self._diagonal, W)
         return W

@@ -20,13 +20,12 @@ from cobcd._linalg import Iterate
 from ..shared.conjugate_gradients import conjugate_gradients
 from ..shared.free_set import FreeSet
 from ..shared.sandwich import Sandwich
-from ..shared.single import SINGLE_RESOLUTION, fits_range
 from .face_solver import most_unknowns, solve_on_face
 from .sweeps import NewtonSweeps
 
 _MAX_SWEEPS = 12
 #: From this size on the other ways cost far more than sweeps. So sweeps go on for longer, skip
-#: settled columns, are over-relaxed after the first few, and read W in float32 where that will do.
+#: settled columns, and are over-relaxed after the first few.
 _LARGE_SIZE, _MAX_LARGE_SWEEPS = 256, 300
 _PLAIN_SWEEPS, _MOST_RELAXATION = 3, 1.85
 #: A column is solved to this share of the accuracy that the sweeps are after.
@@ -59,13 +58,8 @@ class NewtonModel:
 
     def _by_sweeps(self, accuracy: float) -> tuple[Array, bool]:
         """Return the best point that was checked, and whether it is accurate enough."""
-        free = self._free
-        is_large, W = len(self._unit) >= _LARGE_SIZE, self._iterate.W
-        inflation = float((free.theta[free.copies == 1] * W.diagonal()).max())
-        is_single = (
-            is_large and accuracy > SINGLE_RESOLUTION * inflation and fits_range(W.diagonal())
-        )
-        sweeps = NewtonSweeps(free, W.astype(np.float32) if is_single else W, self._unit)
+        free, is_large = self._free, len(self._unit) >= _LARGE_SIZE
+        sweeps = NewtonSweeps(free, self._iterate.W, self._unit)
         best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
         for count in range(_MAX_LARGE_SWEEPS if is_large else _MAX_SWEEPS):
             if not is_large:

@@ -54,12 +54,12 @@ class Columns(NamedTuple):
 
 
 class NewtonSweeps:
-    def __init__(self, free: FreeSet, W: np.ndarray, unit: Array) -> None:
+    def __init__(self, free: FreeSet, W: Array, unit: Array) -> None:
         d, n_off = len(W), 2 * (len(free.theta) - len(W))
         self._free, self._W = free, W
         rows, places = np.empty((2, n_off), np.int32)
         self._columns = Columns(np.zeros(d + 1, np.intp), rows, places, np.empty(d, np.int32))
-        self._Delta, self._vectors = aligned_zeros(d, d, W.dtype), aligned_zeros(4, d)
+        self._Delta, self._vectors = aligned_zeros(d, d), aligned_zeros(4, d)
         self._buffers = make_buffers(unit)
         self._x = free.theta.copy()
         _set_up(free, self._columns, self._Delta)
