@@ -9,7 +9,6 @@ from .._core.checks import Array, check_choice
 from .._core.loop import Deadline
 from .._core.penalties import can_reweight, slope_at_zero
 from .._linalg import Iterate, check_memory
-from .methods.dual.compiled_path import MAX_SIZE, CompiledPath
 from .problem import DenseProblem, Terms
 from .problem.closed_starts import dense_start, diagonal_start, given_start, unpenalised_optimum
 from .problem.runaway import NoMinimumError
@@ -73,8 +72,6 @@ class Starts:
 
     def __init__(self, problem: DenseProblem, init: Init = "auto") -> None:
         self._init, self.rules = init, StartRules(problem, init)
-        #: The last l1 start and its alpha. The lenient one is the same over a range of alphas.
-        self._known: dict[float, Iterate] = {}
 
     def __call__(self, problem: DenseProblem, deadline: Deadline) -> Iterate:
         given = None if isinstance(self._init, str) else given_start(problem, self._init)
@@ -84,16 +81,7 @@ class Starts:
             return _dense(problem)
         start = given
         for stage, options in self.rules.stages(problem):
-            is_plain_l1 = stage.is_convex and stage.weights is None
-            if is_plain_l1 and (known := self._known.get(stage.penalty.alpha)):
-                start = known.without_inverse()
-                continue
             start = start or diagonal_start(stage)
-            if stage.d <= MAX_SIZE and stage.is_convex and not stage.has_free_edges():
-                solved = CompiledPath(stage, options.tol).solve([stage.penalty.alpha], start)
-                if (found := next(solved, None)) is not None:
-                    start = found[0]
-                    continue
             try:
                 run = Run(stage, start.without_inverse(), options, deadline)
                 run.loop.run()
@@ -102,8 +90,6 @@ class Starts:
                     raise
                 return _dense(problem)
             start = run.descent.iterate()
-            if is_plain_l1 and run.loop.converged:
-                self._known = {stage.penalty.alpha: start.without_inverse()}
             if not run.loop.converged and deadline.has_passed and zeros_absorb(problem):
                 return _dense(problem)  # a start that was cut short would pass for a critical point
         return start or diagonal_start(problem)

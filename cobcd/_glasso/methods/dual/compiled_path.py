@@ -30,7 +30,8 @@ from .step import FIRST_CHANGE, FORCING
 from .sweeps import sweep_columns
 from .variable import WarmStart
 
-MAX_SIZE = 128
+#: Up to this size a selector gains 1.4 to 3×. At 128 it gains nothing.
+MAX_SIZE = 100
 #: Alphas for one call. A selector may stop early, and beyond this size a wasted alpha costs more
 #: than many calls.
 _SMALL_SIZE, _SMALL_BATCH, _BATCH = 64, 25, 2
