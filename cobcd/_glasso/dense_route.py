@@ -22,8 +22,10 @@ Callback = Callable[[Any], object]
 
 
 class DenseRoute:
+    """Solves the problems that differ from the one it is made with only in their alpha."""
+
     def __init__(self, problem: DenseProblem, init: Init, options: Options) -> None:
-        self._problem, self._options, self._starts = problem, options, Starts(problem, init)
+        self._options, self._starts = options, Starts(problem, init)
         plain = Options(
             tol=options.tol, max_iter=options.max_iter, search=options.search,
             accelerate=options.accelerate,
@@ -33,17 +35,16 @@ class DenseRoute:
         is_compiled = is_default and problem.d <= MAX_SIZE and not problem.has_free_edges()
         self._may_compile = is_compiled and isinstance(problem.penalty, L1)
 
-    def expect(self, alpha: float, n_kept: int = 0) -> None:
-        """Prepare for alphas down to this one, and raise if `n_kept` results cannot fit."""
-        check_memory(self._problem.d, 2 * n_kept + arrays_needed(self._problem, self._options))
+    def expect(self, problem: DenseProblem, n_kept: int = 0) -> None:
+        """Prepare for alphas down to this problem's, and raise if `n_kept` results cannot fit."""
+        check_memory(problem.d, 2 * n_kept + arrays_needed(problem, self._options))
 
     def solve(
-        self, alpha: float, deadline: Deadline, warm: Iterate | None = None,
+        self, problem: DenseProblem, deadline: Deadline, warm: Iterate | None = None,
         callback: Callback | None = None, progress: bool = False,
     ) -> Solution:  # fmt: skip
         """Run to the end. `warm` is another alpha's l1 solution, which replaces the start."""
-        problem = self._problem.with_alpha(alpha)
-        compiled = next(self.compiled_path([alpha], warm, deadline), None)
+        compiled = next(self.compiled_path(problem, [], warm, deadline), None)
         if compiled is not None and callback is None:
             return compiled
         with blas_threads_for(problem.d), Progress(progress, None, "steps") as bar:
@@ -68,19 +69,17 @@ class DenseRoute:
             return solution
         return _ending_at(compiled, solution.result)
 
-    def unsolved(self, alpha: float) -> Solution:
+    def unsolved(self, problem: DenseProblem) -> Solution:
         """Return the diagonal start, to stand in for a solution that is not to be had."""
-        problem = self._problem.with_alpha(alpha)
         return Run(problem, diagonal_start(problem), self._options, Deadline()).solution()
 
     def compiled_path(
-        self, alphas: list[float], warm: Iterate | None, deadline: Deadline
+        self, first: DenseProblem, later: list[float], warm: Iterate | None, deadline: Deadline
     ) -> Iterator[Solution]:
-        """Yield solutions for the first of these falling alphas, if that beats a run for each."""
-        alphas = [alpha for alpha in alphas if alpha > 0]
+        """Yield the solution of `first` and at some `later` alphas, if that beats a run for each."""
+        alphas = [alpha for alpha in (first.penalty.alpha, *later) if alpha > 0]
         if not (self._may_compile and alphas) or deadline.has_passed:
             return
-        first = self._problem.with_alpha(alphas[0])
         path = CompiledPath(first, self._options.tol, self._options.max_iter)
         solved = path.solve(alphas, warm or diagonal_start(first))
         for alpha, (iterate, Theta, figures) in zip(alphas, solved, strict=False):

@@ -111,28 +111,32 @@ class PathSolver:
     ) -> None:
         self.problem, self._max_time = problem, max_time
         self._route = route_for(problem, init, options)
-        self.expect = self._route.expect
         #: Whether `solve_at` may be called for any alphas, in any threads.
         self.is_unordered = isinstance(problem, DenseProblem) and not problem.is_convex
         self._solved: dict[float, Iterate] = {}
+
+    def expect(self, alpha: float, n_kept: int = 0) -> None:
+        """Prepare for alphas down to this one, and raise if `n_kept` results cannot fit."""
+        self._route.expect(self.problem.with_alpha(alpha), n_kept)
 
     def solve(self, alphas: Array, within: Deadline | None = None) -> Iterator[Solution]:
         """Yield a solution for each distinct alpha, from large to small."""
         left = sorted(set(alphas.tolist()), reverse=True)
         self.expect(left[-1])
         deadline = Deadline(self._max_time, within)
-        for solution in self._route.compiled_path(left, self._warm_start(left[0]), deadline):
+        first, warm = self.problem.with_alpha(left[0]), self._warm_start(left[0])
+        for solution in self._route.compiled_path(first, left[1:], warm, deadline):
             left = left[1:]
             yield self._remembered(solution)
         for alpha in left:
             yield self._remembered(self.solve_at(alpha, within))
 
     def solve_at(self, alpha: float, within: Deadline | None = None) -> Solution:
-        deadline = Deadline(self._max_time, within)
+        problem, deadline = self.problem.with_alpha(alpha), Deadline(self._max_time, within)
         try:
-            return self._route.solve(alpha, deadline, self._warm_start(alpha))
+            return self._route.solve(problem, deadline, self._warm_start(alpha))
         except (NoMinimumError, TooLargeError) as error:
-            result, iterate = self._route.unsolved(alpha)
+            result, iterate = self._route.unsolved(problem)
             return Solution(replace(result, converged=False, message=str(error)), iterate)
 
     def _remembered(self, solution: Solution) -> Solution:

@@ -24,5 +24,6 @@ def make_any_problem(
     return make_wide_problem(gram, alpha, penalty, eps, penalize_diagonal, weights)
 
 
-def route_for(problem: Any, init: Init, options: Options) -> DenseRoute | WideRoute:
+def route_for(problem: Any, init: Init, options: Options) -> Any:
+    """Return a `DenseRoute` or a `WideRoute`, whichever takes this kind of problem."""
     return (WideRoute if isinstance(problem, WideProblem) else DenseRoute)(problem, init, options)

@@ -120,5 +120,5 @@ def solve_problem(
 ) -> Result:
     """Solve a checked problem, without warning."""
     route = route_for(problem, init, options)
-    route.expect(problem.penalty.alpha)
-    return route.solve(problem.penalty.alpha, deadline, None, callback, progress).result
+    route.expect(problem)
+    return route.solve(problem, deadline, None, callback, progress).result

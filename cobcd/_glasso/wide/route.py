@@ -22,24 +22,23 @@ class WideRoute:
     """Offers what `DenseRoute` does."""
 
     def __init__(self, problem: WideProblem, init: Init, options: Options) -> None:
-        self._problem, self._options, self._rules = problem, options, StartRules(problem, init)
+        self._options, self._rules = options, StartRules(problem, init)
         self._given = None if isinstance(init, str) else given_entries(problem, init)
         if self._rules.name == "dense":
             raise ValueError('init="dense" needs S as a d × d array, not as samples.')
 
-    def expect(self, alpha: float, n_kept: int = 0) -> None:
-        lowest = widest(self._problem.with_alpha(alpha), self._rules)
-        self._problem.near.look_ahead(lowest.bars())
+    def expect(self, problem: WideProblem, n_kept: int = 0) -> None:
+        problem.near.look_ahead(widest(problem, self._rules).bars())
 
     def solve(
-        self, alpha: float, deadline: Deadline, warm: Iterate | None = None,
+        self, problem: WideProblem, deadline: Deadline, warm: Iterate | None = None,
         callback: Callback | None = None, progress: bool = False,
     ) -> Solution:  # fmt: skip
-        problem = self._problem.with_alpha(alpha)
         if self._rules.is_dense:  # which joins all the variables, and they are few
-            whole = DenseRoute(problem.to_dense(problem.S.to_dense()), "dense", self._options)
+            dense = problem.to_dense(problem.S.to_dense())
+            whole = DenseRoute(dense, "dense", self._options)
             report = callback and (lambda Theta: callback(sparse.csr_array(Theta)))
-            result, iterate = whole.solve(alpha, deadline, None, report, progress)
+            result, iterate = whole.solve(dense, deadline, None, report, progress)
             Theta = iterate.entries.to_sparse()
             inverse = SparseInverse(Theta, iterate.logdet)
             return Solution(replace(result, precision=Theta, covariance=inverse), iterate)
@@ -48,11 +47,11 @@ class WideRoute:
         run.run(callback, progress)
         return run.assembly.solution()
 
-    def unsolved(self, alpha: float) -> Solution:
-        return Assembly(self._problem.with_alpha(alpha), self._options.tol).solution()
+    def unsolved(self, problem: WideProblem) -> Solution:
+        return Assembly(problem, self._options.tol).solution()
 
     def compiled_path(
-        self, alphas: list[float], warm: Iterate | None, deadline: Deadline
+        self, first: WideProblem, later: list[float], warm: Iterate | None, deadline: Deadline
     ) -> Iterator[Solution]:
         return iter(())
 
