@@ -76,7 +76,7 @@ class DenseRoute:
     def compiled_path(
         self, first: DenseProblem, later: list[float], warm: Iterate | None, deadline: Deadline
     ) -> Iterator[Solution]:
-        """Yield the solution of `first` and at some `later` alphas, if that beats a run for each."""
+        """Yield solutions for `first` and some `later` alphas, if that beats a run for each."""
         alphas = [alpha for alpha in (first.penalty.alpha, *later) if alpha > 0]
         if not (self._may_compile and alphas) or deadline.has_passed:
             return

@@ -92,7 +92,8 @@ def test_it_saves_most_sweeps_on_stiff_data(seed, monkeypatch):
     assert counts[0] < 0.5 * counts[1]
 
 
-def test_a_failed_step_leaves_the_rest_to_the_sweeps(monkeypatch):
+@pytest.mark.parametrize("seed", range(10))
+def test_a_failed_step_leaves_the_rest_to_the_sweeps_and_to_quic(seed, monkeypatch):
     monkeypatch.setattr(policy, "newton_step", lambda _: False)
-    S = stiff(90, 3)
+    S = stiff(90, seed)
     ref.assert_solved(cobcd.solve(S, 0.5, "mcp"), S, 0.5, "mcp")

@@ -5,8 +5,9 @@ import math
 from cobcd._core.loop import Halt
 from cobcd._linalg import Entries
 
-from ..acceleration import newton_step
+from ..acceleration import Accelerated, newton_step
 from ..dual import Dual
+from ..quic import QUIC
 from ..shared.orthant_model import MOST_DEGREE
 from ..shared.state import DenseState
 from .momentum import Momentum
@@ -34,6 +35,8 @@ class Auto(Dual):
         super().__init__(state)
         # Momentum leaves weights that do not touch Ψ, on which no second step may be taken.
         self._has_momentum = state.reweights_each_step and not state.problem.is_convex
+        # On near duplicates the weights creep, and plain steps would not finish within the stalls.
+        self._fallback = Accelerated(QUIC, state)
         self._quic_steps_due = self._n_stalls = self._n_tries = 0
         self._is_finishing, self._last_residual = False, math.inf
         self._was_slow = state.problem.is_convex  # no edge creeps out
@@ -54,7 +57,9 @@ class Auto(Dual):
             self._n_stalls += 1
         self._quic_steps_due -= 1
         self._dual.release()
-        self._quic.step()
+        if self._has_momentum:
+            self._fallback.reweight()
+        self._fallback.step()
 
     def _sweep(self) -> bool:
         """Take a dual step if one descends, and judge by it whether to go on with Newton's."""
