@@ -5,12 +5,13 @@ import itertools
 import re
 import time
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from sklearn import covariance
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 import cobcd
@@ -21,12 +22,26 @@ from benchmark_utils.samples import simulate
 from .intervals import plus_minus
 from .tables import published_table, show
 
-D = 40
 N_SCALES, N_ITEMS = 5, 5
-#: Each table's graphs, and its numbers of samples.
-TABLES: dict[str, tuple[list[str], list[int]]] = {
-    "selectors": (["chain", "grid", "erdos-renyi", "hubs"], [12, 40, 120, 400]),
-    "dense-selectors": (["questionnaire"], [250, 2500]),
+
+
+class Table(NamedTuple):
+    graphs: list[str]
+    d: int
+    #: The mean degree of its random graphs.
+    degree: float
+    sample_sizes: list[int]
+    #: A pattern for its rows.
+    rows: str = ""
+
+
+_SPARSE = ["chain", "grid", "erdos-renyi", "hubs"]
+TABLES = {
+    "selectors": Table(_SPARSE, 40, 3, [12, 40, 120, 400]),
+    "selectors at 100": Table(
+        _SPARSE, 100, 1.5, [40, 120, 400], "^(CV|EBIC|EBIC, refit|StARS) (l1|log|sqrt)$"
+    ),
+    "dense-selectors": Table(["questionnaire"], N_SCALES * N_ITEMS, 0, [250, 2500]),
 }
 
 
@@ -57,38 +72,42 @@ def _selectors() -> dict[tuple[str, str], Any]:
     return selectors | {("scikit-learn's CV", "l1"): covariance.GraphicalLassoCV()}
 
 
-def _one_draw(graph: str, n: int, seed: int, only: str) -> list[dict[str, Any]]:
-    is_dense = graph == "questionnaire"
-    truth = questionnaire(seed) if is_dense else graph_precision(graph, D, density=3 / D, seed=seed)
+def _one_draw(table: Table, graph: str, n: int, seed: int, only: str) -> list[dict[str, Any]]:
+    if graph == "questionnaire":
+        truth = questionnaire(seed)
+    else:
+        truth = graph_precision(graph, table.d, density=table.degree / table.d, seed=seed)
     X, is_edge = simulate(truth, n, seed)["X"], np.triu(truth, 1) != 0
     X = (X - X.mean(axis=0)) / X.std(axis=0)
     rows = []
     for (selector, penalty), model in _selectors().items():
-        if not re.search(only, f"{selector} {penalty}"):
+        if not all(re.search(pattern, f"{selector} {penalty}") for pattern in (only, table.rows)):
             continue
-        start = time.perf_counter()
-        with warnings.catch_warnings(action="ignore"):
+        start = time.process_time()
+        with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
             try:
                 Theta = model.fit(X).precision_
             except (ValueError, FloatingPointError):  # a selector that fails finds no edge
                 Theta = np.eye(len(truth))
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         labels = {"selector": selector, "penalty": penalty, "n": n, "seed": seed}
         found = {"f1": recovery(Theta, truth)["f1_edges"], "kept": (Theta[is_edge] != 0).mean()}
-        rows.append(labels | found | {"seconds": seconds})
+        n_edges = np.count_nonzero(np.triu(Theta, 1))
+        rows.append(labels | found | {"seconds": seconds, "edges": n_edges / is_edge.sum()})
     return rows
 
 
-def _summary(fits: pd.DataFrame, is_dense: bool) -> pd.DataFrame:
-    rows = []
+def _summary(fits: pd.DataFrame, table: Table) -> pd.DataFrame:
+    rows, is_dense = [], table.graphs != _SPARSE
     for (selector, penalty), own in fits.groupby(["selector", "penalty"]):
         row = {"selector": selector, "penalty": penalty}
         for n, (f1, kept) in own.groupby("n")[["f1", "kept"]].mean().iterrows():
-            row[f"n = {n}" if is_dense else f"n = {n / D:g}d"] = f"{f1:.2f}"
+            row[f"n = {n}" if is_dense else f"n = {n / table.d:g}d"] = f"{f1:.2f}"
             if is_dense:
                 row[f"kept at {n}"] = f"{100 * kept:.0f} %"
         row["mean F1"] = plus_minus(own.groupby("seed")["f1"].mean())
-        rows.append(row | {"median seconds": f"{np.median(own['seconds']):.2f}"})
+        row["edges found / true"] = f"{np.median(own['edges']):.1f}"
+        rows.append(row | {"median CPU seconds": f"{np.median(own['seconds']):.2f}"})
     return pd.DataFrame(rows)
 
 
@@ -101,10 +120,12 @@ def main() -> None:
     parser.add_argument("--tables", nargs="+", choices=list(TABLES), default=list(TABLES))
     options = parser.parse_args()
     for name in options.tables:
-        draws = list(itertools.product(*TABLES[name], range(options.seeds), [options.only]))
+        setup = TABLES[name]
+        cases = setup.graphs, setup.sample_sizes, range(options.seeds), [options.only]
+        draws = list(itertools.product([setup], *cases))
         done = Parallel(options.jobs, return_as="generator")(delayed(_one_draw)(*d) for d in draws)
         fits = pd.DataFrame([row for rows in tqdm(done, total=len(draws)) for row in rows])
-        table = _summary(fits, is_dense=name == "dense-selectors")
+        table = _summary(fits, setup)
         if options.only:
             table = pd.concat([table, published_table("results.md", name)])
             table = table.drop_duplicates(["selector", "penalty"])
