@@ -1,4 +1,4 @@
-"""From a file with gaps to a network of stable edges. It writes stable_network.png.
+"""From a file with missing values to a network of stable edges. It writes stable_network.png.
 
 The questionnaire is simulated: 500 people answer 14 items on a skewed scale of 1 to 7, from a
 graph of 17 edges. A tenth of the answers are missing at random.

@@ -51,7 +51,7 @@ def _from_anndata(name: str, data: Any) -> Table:
 
 
 def as_numbers(cells: Any) -> Any:
-    """Turn a DataFrame into floats, with NaN in its gaps, or name a column that is not numeric."""
+    """Turn a DataFrame into floats, NaN where missing, or name a column that is not numeric."""
     if not hasattr(cells, "iloc") or cells.ndim != 2:
         return cells
     if any(dtype.kind == "c" for dtype in cells.dtypes):

@@ -20,7 +20,7 @@ from .._core.frames import columns_in_order, matrix_in_order
 from .._core.penalties import PenaltyLike
 from .._glasso import Init, Options, Result
 from .data.intake import Rows, intake_of
-from .data.read import Data, Resample, read, read_covariance, read_resample, refuse_gaps
+from .data.read import Data, Resample, read, read_covariance, read_resample, refuse_missing
 from .data.sample import CovarianceMethod
 from .gaussian import distances_and_logdets, in_data_units, log_determinant, mean_log_density
 from .graph.edges import as_matrix, as_networkx, edge_table, partial_correlations
@@ -123,7 +123,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
     def score(self, X_test: ArrayLike, y: Any = None) -> float:
         """Return the mean Gaussian log-likelihood of the samples.
 
-        A row with gaps counts by the variables that it has. With a rank correlation, the
+        An incomplete row counts by the variables that it has. With a rank correlation, the
         likelihood is that of the samples' normal scores, and cannot be compared with Pearson's.
         """
         check_is_fitted(self, "precision_")
@@ -152,7 +152,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
             table = table._replace(cells=columns_in_order(table.cells, _labels(intake.labels)))
         self._check_columns(table, reset=False)
         rows = intake.rows(table, self.sparse_output, estimator=self)
-        refuse_gaps(rows.values, intake.names, self._cov_method())
+        refuse_missing(rows.values, intake.names, self._cov_method())
         return rows
 
     def _centred(self, rows: Rows) -> Iterator[Array]:

@@ -16,7 +16,7 @@ from .._core.checks import Array
 from .._core.loop import Deadline, describe_stop
 from .._glasso import AnyProblem, Init, Options, Solution, solution_of
 from .._linalg import blas_threads_for, is_definite
-from .data.gaps import Gaps
+from .data.incomplete import IncompleteRows
 
 _MAX_ROUNDS, _LONGEST_JUMP = 200, 100
 #: A step is solved to this share of the last change of the covariance.
@@ -33,8 +33,8 @@ class _Point(NamedTuple):
 
 
 def maximise(
-    gaps: Gaps, S: Array, problem_on: Callable[[Array], AnyProblem], init: Init, options: Options,
-    deadline: Deadline,
+    incomplete: IncompleteRows, S: Array, problem_on: Callable[[Array], AnyProblem], init: Init,
+    options: Options, deadline: Deadline,
 ) -> Solution:  # fmt: skip
     """Begin at S. `problem_on` states the problem for a covariance."""
 
@@ -44,7 +44,7 @@ def maximise(
         problem, start = problem_on(S), init if last is None else last.solution.result.precision
         solution = solution_of(problem, start, own, deadline)
         Theta = solution.result.precision
-        _, expected, misfit = gaps.expected(Theta)
+        _, expected, misfit = incomplete.expected(Theta)
         change = float((np.abs(expected - S) * np.outer(problem.unit, problem.unit)).max())
         loss = solution.result.value - float((S * Theta).sum()) + misfit
         return _Point(solution, expected, change + solution.result.stationarity, loss)

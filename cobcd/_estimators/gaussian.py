@@ -1,4 +1,4 @@
-"""The fitted Gaussian, and its density. A row with gaps counts by the variables that it has.
+"""The fitted Gaussian, and its density. An incomplete row counts by the variables that it has.
 
 Leaving out the variables m turns the precision into Θ_oo - Θ_om Θ_mm⁻¹ Θ_mo. So with z the row
 filled by zeros and b = (Θz)_m, the distance is zᵀΘz - bᵀΘ_mm⁻¹b, and log det loses that of Θ_mm.
@@ -13,7 +13,7 @@ from scipy import sparse
 from .._core.checks import Array
 from .._glasso import Result
 from .._linalg import SparseInverse, product
-from .data.gaps import batches
+from .data.incomplete import batches
 from .data.sample import rescaled
 
 
@@ -37,10 +37,10 @@ def log_determinant(precision: Any, covariance: Any) -> float:
 
 def distances_and_logdets(Z: Array, Theta: Array) -> tuple[Array, Array]:
     """Return each centred row's squared Mahalanobis distance, and log det Θ_mm."""
-    gaps, filled = np.isnan(Z), np.ascontiguousarray(np.nan_to_num(Z))
+    is_missing, filled = np.isnan(Z), np.ascontiguousarray(np.nan_to_num(Z))
     pulled = filled @ Theta if sparse.issparse(Theta) else product(filled, Theta)
     distances, logdets = np.einsum("ij,ij->i", filled, pulled), np.zeros(len(Z))
-    for rows, absent in batches(gaps):
+    for rows, absent in batches(is_missing):
         blocks = Theta[absent[:, :, None], absent[:, None, :]]
         b = pulled[rows[:, None], absent][..., None]
         distances[rows] -= (b * np.linalg.solve(blocks, b)).sum(axis=(1, 2))

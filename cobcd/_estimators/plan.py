@@ -57,14 +57,14 @@ class Plan:
     ) -> Result:  # fmt: skip
         """`problem` is that of the sample, at some alpha."""
         deadline = deadline or Deadline(self.max_time)
-        if sample.gaps is None:
+        if sample.incomplete is None:
             return solve_problem(problem, self.init, self.options, deadline, progress=progress)
         return self.solution(sample, problem, deadline).result
 
     def solution(self, sample: Sample, problem: AnyProblem, within: Deadline) -> Solution:
         """As `solve`, but a problem with no minimum gives a result that says so."""
         deadline = Deadline(self.max_time, within)
-        if sample.gaps is None:
+        if sample.incomplete is None:
             return solution_of(problem, self.init, self.options, deadline)
         assert isinstance(problem, DenseProblem) and isinstance(sample.S, np.ndarray)
         terms = problem.penalty, problem.penalize_diagonal, problem.weights
@@ -72,7 +72,9 @@ class Plan:
         def problem_on(S: Array) -> DenseProblem:
             return DenseProblem(S + sample.ridge * np.eye(len(S)), *terms)
 
-        return em.maximise(sample.gaps, sample.S, problem_on, self.init, self.options, deadline)
+        return em.maximise(
+            sample.incomplete, sample.S, problem_on, self.init, self.options, deadline
+        )
 
     def refit(self, sample: Sample, problem: AnyProblem, fit: Solution) -> Solution:
         """Maximise the likelihood on the graph of `fit`, with no penalty. Its alpha is kept."""
@@ -84,7 +86,7 @@ class Plan:
         """Return a plan whose fits are only good enough to be scored."""
         is_rough = not (problem.is_convex or self.options.searches(problem))
         tol = _ROUGH_TOL if is_rough else convex_tol
-        if sample.gaps is not None:
+        if sample.incomplete is not None:
             tol = _EM_TOL
         return replace(self, options=replace(self.options, tol=max(self.options.tol, tol)))
 

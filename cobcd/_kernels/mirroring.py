@@ -68,12 +68,12 @@ def note_replaced(M: Pointer, stride: int, d: int, j: int, recent: Pointer) -> b
 
 @helper
 def move_row(row: Pointer, target: Pointer, share: float, unit: Pointer, j: int, d: int) -> float:
-    """Move the padded row j this `share` of the way; return the largest gap, free of units."""
-    gaps = spread(0.0)
+    """Move the padded row j this `share` of the way; return the largest change, free of units."""
+    changes = spread(0.0)
     for i in range(0, d, LANES):
         old, units = load(row, i), load(unit, i) * unit[j]
-        gap = load(target, i) - old
-        new = old + share * gap
-        gaps = larger(magnitude(gap) * units, gaps)
+        change = load(target, i) - old
+        new = old + share * change
+        changes = larger(magnitude(change) * units, changes)
         store(row, i, where_positive(_NEGLIGIBLE - magnitude(new) * units, 0.0, new))
-    return largest(gaps)
+    return largest(changes)

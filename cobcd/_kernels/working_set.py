@@ -108,8 +108,8 @@ def admit(
     level /= work.unit[j]
     size, whole = k, work.d & -LANES
     for start in range(0, whole, LANES):
-        gaps = magnitude(load(w, start) - load(s, start)) - load(weights, start)
-        found = lanes_above(gaps * load(unit, start), level)
+        violations = magnitude(load(w, start) - load(s, start)) - load(weights, start)
+        found = lanes_above(violations * load(unit, start), level)
         while found:  # each turn clears a bit
             members[size] = start + lowest_bit(found)
             size, found = size + 1, found & (found - 1)

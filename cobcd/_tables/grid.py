@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from .._core.parallel import in_threads
 from .spelling import MISSING_PATTERN, NUMBER_PATTERN, PLAIN_PATTERN, matches
 
-#: A PLAIN number is one that any program reads. A STYLED one has a comma, gaps or a long minus.
+#: A PLAIN number is one that any program reads. A STYLED one has a comma, spaces or a long minus.
 EMPTY, MISSING, WORD, STYLED, PLAIN = range(5)
 #: It parts the cells of a record, since no text holds it.
 BREAK = "\0"

@@ -19,9 +19,9 @@ class Layout:
         if not filled.any():
             raise ValueError("the file is empty.")
         used_rows = np.asarray(filled.any(axis=1))
-        inner_gaps = np.flatnonzero(~used_rows[: np.flatnonzero(used_rows)[-1]])
-        if inner_gaps.size:
-            notes.append(_rows("empty", grid.rows[inner_gaps]))
+        inner_empty = np.flatnonzero(~used_rows[: np.flatnonzero(used_rows)[-1]])
+        if inner_empty.size:
+            notes.append(_rows("empty", grid.rows[inner_empty]))
         self.body = grid.take(used_rows, filled.any(axis=0))
         self.names: list[str] | None = None
         #: The first column of labels that was set aside.
@@ -64,7 +64,7 @@ class Layout:
         if np.any(is_short):
             raise ValueError(
                 f"row {self.body.rows[np.argmax(is_short)] + 1} has fewer cells than others, and "
-                "spaces do not show which one is missing. Write NA in the gaps, or save the file "
+                "spaces do not show which one is missing. Write NA in its place, or save the file "
                 "as CSV. Without exclude or transpose, drop_incomplete=True drops such rows."
             )
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from .._core.checks import Array
 from .grid import STYLED, WORD, Grid
-from .spelling import GAPS, PATTERNS, matches
+from .spelling import PATTERNS, SPACERS, matches
 
 #: Names the first cell of a mask, by the file's own row and column.
 Locator = Callable[[np.ndarray], str]
@@ -41,7 +41,7 @@ def to_floats(body: Grid, decimal: str | None, commas_expected: bool, where: Loc
             bad[rows][numeric[rows]] = ~valid
             cause = f"does not use the decimal mark {decimal!r} of the other cells"
             raise ValueError(f"{where(bad)}: {_first(body, bad)[:60]!r} {cause}.")
-        text = pc.replace_substring_regex(text, f"^\\+|[{GAPS}{'.,'.replace(decimal, '')}]", "")
+        text = pc.replace_substring_regex(text, f"^\\+|[{SPACERS}{'.,'.replace(decimal, '')}]", "")
         text = pc.replace_substring(pc.replace_substring(text, "−", "-"), decimal, ".")
         values[rows][numeric[rows]] = pc.cast(text, pa.float64()).to_numpy()
     return values

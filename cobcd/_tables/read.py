@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array, check_choice, check_count
-from .._core.gap_codes import describe_gap_codes
+from .._core.missing_codes import describe_missing_codes
 from .binary import (
     array_values,
     arrow_records,
@@ -215,13 +215,13 @@ def _framed(
 
 
 def _on_codes(frame: pd.DataFrame) -> str:
-    codes, found = describe_gap_codes(frame.to_numpy(), list(frame.columns))
+    codes, found = describe_missing_codes(frame.to_numpy(), list(frame.columns))
     return found and f"{found} If it is one, pass missing_values={codes}."
 
 
-def _grid(records: list[str], codes: list[str], expects_gaps: bool, notes: list[str]) -> Grid:
+def _grid(records: list[str], codes: list[str], expects_missing: bool, notes: list[str]) -> Grid:
     grid = Grid(records, codes)
-    if not (completed := mirrored(grid, expects_gaps)):
+    if not (completed := mirrored(grid, expects_missing)):
         return grid
     notes.append("the empty triangle, in favour of the other's mirror image")
     return Grid([completed.get(i, record) for i, record in enumerate(records)], codes)

@@ -22,8 +22,8 @@ class RowSurvey:
         # Labels are words in every row, so only the columns of numbers tell a header from data.
         in_table = numeric[is_solid].mean(axis=0) > 0.5
         is_wordy = text[:, in_table].sum(axis=1) > numeric[:, in_table].sum(axis=1)
-        is_all_gaps = (body.kinds == MISSING).any(axis=1) & ~text[:, in_table].any(axis=1)
-        is_wordy |= is_comment | ((n_numbers == 0) & (n_words > 0) & ~is_all_gaps)
+        is_all_missing = (body.kinds == MISSING).any(axis=1) & ~text[:, in_table].any(axis=1)
+        is_wordy |= is_comment | ((n_numbers == 0) & (n_words > 0) & ~is_all_missing)
 
         #: The first row of sure data, and the usual number of cells in one.
         self.first = int(np.argmax(is_solid))
@@ -46,7 +46,7 @@ class RowSurvey:
         first, rows = self.first, self._body.rows
         leads, is_wordy = self._leads[:first], self._is_wordy[:first]
         sizes, is_comment = self._sizes[:first] - (leads == "#"), self._is_comment[:first]
-        # A column that starts late, or has many gaps, is named all the same.
+        # A column that starts late, or has many missing values, is named all the same.
         usual, widest = self.width, int(self._body.filled[self._is_solid].any(axis=0).sum())
         is_lone_title = (sizes == 1) & (leads != "") & (usual > 1)
         fits = is_wordy & (sizes >= usual - 1) & (sizes <= widest) & ~is_lone_title

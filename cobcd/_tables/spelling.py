@@ -1,4 +1,4 @@
-"""How numbers and gaps are written."""
+"""How numbers and missing values are written."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-GAPS = " '’\u00a0\u202f"
+SPACERS = " '’\u00a0\u202f"
 
 
 def _pattern(decimal: str, grouping: str) -> str:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}{GAPS}][0-9]{{3}})+)"
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}{SPACERS}][0-9]{{3}})+)"
     return rf"[+\-−]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+\-−]?[0-9]+)?"
 
 

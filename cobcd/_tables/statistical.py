@@ -1,4 +1,4 @@
-"""Stata's and SPSS's files: their numeric codes, with the declared missing values as gaps."""
+"""Stata's and SPSS's files: their numeric codes, with the declared missing values as NaN."""
 
 import struct
 import tempfile

@@ -8,12 +8,12 @@ from .spelling import roughly
 _FEWEST_ROWS = 3
 
 
-def mirrored(grid: Grid, expects_gaps: bool) -> dict[int, str]:
+def mirrored(grid: Grid, expects_missing: bool) -> dict[int, str]:
     """Return new records for the rows of a triangle, by their place: none if there is no triangle.
 
     Its rows have 1, 2, 3… numbers or the reverse, perhaps after a label. They must also fit a
-    covariance, so that samples whose gaps form a staircase stay samples. If the user
-    `expects_gaps`, only a diagonal of ones or a label on each row that the header repeats will do.
+    covariance, so that samples whose missing values form a staircase stay samples. If the user
+    `expects_missing`, only a diagonal of ones or row labels that the header repeats will do.
     """
     counts = grid.numeric.sum(axis=1)
     rows = np.flatnonzero(counts)
@@ -27,7 +27,7 @@ def mirrored(grid: Grid, expects_gaps: bool) -> dict[int, str]:
         for lengths in (rising, rising[::-1]):
             if d >= _FEWEST_ROWS and np.array_equal(counts[last] - n_labels, lengths):
                 is_square = _is_labelled_as_square(grid, last)
-                return _completed(grid.take(last), lengths, expects_gaps and not is_square)
+                return _completed(grid.take(last), lengths, expects_missing and not is_square)
     return {}
 
 

@@ -6,9 +6,9 @@ from .._views.packed_support import pack_support
 from ._best_known import BestKnown
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
-from ._gaps import pairwise_covariance
 from ._off_clock import OffClock
 from ._optional import OptionalDependency
+from ._pairwise import pairwise_covariance
 from ._peer import PeerSolver
 from ._plot import ViewPlot
 from ._r_peer import FortranPeerSolver, RPeerSolver

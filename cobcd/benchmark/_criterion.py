@@ -90,6 +90,6 @@ class TighteningTolerance(UntilStationary):
             return True, "done", next_val
         max_time = getattr(self.solver, "max_time", None)
         if max_time and curve[-1]["time"] > max_time / 10 and not self.solver.reweights:
-            gap = curve[-1].get("objective_stationarity", 0.0) / self.target
-            next_val = min(next_val, stop_val / min(gap, _LONGEST_LEAP))
+            excess = curve[-1].get("objective_stationarity", 0.0) / self.target
+            next_val = min(next_val, stop_val / min(excess, _LONGEST_LEAP))
         return stop, status, next_val

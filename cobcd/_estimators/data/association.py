@@ -1,4 +1,4 @@
-"""Covariances that are put together pair by pair: from data with gaps, ranks or levels."""
+"""Covariances that are put together pair by pair: from incomplete data, ranks or levels."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +18,7 @@ CORRELATIONS = ("pearson", "spearman", "kendall", "polychoric")
 _FEWEST_SHARED = 3
 #: A pair is reported if it rests on less than this share of the mean number of samples.
 _THIN_SHARE = 0.25
-#: On chains with gaps, a floor of 0.1 lost edges, and one of 0 let MCP choose full graphs.
+#: On incomplete chains, a floor of 0.1 lost edges, and one of 0 let MCP choose full graphs.
 _HIGHEST_FLOOR = 0.03
 
 
@@ -63,7 +63,7 @@ def associate(
         elif correlation == "kendall":
             R = np.sin(np.pi / 2 * ranks.kendall(X))
         else:
-            # Without gaps every pair has the same ranks, and a product gives them all.
+            # In complete data every pair has the same ranks, and a product gives them all.
             if seen.all():
                 rho = _pearson(rankdata(X, axis=0) - (len(X) + 1) / 2, shared)
             else:

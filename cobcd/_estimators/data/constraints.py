@@ -27,7 +27,7 @@ _SPARE_SAMPLES = 5
 #: A column takes part in a relation from this share of the largest part on.
 _INVOLVED = 1e-3
 _MOST_GROUPS = 3
-#: With gaps, so many weak directions are tried, and a relation leaves less than this variance.
+#: In incomplete data, the weak directions that are tried, and the most variance of a relation.
 _TRIED, _NEARLY = 3, 0.15
 #: With `sparse_output`, S is formed up to this size. Beyond it, scores allow for so many copies.
 _FORMED_SIZE, _MOST_COPIES = 500, 50
@@ -60,7 +60,7 @@ def _count_distinct(X: Any) -> int:
 
 
 def _among_values(X: Array, cov_method: CovarianceMethod, names: list[Any]) -> Constraints | None:
-    """Look at the values themselves: ranks and gaps blur a relation in the correlations."""
+    """Look at the values: correlations of ranks, or of incomplete data, blur a relation."""
     deviations, R = np.nanstd(X, axis=0), None
     if np.isnan(X).any():
         pairwise = associate(X, "pearson", False, names, is_part=True).raw
@@ -82,9 +82,9 @@ def _among_values(X: Array, cov_method: CovarianceMethod, names: list[Any]) -> C
 
 
 def _complete_tables(X: Array, R: Array | None) -> Iterator[tuple[np.ndarray, Array]]:
-    """Yield some columns, and rows without gaps in which a relation among them would be exact."""
-    gaps, every = np.isnan(X), np.arange(X.shape[1])
-    if len(complete := X[~gaps.any(axis=1)]):
+    """Yield some columns, and complete rows in which a relation among them would be exact."""
+    is_missing, every = np.isnan(X), np.arange(X.shape[1])
+    if len(complete := X[~is_missing.any(axis=1)]):
         yield every, complete
     if R is None:
         return
@@ -94,10 +94,10 @@ def _complete_tables(X: Array, R: Array | None) -> Iterator[tuple[np.ndarray, Ar
     values, vectors = eigh(R, subset_by_index=(0, min(len(R), _TRIED) - 1))
     for vector in vectors.T[values < _NEARLY]:
         order = np.argsort(-np.abs(vector))
-        counts = (~np.logical_or.accumulate(gaps[:, order], axis=1)).sum(axis=0)
+        counts = (~np.logical_or.accumulate(is_missing[:, order], axis=1)).sum(axis=0)
         columns = np.sort(order[counts >= 2 * (every + 1 + _SPARE_SAMPLES)])
         if len(columns) > 1:
-            yield columns, X[np.ix_(~gaps[:, columns].any(axis=1), columns)]
+            yield columns, X[np.ix_(~is_missing[:, columns].any(axis=1), columns)]
 
 
 def _constraints_of(

@@ -16,8 +16,8 @@ _MOST_QUANTILES = 1000
 class Ranking(NamedTuple):
     """A row for each variable."""
 
-    levels: Indices  # 0 for the least value, equal for ties, and -1 in a gap
-    order: Indices  # the samples by rising value, with the gaps last
+    levels: Indices  # 0 for the least value, equal for ties, and -1 if it is missing
+    order: Indices  # the samples by rising value, the missing ones last
 
 
 def ranking(X: Array) -> Ranking:

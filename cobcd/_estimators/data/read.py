@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from cobcd._core.checks import Array
-from cobcd._core.gap_codes import describe_gap_codes
+from cobcd._core.missing_codes import describe_missing_codes
 from cobcd._linalg import as_dense
 
 from . import series
@@ -20,7 +20,7 @@ _FEW_SAMPLES = 15
 
 
 class Resample(NamedTuple):
-    """Rows drawn from checked data. Their fit gives no advice, and forgives gaps by chance."""
+    """Rows drawn from checked data. Their fit gives no advice."""
 
     rows: Rows
     #: That of the whole data.
@@ -43,14 +43,14 @@ class Data:
 
     @property
     def n_samples(self) -> float:
-        """The effective n, which allows for gaps, levels, covariates and a series."""
+        """The effective n, which allows for missing values, levels, covariates and a series."""
         return max(self.sample.n_samples / self.tau, min(self.sample.n_samples, 2))
 
     def centring(self, precision: Array) -> Centring:
         """Return that of the model with this precision, in the solver's units."""
         sample = self.sample
-        if sample.gaps is not None:
-            shift = sample.gaps.expected(precision).mean * sample.scale
+        if sample.incomplete is not None:
+            shift = sample.incomplete.expected(precision).mean * sample.scale
             sample = replace(sample, location=sample.location + shift)
         if self.rows is None:
             return Centring(sample.location)
@@ -59,7 +59,7 @@ class Data:
 
 def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: float | None) -> Data:
     """Read what was passed as samples. If it seems not to be, `n_samples` settles the matter."""
-    refuse_gaps(rows.values, names := intake.names, cov_method)
+    refuse_missing(rows.values, names := intake.names, cov_method)
     if rows.design.shape[1] and cov_method.correlation == "polychoric":
         raise ValueError(
             'correlation="polychoric" needs the items\' levels, which regressing out covariates '
@@ -86,12 +86,16 @@ def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: fl
         )
     sample = cov_method.sample(rows, names, is_part=False)
     remarks += sample.association.remarks if sample.association else []
-    if not sparse.issparse(X) and (found := describe_gap_codes(X, names)[1]):
+    if not sparse.issparse(X) and (found := describe_missing_codes(X, names)[1]):
         remarks.append(
             f'{found} If it is one, replace it by NaN and pass missing="em" or "pairwise".'
         )
-    if rows.design.shape[1] and (found := describe_gap_codes(rows.design, intake.design_names)[1]):
-        remarks.append(f"{found} If it is one, drop those rows: a covariate may have no gaps.")
+    if rows.design.shape[1] and (
+        found := describe_missing_codes(rows.design, intake.design_names)[1]
+    ):
+        remarks.append(
+            f"{found} If it is one, drop those rows: a covariate may have no missing values."
+        )
     if cov_method.rows == "independent":
         remarks += [] if is_symmetric else series.remarks_on_order(rows)
         return Data(names, rows, cov_method, sample, remarks)
@@ -113,8 +117,10 @@ def read_resample(drawn: Resample, cov_method: CovarianceMethod) -> Data:
 
 def read_covariance(rows: Rows, names: list[Any], cov_method: CovarianceMethod) -> Data:
     S = as_dense(rows.values)
-    if (gaps := np.isnan(S)).any():
-        raise ValueError(_describe_gaps(gaps, names, "A covariance needs a number for every pair."))
+    if (is_missing := np.isnan(S)).any():
+        raise ValueError(
+            _describe_missing(is_missing, names, "A covariance needs a number for every pair.")
+        )
     needs_samples = {
         f"correlation={cov_method.correlation!r}": cov_method.is_ranked,
         "covariates": rows.design.shape[1],
@@ -125,25 +131,25 @@ def read_covariance(rows: Rows, names: list[Any], cov_method: CovarianceMethod) 
     return Data(names, None, cov_method, cov_method.scaled(np.zeros(S.shape[1]), S, names), [])
 
 
-def refuse_gaps(X: Any, names: list[Any], cov_method: CovarianceMethod) -> None:
-    """Raise if X has gaps that this method cannot take."""
+def refuse_missing(X: Any, names: list[Any], cov_method: CovarianceMethod) -> None:
+    """Raise if X has missing values that this method cannot take."""
     if cov_method.missing != "error" and not cov_method.is_wide:
         return
     if not np.isnan(X.data if sparse.issparse(X) else X).any():
         return
-    gaps = np.isnan(X.sum(axis=0))[None] if sparse.issparse(X) else np.isnan(X)
+    is_missing = np.isnan(X.sum(axis=0))[None] if sparse.issparse(X) else np.isnan(X)
     remedy = 'Fill them in, or pass missing="em" or "pairwise" without sparse_output.'
     if not cov_method.is_wide:
         remedy = (
-            f"Dropping those rows would leave {(~gaps.any(axis=1)).sum()} of {len(X)}. "
+            f"Dropping those rows would leave {(~is_missing.any(axis=1)).sum()} of {len(X)}. "
             'Pass missing="em" to use all that was observed, or missing="pairwise" to take each '
             "correlation from the rows that have its pair."
         )
-    raise ValueError(_describe_gaps(gaps, names, remedy))
+    raise ValueError(_describe_missing(is_missing, names, remedy))
 
 
-def _describe_gaps(gaps: np.ndarray, names: list[Any], remedy: str) -> str:
-    columns = np.flatnonzero(gaps.any(axis=0))
+def _describe_missing(is_missing: np.ndarray, names: list[Any], remedy: str) -> str:
+    columns = np.flatnonzero(is_missing.any(axis=0))
     where = f"column{'s' * (len(columns) > 1)} {listed(columns, names)}"
     return f"X has missing values (NaN) in {where}. {remedy}"
 

@@ -13,7 +13,7 @@ from cobcd._linalg import GramMatrix, as_dense, centred_gram, check_memory
 
 from .association import CORRELATIONS, Association, associate
 from .covariates import Regression, regress
-from .gaps import Gaps
+from .incomplete import IncompleteRows
 from .intake import Rows
 from .ranks import NormalScores
 
@@ -37,7 +37,7 @@ class Sample:
     association: Association | None = None
     regression: Regression | None = None
     #: With EM, S is only where it starts. These are the centred rows in the solver's units.
-    gaps: Gaps | None = None
+    incomplete: IncompleteRows | None = None
 
     def normals_of(self, normals: Array | None) -> Array | None:
         """Return an orthonormal basis, in the solver's units, of normals in the data's."""
@@ -175,9 +175,13 @@ class CovarianceMethod:
             return replace(
                 sample, n_samples=pairs.n_samples * pairs.efficiency.mean() ** 2, association=pairs
             )
-        gaps = Gaps(growth * (X - sample.location) / sample.scale, self.assume_centered)
-        S, association = gaps.first_covariance(sample.S), replace(pairs, remarks=[])
-        return replace(sample, S=S, n_samples=gaps.n, association=association, gaps=gaps)
+        incomplete = IncompleteRows(
+            growth * (X - sample.location) / sample.scale, self.assume_centered
+        )
+        S, association = incomplete.first_covariance(sample.S), replace(pairs, remarks=[])
+        return replace(
+            sample, S=S, n_samples=incomplete.n, association=association, incomplete=incomplete
+        )
 
 
 def _refuse_explained(X: Any, variances: Array, names: list[Any]) -> None:

@@ -46,7 +46,7 @@ def rows_per_sample(rows: Rows) -> float:
     Z /= np.linalg.norm(Z, axis=0) + 1e-300
     size = next_fast_len(2 * len(Z))
     rho = irfft(np.abs(rfft(Z, size, axis=0)) ** 2, size, axis=0)[1 : len(Z) // 2]
-    rho /= np.where(seen, seen, 1.0)  # a gap takes two products, but only one square
+    rho /= np.where(seen, seen, 1.0)  # a missing value takes two products, but only one square
     # The sum ends where an autocorrelation sinks into the noise, which would only add to it.
     counts = np.logical_and.accumulate(np.abs(rho) > 2 / math.sqrt(len(Z)), axis=0)
     return float(np.clip(1 + 2 * (rho**2 * counts).sum(axis=0).mean(), 1, max(len(Z) / 3, 1)))
@@ -82,7 +82,7 @@ def _clear_correlation(columns: Array, pooled: Array) -> float:
             squares += (x[t] - mean / count) ** 2 if x[t] == x[t] else 0.0
         for t in range(1, len(x)):
             term = (x[t] - mean / count) * (x[t - 1] - mean / count) / squares
-            term = term if abs(term) <= 1.0 else 0.0  # a gap, or a constant
+            term = term if abs(term) <= 1.0 else 0.0  # a missing value, or a constant
             total, spread, pooled[t] = total + term, spread + term * term, pooled[t] + term
         n_clear += abs(total) > max(_CLEAR, _DEVIATIONS * math.sqrt(spread))
         largest = max(largest, abs(total))

@@ -38,7 +38,7 @@ _Scored = tuple[_Row, Result]
 class GraphicalLassoIC(BaseGraphicalLasso):
     """`GraphicalLasso` with the alpha of least -2 · log-likelihood + k log n + 4γk log d.
 
-    Here k counts the edges. n is the effective number of samples, which pairwise gaps, ordinal
+    Here k counts the edges. n is the effective number of samples, which missing values, ordinal
     levels, covariates and a series all lower.
 
     Parameters

@@ -38,7 +38,7 @@ def log_likelihood(S: Covariance, solution: Solution, normals: Array | None) -> 
 
 
 def observed_likelihood(Z: Array, normals: Array | None, scale: Array) -> Callable[..., float]:
-    """Return the mean log-likelihood of rows with gaps, as a function of a fit and its mean.
+    """Return the mean log-likelihood of incomplete rows, as a function of a fit and its mean.
 
     Z and the mean are in the solver's units, and the likelihood is in the data's.
     """
@@ -47,7 +47,9 @@ def observed_likelihood(Z: Array, normals: Array | None, scale: Array) -> Callab
 
     def likelihood(fit: Solution, mean: Array | float = 0.0) -> float:
         Theta, logdet = fit.result.precision, fit.iterate.logdet
-        if normals is not None:  # as in `log_likelihood`, but any block of gaps must stay definite
+        if (
+            normals is not None
+        ):  # as in `log_likelihood`, but a block of missing entries must stay definite
             pulled = Theta @ normals
             across = normals.T @ pulled
             Theta = Theta - pulled @ np.linalg.solve(across, pulled.T) + _FLAT * normals @ normals.T
@@ -60,10 +62,10 @@ def observed_likelihood(Z: Array, normals: Array | None, scale: Array) -> Callab
 def own_likelihood(sample: Sample, normals: Array | None) -> Callable[[Solution], float]:
     """Return the mean log-likelihood of the sample, in the data's units, as a function of a fit."""
     normals, log_scale = sample.normals_of(normals), float(np.log(sample.scale).sum())
-    if (gaps := sample.gaps) is None:
+    if (incomplete := sample.incomplete) is None:
         return lambda fit: log_likelihood(sample.S, fit, normals) - log_scale
-    likelihood = observed_likelihood(gaps.Z, normals, sample.scale)
-    return lambda fit: likelihood(fit, gaps.expected(fit.result.precision).mean)
+    likelihood = observed_likelihood(incomplete.Z, normals, sample.scale)
+    return lambda fit: likelihood(fit, incomplete.expected(fit.result.precision).mean)
 
 
 def held_out_likelihood(
@@ -84,7 +86,7 @@ def held_out_likelihood(
         return observed_likelihood(Z, fitted.normals_of(normals), fitted.scale)
     else:
         S = moments(test._replace(values=Z), None, is_centred, cov_method.is_wide)[1]
-    return own_likelihood(replace(fitted, S=S, gaps=None), normals)
+    return own_likelihood(replace(fitted, S=S, incomplete=None), normals)
 
 
 def _behind_levels(scores: Array, efficiency: Array) -> Array:

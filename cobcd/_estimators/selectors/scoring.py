@@ -43,7 +43,7 @@ class ScoredPath(Generic[Score]):
         self.solver = PathSolver(
             problem or plan.problem(sample), plan.init, plan.options, plan.max_time
         )
-        self.is_unordered = self.solver.is_unordered or sample.gaps is not None
+        self.is_unordered = self.solver.is_unordered or sample.incomplete is not None
         self._sample, self._plan, self._measure = sample, plan, measure
 
     def jobs(self, alphas: Array, within: Deadline) -> list[Callable[[], Score | Failure]]:
@@ -52,7 +52,7 @@ class ScoredPath(Generic[Score]):
         waiting: dict[int, Solution] = {}
 
         def job(place: int) -> Score | Failure:
-            if self._sample.gaps is not None:
+            if self._sample.incomplete is not None:
                 problem = self.solver.problem.with_alpha(float(alphas[place]))
                 solution = self._plan.solution(self._sample, problem, within)
             elif self.is_unordered:

@@ -86,8 +86,8 @@ def symmetrised(name: str, M: Array) -> Array:
     return mean
 
 
-def _refuse_asymmetry(name: str, M: Array, gaps: np.ndarray) -> None:
-    i, j = np.unravel_index(np.argmax(gaps), M.shape)
+def _refuse_asymmetry(name: str, M: Array, differences: np.ndarray) -> None:
+    i, j = np.unravel_index(np.argmax(differences), M.shape)
     raise ValueError(
         f"{name} must be symmetric, but {name}[{i}, {j}] = {M[i, j]:.8g} "
         f"and {name}[{j}, {i}] = {M[j, i]:.8g}."

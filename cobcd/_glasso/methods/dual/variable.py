@@ -64,8 +64,8 @@ def _largest_excess(W: Array, scale: Array, S: Array, Lambda: Array) -> float:
     worst = 0
     for i in range(len(W)):
         for j in range(i):  # where both are zero, the entry is feasible
-            gap = abs(W[i, j] * scale[i] * scale[j] - S[i, j])
-            worst = max(worst, to_bits(gap / (Lambda[i, j] + 1e-300)))
+            distance = abs(W[i, j] * scale[i] * scale[j] - S[i, j])
+            worst = max(worst, to_bits(distance / (Lambda[i, j] + 1e-300)))
     return from_bits(worst)
 
 

@@ -6,27 +6,8 @@ import numpy as np
 
 from .checks import Array
 
-_HIGH = [
-    8,
-    9,
-    66,
-    77,
-    88,
-    97,
-    98,
-    99,
-    666,
-    777,
-    888,
-    997,
-    998,
-    999,
-    8888,
-    9998,
-    9999,
-    99999,
-    999999,
-]
+_HIGH = [8, 9, 66, 77, 88, 97, 98, 99, 666, 777, 888, 997, 998, 999, 8888, 9998, 9999]
+_HIGH += [99999, 999999]
 _CODES = frozenset([-1, -2, -3, -7, *_HIGH, *(-code for code in _HIGH)])
 #: Counts reach any small number by chance. So a code must lie apart in this share of the columns
 #: that end on it, and unless it lies this many spans away, it must fill several cells.
@@ -34,7 +15,7 @@ _APART_SHARE, _FAR, _FEWEST_CELLS = 0.8, 10, 4
 _FEWEST_ROWS, _MOST_NAMED, _LONG = 10, 6, 512
 
 
-def describe_gap_codes(X: Array, names: list[Any]) -> tuple[list[int], str]:
+def describe_missing_codes(X: Array, names: list[Any]) -> tuple[list[int], str]:
     """Return the codes that X seems to hold, and a sentence on them."""
     if len(X) < _FEWEST_ROWS:
         return [], ""
@@ -72,9 +53,11 @@ def _standing_apart(X: Array, sign: int, top: float) -> np.ndarray:
     is_code = np.isin(X, alike)
     rest = np.where(is_code, np.nan, X)
     high = np.fmax.reduce(rest)
-    span, gap = high - np.fmin.reduce(rest), top - high
+    span, distance = high - np.fmin.reduce(rest), top - high
     # A negative number is out of place among positive ones, however near it is.
-    is_out_of_place = (sign < 0) & (high <= 0) & (gap >= 2)
-    is_apart = (span > 0) & ((gap >= np.maximum(0.75 * span, 3)) | is_out_of_place)
-    is_often = is_code[:, is_apart].sum() >= _FEWEST_CELLS or (gap >= _FAR * span)[is_apart].any()
+    is_out_of_place = (sign < 0) & (high <= 0) & (distance >= 2)
+    is_apart = (span > 0) & ((distance >= np.maximum(0.75 * span, 3)) | is_out_of_place)
+    is_often = (
+        is_code[:, is_apart].sum() >= _FEWEST_CELLS or (distance >= _FAR * span)[is_apart].any()
+    )
     return is_apart & is_often & (is_apart.sum() >= _APART_SHARE * (span > 0).sum())

@@ -1,7 +1,7 @@
-"""What a Gaussian model expects of rows with gaps: the E-step of EM.
+"""What a Gaussian model expects of incomplete rows: the E-step of EM.
 
-Given the rest of a centred row z, filled with zeros, its gaps m are normal with covariance Θ_mm⁻¹
-and mean -Θ_mm⁻¹(Θz)_m.
+Let z be a centred row with zeros at its missing entries m. Given the rest, those are normal with
+covariance Θ_mm⁻¹ and mean -Θ_mm⁻¹(Θz)_m.
 """
 
 from collections.abc import Iterator
@@ -17,13 +17,13 @@ _BATCH_ENTRIES = 2**22
 _FIRST_STEPS, _MOST_SHRINKAGE = 20, 0.3
 
 
-def batches(gaps: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Yield rows that have equally many gaps, and the columns of those."""
-    counts = gaps.sum(axis=1)
+def batches(is_missing: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield rows that have equally many missing values, and the columns of those."""
+    counts = is_missing.sum(axis=1)
     for count in np.unique(counts[counts > 0]):
         alike, size = np.flatnonzero(counts == count), max(_BATCH_ENTRIES // count**2, 1)
         for rows in np.split(alike, range(size, len(alike), size)):
-            yield rows, np.nonzero(gaps[rows])[1].reshape(len(rows), count)
+            yield rows, np.nonzero(is_missing[rows])[1].reshape(len(rows), count)
 
 
 class Expected(NamedTuple):
@@ -34,11 +34,11 @@ class Expected(NamedTuple):
     misfit: float
 
 
-class Gaps:
+class IncompleteRows:
     def __init__(self, Z: Array, has_zero_mean: bool) -> None:
         self.Z = Z[~np.isnan(Z).all(axis=1)]
-        self.n, self._has_zero_mean, self._is_gap = len(self.Z), has_zero_mean, np.isnan(self.Z)
-        self._batches = list(batches(self._is_gap))
+        self.n, self._has_zero_mean, self._is_missing = len(self.Z), has_zero_mean, np.isnan(self.Z)
+        self._batches = list(batches(self._is_missing))
 
     def expected(self, Theta: Array) -> Expected:
         d, mean, lost = len(Theta), np.zeros(len(Theta)), 0.0
@@ -68,7 +68,7 @@ class Gaps:
         return S
 
     def _completed(self, mean: Array, Theta: Array, inverses: list[Array]) -> Array:
-        Z = np.where(self._is_gap, 0.0, self.Z - mean)
+        Z = np.where(self._is_missing, 0.0, self.Z - mean)
         pulled = product(Z, Theta)
         for (rows, absent), inverse in zip(self._batches, inverses, strict=True):
             places = rows[:, None], absent
