@@ -1,9 +1,8 @@
-"""What the estimators share: their settings, both ends of a fit, and the fitted model's methods."""
+"""What the estimators of one graph share: the end of a fit, and the fitted model's methods."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,67 +10,41 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from .._core.advice import advise
-from .._core.checks import Array, check_choice
-from .._core.containers import Table, as_table
-from .._core.frames import columns_in_order, matrix_in_order
-from .._core.penalties import PenaltyLike
-from .._glasso import Init, Options, Result
-from .data.intake import Rows, intake_of
-from .data.read import Data, Resample, read, read_covariance, read_resample, refuse_missing
-from .data.sample import CovarianceMethod
+from .._core.checks import Array
+from .._core.containers import as_table
+from .._core.frames import columns_in_order
+from .._glasso import Result
+from .data.intake import Intake, Rows
+from .data.labels import given_labels
+from .data.read import refuse_missing
+from .data.sample import Centring, CovarianceMethod
 from .gaussian import distances_and_logdets, in_data_units, log_determinant, mean_log_density
 from .graph.edges import as_matrix, as_networkx, edge_table, partial_correlations
 from .graph.network import draw_network
 from .graph.support import draw_support
-from .plan import Plan
-from .weights import edge_weights
+from .settings import Prepared, Settings, check_columns, keep, tell
 
 _TILE_ENTRIES = 2**22
 
-Fit = TypeVar("Fit", bound=Callable[..., Any])
+
+class Record(NamedTuple):
+    """What a fit leaves beside its public attributes: how to name columns and read new rows."""
+
+    intake: Intake
+    cov_method: CovarianceMethod
+    centring: Centring
 
 
-# scikit-learn reads an estimator's parameters from its __init__, which the dataclass writes.
 @dataclass(kw_only=True, eq=False, repr=False)
-class BaseGraphicalLasso(EmpiricalCovariance):
-    penalty: PenaltyLike = "l1"
-    eps: float | None = None
-    penalize_diagonal: bool = False
-    weights: Any = None
-    forbidden: Any = None
-    ridge: float = 0.0
-    standardize: bool = False
-    assume_centered: bool = False
-    method: str = "auto"
-    inner_iter: int | str | None = "auto"
-    init: Init = "auto"
-    tol: float = 1e-6
-    max_iter: int | None = None
-    max_time: float | None = None
-    verbose: bool | int = False
-    sparse_output: bool = False
-    correlation: str = "pearson"
-    missing: str = "error"
-    search: bool = False
-    covariates: Any = None
-    rows: str = "independent"
-    accelerate: bool = False
-
+class BaseGraphicalLasso(Settings, EmpiricalCovariance):
     store_precision = True
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = self.missing != "error"
-        tags.input_tags.sparse = True
-        return tags
 
     def edges(self) -> pd.DataFrame:
         """Return the edges, strongest first: source, target, partial_correlation, precision."""
         check_is_fitted(self, "precision_")
-        return edge_table(self.precision_, self._intake.names)
+        return edge_table(self.precision_, self._record.intake.names)
 
     def to_networkx(self) -> Any:
         """Return a `networkx.Graph` with a node for every variable, isolated or not.
@@ -80,12 +53,12 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         negative numbers, `weight` = |partial correlation| and `distance` = 1 / weight.
         """
         check_is_fitted(self, "precision_")
-        return as_networkx(self.precision_, self._intake.names)
+        return as_networkx(self.precision_, self._record.intake.names)
 
     def plot_support(self, ax: Any = None) -> Any:
         """Draw the edges' partial correlations on matplotlib axes, and return those."""
         check_is_fitted(self, "precision_")
-        return draw_support(self.precision_, self._intake.names, ax)
+        return draw_support(self.precision_, self._record.intake.names, ax)
 
     def plot_network(
         self,
@@ -114,7 +87,7 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         matplotlib axes
         """
         check_is_fitted(self, "precision_")
-        names = self._intake.names
+        names = self._record.intake.names
         strengths = (
             partial_correlations(self.precision_) if edges is None else as_matrix(edges, names)
         )
@@ -147,117 +120,30 @@ class BaseGraphicalLasso(EmpiricalCovariance):
         return super().error_norm(comp_cov, *args, **kwargs)
 
     def _new_rows(self, X: ArrayLike) -> Rows:
-        table, intake = as_table("X", X), self._intake
+        table, (intake, cov_method, _) = as_table("X", X), self._record
         if not hasattr(self, "feature_names_in_"):  # scikit-learn checks only strings
-            table = table._replace(cells=columns_in_order(table.cells, _labels(intake.labels)))
-        self._check_columns(table, reset=False)
-        rows = intake.rows(table, self.sparse_output, estimator=self)
-        refuse_missing(rows.values, intake.names, self._cov_method())
+            table = table._replace(cells=columns_in_order(table.cells, given_labels(intake.labels)))
+        check_columns(self, table, reset=False)
+        rows = intake.rows(table, cov_method.is_wide, estimator=self)
+        refuse_missing(rows.values, intake.names, cov_method)
         return rows
 
     def _centred(self, rows: Rows) -> Iterator[Array]:
         """Yield the centred rows: sparse ones, a tile at a time."""
         step = 1 + _TILE_ENTRIES // rows.values.shape[1] if sparse.issparse(rows.values) else rows.n
-        return (self._centring(rows.take(slice(top, top + step))) for top in range(0, rows.n, step))
+        for top in range(0, rows.n, step):
+            yield self._record.centring(rows.take(slice(top, top + step)))
 
-    def _check_columns(self, table: Table, reset: bool) -> None:
-        """Have scikit-learn note or compare their number, and their labels if all are strings."""
-        cells, labels, _ = table
-        if labels is None and not sparse.issparse(cells) and np.asarray(cells).ndim != 2:
-            check_array(cells)  # for its refusal
-        elif labels is not None and not all(isinstance(label, str) for label in labels):
-            cells = np.empty((0, len(labels)))
-        elif labels is not None and not isinstance(cells, pd.DataFrame):
-            cells = pd.DataFrame(np.empty((0, len(labels))), columns=labels)
-        validate_data(self, cells, skip_check_array=True, reset=reset)
-
-    def _cov_method(self) -> CovarianceMethod:
-        return CovarianceMethod(
-            self.standardize, self.ridge, self.assume_centered, self.correlation, self.missing,
-            self.rows, self.sparse_output,
-        )  # fmt: skip
-
-    def _plan(self, names: list[Any]) -> Plan:
-        if isinstance(self.forbidden, Iterator):  # a later fit reads it again
-            self.forbidden = list(self.forbidden)
-        return Plan(
-            self.penalty,
-            # scikit-learn's own `eps` guards its Cholesky factors, and may be 0.
-            None if self.penalty == "l1" else self.eps,
-            self.penalize_diagonal,
-            edge_weights(self.weights, self.forbidden, names, self.sparse_output),
-            matrix_in_order(self.init, _labels(names)),
-            Options(
-                self.method, self.inner_iter, self.tol, self.max_iter, search=self.search,
-                accelerate=self.accelerate,
-            ),
-            self.max_time,
-        )  # fmt: skip
-
-    def _begin(
-        self, X: Any, covariance: str | None = None, n_samples: float | None = None
-    ) -> tuple[Data, Plan]:
-        cov_method = self._cov_method()
-        if isinstance(X, Resample):
-            data = read_resample(X, cov_method)
-            return data, self._plan(data.names)
-        rows = self._take_in(X, fewest=2 if covariance is None else 1)
-        if covariance is None:
-            data = read(rows, self._intake, cov_method, n_samples)
-        else:
-            check_choice("covariance", covariance, ["precomputed"])
-            data = read_covariance(rows, self._intake.names, cov_method)
-        tell(data, data.remarks)
-        return data, self._plan(data.names)
-
-    def _take_in(self, X: ArrayLike, fewest: int = 2) -> Rows:
-        table = as_table("X", X)
-        if not np.size(table.cells) and not sparse.issparse(table.cells):
-            check_array(np.asarray(table.cells), estimator=self)  # for its refusal
-        self._check_columns(table, reset=True)
-        if isinstance(self.covariates, Iterator):  # a later fit reads it again
-            self.covariates = list(self.covariates)
-        self._intake = intake_of(table, self.n_features_in_, self.covariates)
-        return self._intake.rows(
-            table, self.sparse_output, ensure_min_samples=fewest, estimator=self
-        )
-
-    def _keep(self, data: Data, result: Result) -> None:
-        if not data.is_resample:
-            self._centring = data.centring(result.precision)
-            self.location_ = self._centring.location
-        self.precision_, self.covariance_ = in_data_units(
-            result, data.sample.scale, data.cov_method.is_wide
-        )
-        self.partial_correlation_ = partial_correlations(self.precision_)
-        self.n_iter_ = result.n_iter
-        self.stationarity_ = result.stationarity
-        self.converged_ = result.converged
+    def _keep(self, prepared: Prepared, result: Result, **selection: Any) -> None:
+        """End a fit. `selection` holds a selector's own attributes."""
+        intake, data, _ = prepared
         if result.message != "converged":
             tell(data, [result.message], ConvergenceWarning)
-
-
-def all_or_nothing(fit: Fit) -> Fit:
-    """Have a fit that fails leave the last one whole, and not its matrix under the new labels."""
-
-    @wraps(fit)
-    def guarded(self: BaseGraphicalLasso, *arguments: Any, **options: Any) -> Any:
-        before = dict(vars(self))
-        try:
-            return fit(self, *arguments, **options)
-        except BaseException:  # Ctrl-C too
-            settings = self.get_params(deep=False)  # an iterator among them has been read
-            self.__dict__ = before | settings
-            raise
-
-    return cast(Fit, guarded)
-
-
-def tell(data: Data, remarks: list[str], category: type[Warning] = UserWarning) -> None:
-    if not data.is_resample:
-        for remark in remarks:
-            advise(remark, category)
-
-
-def _labels(names: list[Any]) -> list[Any] | None:
-    return None if names == list(range(len(names))) else names
+        centring = data.centring(result.precision)
+        precision, covariance = in_data_units(result, data.sample.scale, data.cov_method.is_wide)
+        keep(
+            self, intake, _record=Record(intake, data.cov_method, centring),
+            location_=centring.location, precision_=precision, covariance_=covariance,
+            partial_correlation_=partial_correlations(precision), n_iter_=result.n_iter,
+            stationarity_=result.stationarity, converged_=result.converged, **selection,
+        )  # fmt: skip

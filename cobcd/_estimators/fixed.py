@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from .._core.loop import Deadline
 from .._glasso import AnyProblem, Init, is_safe_start
-from .base import BaseGraphicalLasso, all_or_nothing, tell
+from .base import BaseGraphicalLasso
 from .data.sample import Sample, rescaled
 from .diagnosis import diagnose
+from .settings import prepare, tell
 
 
 @dataclass(eq=False, repr=False)
@@ -85,11 +86,10 @@ class GraphicalLasso(BaseGraphicalLasso):
     mode: str = "cd"
     enet_tol: float = 1e-4
 
-    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         deadline = Deadline(self.max_time)
-        data, plan = self._begin(X, self.covariance)
+        _, data, plan = prepared = prepare(self, X)
         problem = plan.problem(data.sample, self.alpha)
         if not problem.is_convex:  # l1 has a minimum whatever the data
             tell(data, diagnose(data, plan, problem).remarks)
@@ -98,7 +98,7 @@ class GraphicalLasso(BaseGraphicalLasso):
         result = plan.solve(data.sample, problem, deadline, shows_bar)
         if self.verbose:
             print(f"[GraphicalLasso] {result.n_iter} iterations: {result.message}")
-        self._keep(data, result)
+        self._keep(prepared, result)
         return self
 
     def _start(self, problem: AnyProblem, sample: Sample, init: Init) -> Init:

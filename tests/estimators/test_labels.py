@@ -1,10 +1,13 @@
 """Tables that list the same columns in another order."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 import reference as ref
 from scipy import sparse
+from sklearn.base import clone
 
 import cobcd
 
@@ -72,3 +75,15 @@ def test_a_column_of_times_is_named(times):
 def test_samples_are_not_for_estimators():
     with pytest.raises(TypeError, match="give an estimator X itself"):
         cobcd.GraphicalLasso(sparse_output=True).fit(cobcd.Samples(table(list("abcde"))))
+
+
+@pytest.mark.parametrize("kind", ["", "CV", "IC", "StARS"])
+def test_a_fit_changes_no_parameter_and_an_iterator_serves_every_fit(kind):
+    X = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 4)).cumsum(axis=1))
+    X.columns = list("abcd")
+    model = getattr(cobcd, f"GraphicalLasso{kind}")(forbidden=(pair for pair in [("a", "b")]))
+    before = model.get_params()
+    with warnings.catch_warnings(action="ignore"):
+        for fitted in (model.fit(X), model.fit(X), clone(model).fit(X)):
+            assert fitted.precision_[0, 1] == 0 != fitted.precision_[2, 3]
+    assert all(value is before[name] for name, value in model.get_params().items())

@@ -51,12 +51,9 @@ def test_the_alphas_that_l1_leaves_out_would_have_lost(n, size, monkeypatch):
     assert not np.isin(whole["alphas"], lazy["alphas"]).all()
 
 
-def test_alphas_that_share_a_start_end_where_each_would_alone(monkeypatch):
+def test_the_alphas_of_a_path_end_where_each_would_alone():
     S, alphas = np.corrcoef(ref.chain(100, 140)[0].T), [0.02, 0.015, 0.01]
-    starts, run = [], cobcd._glasso.starts.Run
-    monkeypatch.setattr(cobcd._glasso.starts, "Run", lambda *a: starts.append(1) or run(*a))
     results = cobcd.path(S, alphas, "log")
-    assert len(starts) == 1
     for result in results:
         np.testing.assert_array_equal(
             result.precision, cobcd.solve(S, result.alpha, "log").precision

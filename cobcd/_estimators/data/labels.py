@@ -57,3 +57,8 @@ def listed(positions: np.ndarray, labels: list[Any]) -> str:
     if len(positions) > _MOST_NAMED:
         names.append(f"{len(positions) - _MOST_NAMED} more")
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def given_labels(names: list[Any]) -> list[Any] | None:
+    """Return the names, or None if they are only positions."""
+    return None if names == list(range(len(names))) else names

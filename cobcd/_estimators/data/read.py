@@ -1,7 +1,7 @@
 """From rows, or a covariance, even one given by mistake, to all that a fit knows of its data."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -17,14 +17,6 @@ from .sample import Centring, CovarianceMethod, Sample
 
 #: With fewer samples' worth, a series has told next to nothing.
 _FEW_SAMPLES = 15
-
-
-class Resample(NamedTuple):
-    """Rows drawn from checked data. Their fit gives no advice."""
-
-    rows: Rows
-    #: That of the whole data.
-    tau: float
 
 
 @dataclass(frozen=True)
@@ -52,7 +44,7 @@ class Data:
         if sample.incomplete is not None:
             shift = sample.incomplete.expected(precision).mean * sample.scale
             sample = replace(sample, location=sample.location + shift)
-        if self.rows is None:
+        if self.rows is None or self.is_resample:  # which never sees new rows
             return Centring(sample.location)
         return self.cov_method.centring(self.rows, sample)
 
@@ -108,11 +100,11 @@ def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: fl
     return data
 
 
-def read_resample(drawn: Resample, cov_method: CovarianceMethod) -> Data:
-    names = list(range(drawn.rows.values.shape[1]))
-    return Data(
-        names, drawn.rows, cov_method, cov_method.sample(drawn.rows, names), [], drawn.tau, True
-    )
+def read_resample(rows: Rows, whole: Data) -> Data:
+    """Read rows that were drawn from checked data. Their fit gives no advice."""
+    names = list(range(rows.values.shape[1]))
+    sample = whole.cov_method.sample(rows, names)
+    return Data(names, rows, whole.cov_method, sample, [], whole.tau, is_resample=True)
 
 
 def read_covariance(rows: Rows, names: list[Any], cov_method: CovarianceMethod) -> Data:

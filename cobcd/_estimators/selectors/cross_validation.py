@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.linalg import orth
-from sklearn.model_selection import check_cv
 from tqdm.auto import tqdm
 
 from cobcd._core.checks import Array, check_count
 from cobcd._glasso import AnyProblem
 
-from ..base import BaseGraphicalLasso, all_or_nothing, tell
-from ..data.intake import Rows
+from ..base import BaseGraphicalLasso
 from ..data.read import Data
 from ..diagnosis import diagnose
 from ..plan import Plan
+from ..settings import prepare, tell
 from .choice import best_position, has_no_edges, remarks_on_choice, weakest_correlation
+from .folds import Splits, split_rows
 from .likelihood import held_out_likelihood
 from .refining import Scores, search_grids
 from .resampling import RowSubset
@@ -27,8 +27,6 @@ from .scoring import ScoredPath
 
 #: A fold's l1 score needs no more; the final fit is solved to `tol`.
 _FOLD_TOL = 3e-4
-
-Splits = list[tuple[np.ndarray, np.ndarray]]
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -75,15 +73,13 @@ class GraphicalLassoCV(BaseGraphicalLasso):
     # With metadata routing on, ask for the groups, as scikit-learn's class does for its splitter.
     __metadata_request__fit = {"groups": True}
 
-    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None, groups: ArrayLike | None = None) -> Self:
         """Fit samples of shape (n, d). `groups` goes to the splitter."""
-        data, plan = self._begin(X)
+        _, data, plan = prepared = prepare(self, X)
         problem = plan.problem(data.sample)
         normals, remarks = diagnose(data, plan, problem)
         tell(data, remarks)
-        assert data.rows is not None
-        splits = self._splits(data.rows, data.tau, y, groups)
+        splits = split_rows(self.cv, data, y, groups)
         rough = plan.for_scores(data.sample, problem, _FOLD_TOL)
         folds, remarks = _folds(data, rough, splits, normals)
         tell(data, remarks)
@@ -95,15 +91,15 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         scores = self._search(folds, plan.grid(noisiest, self.alphas, weakest), problem)
         alphas, table = scores.table()
         means = table.mean(axis=1)
-        self.cv_results_ = {
+        results = {
             "alphas": alphas,
             **{f"split{k}_test_score": column for k, column in enumerate(table.T)},
             "mean_test_score": means,
             "std_test_score": table.std(axis=1),
         }
         best, failures = best_position(means, scores.failures), scores.failures
-        self.alpha_ = float(alphas[best])
-        result = plan.solve(data.sample, problem.with_alpha(self.alpha_))
+        alpha = float(alphas[best])
+        result = plan.solve(data.sample, problem.with_alpha(alpha))
 
         is_default_grid = isinstance(self.alphas, Integral)
         if is_default_grid and not np.isnan(means[: best + 2]).any():
@@ -111,27 +107,8 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         is_empty = has_no_edges(result) and (is_default_grid or best < len(alphas) - 1)
         remedy = "More samples or fewer variables can help." if is_empty else None
         tell(data, remarks_on_choice(alphas, means, best, failures, remedy))
-        self._keep(data, result)
+        self._keep(prepared, result, alpha_=alpha, cv_results_=results)
         return self
-
-    def _splits(self, rows: Rows, tau: float, y: Any, groups: ArrayLike | None) -> Splits:
-        splits = list(check_cv(self.cv, y, classifier=False).split(rows.values, y, groups))
-        if not (self.cv is None or isinstance(self.cv, Integral)):
-            return splits
-        if self.rows != "series":
-            if not rows.design.shape[1]:
-                return splits
-            # Rows are often sorted by batch, and a fold must have seen those that it is tested on.
-            folds = np.arange(rows.n) % len(splits)
-            return [
-                (np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(len(splits))
-            ]
-        # The folds are contiguous. The rows beside one would still tell of it.
-        margin = min(round(tau), rows.n // 10)
-        return [
-            (train[(train < test[0] - margin) | (train > test[-1] + margin)], test)
-            for train, test in splits
-        ]
 
     def _search(self, folds: list[ScoredPath[float]], grid: Array, problem: AnyProblem) -> Scores:
         n_grids = 1

@@ -12,8 +12,9 @@ from tqdm.auto import tqdm
 from cobcd._core.checks import Array, check_choice, check_number
 from cobcd._glasso import Result, Solution
 
-from ..base import BaseGraphicalLasso, all_or_nothing, tell
+from ..base import BaseGraphicalLasso
 from ..diagnosis import diagnose
+from ..settings import prepare, tell
 from .choice import best_position, count_edges, most_edges, remarks_on_choice, weakest_correlation
 from .likelihood import own_likelihood
 from .scoring import Failure, ScoredPath, scored
@@ -85,12 +86,11 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     n_samples: float | None = None
     refit: bool = False
 
-    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d), or a covariance of shape (d, d)."""
         is_extended = check_choice("criterion", self.criterion, ["ebic", "bic"]) == "ebic"
         gamma = check_number("gamma", self.gamma) * is_extended
-        data, plan = self._begin(X, self.covariance, self.n_samples)
+        _, data, plan = prepared = prepare(self, X)
         sample, n = data.sample, data.n_samples
         if data.rows is None:
             n = check_number("n_samples", self.n_samples, above=1)
@@ -126,14 +126,13 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         rows, failures, leader = table.rows, table.failures, table.leader
 
         alphas, columns = np.array(list(rows)), np.array(list(rows.values())).T
-        self.ic_results_ = {"alphas": alphas, **dict(zip(_Row._fields, columns, strict=True))}
+        results = {"alphas": alphas, **dict(zip(_Row._fields, columns, strict=True))}
         criteria, _, edges = columns
         best = best_position(-criteria, failures)
         remedy = self._remedy(gamma) if edges[best] == 0 and np.nanmax(edges) > 0 else None
         tell(data, remarks_on_choice(alphas, -criteria, best, failures, remedy))
         assert leader is not None
-        self.alpha_, self.n_samples_ = leader.alpha, n
-        self._keep(data, leader)
+        self._keep(prepared, leader, alpha_=leader.alpha, n_samples_=n, ic_results_=results)
         return self
 
     def _descend(self, path: ScoredPath[_Scored], grid: Array, may_end_early: bool) -> "_Table":

@@ -1,7 +1,5 @@
 """`cobcd.edge_stability`."""
 
-from collections.abc import Iterator
-from copy import copy as shallow_copy
 from typing import Any
 
 import numpy as np
@@ -17,10 +15,13 @@ from cobcd._core.checks import Array, check_count, check_number
 
 from ..base import BaseGraphicalLasso
 from ..data import series
-from ..data.read import Resample
+from ..data.intake import Intake
+from ..data.read import Data, read_resample
 from ..graph.edges import upper_edges
 from ..plan import Plan
-from .cross_validation import GraphicalLassoCV, Splits
+from ..settings import Prepared, prepare
+from .cross_validation import GraphicalLassoCV
+from .folds import Splits, split_rows
 from .resampling import RowSubset, generator, spread
 from .scoring import affordable_workers
 
@@ -85,35 +86,31 @@ def edge_stability(
     check_count("n_resamples", n_resamples, minimum=2)
     if check_number("confidence", confidence, above=0) >= 1:
         raise ValueError(f"confidence must be below 1, got {confidence!r}.")
-    whole = shallow_copy(estimator)
-    for name in ("cv", "forbidden", "covariates"):
-        if isinstance(value := getattr(whole, name, None), Iterator):  # which cannot be cloned
-            setattr(whole, name, list(value))
-    whole = clone(whole).set_params(verbose=False)
-    data = whole._take_in(X)
-    tau = series.rows_per_sample(data) if whole.rows == "series" else 1.0
+    whole = clone(estimator).set_params(verbose=False)
+    _, data, plan = prepared = prepare(whole, X)
+    assert data.rows is not None
+    n, splits = data.rows.n, None
     is_in_blocks = whole.rows == "series" and groups is None
-    members, splits = series.blocks(data.n, tau) if is_in_blocks else _members(groups, data.n), None
+    members = series.blocks(n, data.tau) if is_in_blocks else _members(groups, n)
     if isinstance(whole, GraphicalLassoCV):
         splitter = check_cv(whole.cv, classifier=False)
         takes_groups = splitter.get_metadata_routing().consumes("split", ["groups"])
-        splits = whole._splits(data, tau, None, groups if takes_groups else None)
+        splits = split_rows(whole.cv, data, None, groups if takes_groups else None)
         whole.set_params(cv=splits)
-    whole.fit(X)
+    whole.fit(prepared)
 
-    plan, rng = whole._plan(whole._intake.names), generator(random_state)
-    copy = clone(whole).set_params(forbidden=None)  # the plan's weights hold them
+    rng = generator(random_state)
+    copy = clone(whole).set_params(weights=None, forbidden=None, init="auto")  # the plan has them
     if hasattr(copy, "n_jobs"):
         copy.set_params(n_jobs=1)
     if hasattr(copy, "random_state"):  # StARS, whose own seed may be None or a generator
         copy.set_params(random_state=int(rng.integers(2**31)))
     draws = (rng.integers(len(members), size=len(members)) for _ in range(n_resamples))
     tasks = (
-        (copy, plan, Resample(data, tau), np.concatenate([members[i] for i in drawn]), splits)
-        for drawn in draws
+        (copy, plan, data, np.concatenate([members[i] for i in drawn]), splits) for drawn in draws
     )
     with tqdm(total=n_resamples, disable=not verbose, unit=" resamples") as bar:
-        n_workers = affordable_workers(data.values.shape[1], whole.sparse_output)
+        n_workers = affordable_workers(len(data.names), whole.sparse_output)
         outcomes = spread(_refit, tasks, n_resamples, n_jobs, n_workers, bar)
     failures = [outcome for outcome in outcomes if isinstance(outcome, str)]
     if len(failures) > n_resamples - 2:
@@ -123,7 +120,8 @@ def edge_stability(
             f"{len(failures)} of {n_resamples} resamples failed and were left out. "
             f"In one: {failures[0]}"
         )
-    return _table(whole, [fit for fit in outcomes if not isinstance(fit, str)], confidence)
+    fits = [fit for fit in outcomes if not isinstance(fit, str)]
+    return _table(whole.precision_, data.names, fits, confidence)
 
 
 def _members(groups: ArrayLike | None, n: int) -> list[np.ndarray]:
@@ -137,17 +135,18 @@ def _members(groups: ArrayLike | None, n: int) -> list[np.ndarray]:
 
 
 def _refit(
-    copy: BaseGraphicalLasso, plan: Plan, whole: Resample, rows: np.ndarray, splits: Splits | None
+    copy: BaseGraphicalLasso, plan: Plan, whole: Data, rows: np.ndarray, splits: Splits | None
 ) -> tuple[np.ndarray, Array] | str:
     """Return a resample's edges and their partial correlations, or why it failed."""
-    part = RowSubset(whole.rows, plan, rows)
-    model = clone(copy).set_params(weights=part.plan.weights, init=part.plan.init)
+    assert whole.rows is not None
+    part, model = RowSubset(whole.rows, plan, rows), clone(copy)
     if splits is not None:
         # A row's copies stay on its side of a split, or the model would be tested on its own rows.
         sides = [[np.flatnonzero(np.isin(rows, side)) for side in split] for split in splits]
         model.set_params(cv=[pair for pair in sides if min(map(len, pair))])
     try:
-        model.fit(whole._replace(rows=part.rows))
+        data = read_resample(part.rows, whole)
+        model.fit(Prepared(Intake(data.names, []), data, part.plan))
     except ValueError as error:
         return str(error)
     if not model.converged_:
@@ -157,9 +156,9 @@ def _refit(
 
 
 def _table(
-    whole: BaseGraphicalLasso, fits: list[tuple[np.ndarray, Array]], confidence: float
+    Theta: Any, names: list[Any], fits: list[tuple[np.ndarray, Array]], confidence: float
 ) -> pd.DataFrame:
-    d, (rows, cols, _, partial) = len(whole._intake.names), upper_edges(whole.precision_)
+    d, (rows, cols, _, partial) = len(names), upper_edges(Theta)
     own = rows.astype(np.int64) * d + cols
     drawn, values = map(np.concatenate, zip(*fits, strict=True))
     edges = np.union1d(own, drawn)
@@ -173,7 +172,7 @@ def _table(
     for first in range(0, len(edges), _BATCH):
         batch = slice(first, first + _BATCH)
         bounds[:, batch] = np.quantile(by_edge[batch].toarray(), levels, axis=1)
-    labels = pd.Index(whole._intake.names, tupleize_cols=False)
+    labels = pd.Index(names, tupleize_cols=False)
     table = pd.DataFrame(
         {
             "source": labels[edges // d],

@@ -23,12 +23,13 @@ from cobcd._core.checks import Array, check_count, check_number
 from cobcd._glasso import Solution
 from cobcd._linalg import blas_threads_for
 
-from ..base import BaseGraphicalLasso, all_or_nothing, tell
+from ..base import BaseGraphicalLasso
 from ..data import series
 from ..data.intake import Rows
 from ..data.sample import CovarianceMethod, Sample
 from ..diagnosis import diagnose
 from ..plan import Plan
+from ..settings import prepare, tell
 from .choice import has_no_edges, remarks_on_choice, weakest_correlation
 from .evidence import remarks_on_graph
 from .resampling import RowSubset, generator, spread
@@ -148,14 +149,13 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
     random_state: Any = 0
     n_jobs: int | None = None
 
-    @all_or_nothing
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit samples of shape (n, d)."""
         if check_number("threshold", self.threshold, above=0) >= 0.5:
             raise ValueError(
                 f"threshold must be below 0.5, the highest instability, got {self.threshold!r}."
             )
-        data, plan = self._begin(X)
+        _, data, plan = prepared = prepare(self, X)
         assert data.rows is not None
         subsamples, problem = self._subsamples(data.rows.n, data.tau), plan.problem(data.sample)
         tell(data, diagnose(data, plan, problem).remarks)
@@ -171,14 +171,14 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
         instability, n_edges = np.array([search.instability, search.n_edges])
         failure, best = search.failure, max(search.best, 0)
         alphas = grid[: len(instability)]
-        self.stars_results_ = {"alphas": alphas, "instability": instability, "n_edges": n_edges}
+        results = {"alphas": alphas, "instability": instability, "n_edges": n_edges}
         if failure and len(alphas) == 1:
             raise ValueError(f"No alpha could be fitted. At alpha={alphas[0]:.3g}: {failure}")
-        self.alpha_ = float(alphas[best])
-        result = plan.solve(data.sample, problem.with_alpha(self.alpha_))
+        alpha = float(alphas[best])
+        result = plan.solve(data.sample, problem.with_alpha(alpha))
         is_empty = has_no_edges(result)
         if search.best < 0 and not is_empty:
-            largest = f"Even the largest alpha, {self.alpha_:.3g}, is unstable."
+            largest = f"Even the largest alpha, {alpha:.3g}, is unstable."
             tell(data, [f"{largest} Pass larger `alphas`."])
         elif is_empty or failure or search.best == len(grid) - 1:
             failures = {float(alphas[-1]): failure} if failure else {}
@@ -186,7 +186,7 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
             tell(data, remarks_on_choice(alphas, instability, best, failures, remedy))
         if not (is_empty or data.is_resample):
             tell(data, remarks_on_graph(data, problem, result))
-        self._keep(data, result)
+        self._keep(prepared, result, alpha_=alpha, stars_results_=results)
         return self
 
     def _subsamples(self, n: int, tau: float) -> list[np.ndarray]:
