@@ -20,6 +20,7 @@ from cobcd.benchmark import (
     UntilStationary,
     largest_covariance,
     pack_support,
+    record_parameter,
     suited_alpha,
 )
 
@@ -58,8 +59,7 @@ class Objective(Fingerprinted, BaseObjective):
         reg = self.reg
         if reg is None:
             reg = (default_regs or {}).get(self.penalty) or self._suited_reg(largest)
-            # benchopt names and records the runs after this, and hands it to every repetition.
-            self._parameters["reg"] = reg
+            record_parameter(self, "reg", reg)
         if isinstance(reg, str) or not reg >= 0:
             raise ValueError(f"reg must be a non-negative number, got {reg!r}.")
         self.alpha = reg * largest

@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 
 import cobcd
 from cobcd._views.best_points import FOLDER, keep_point, pack_point
-from cobcd.benchmark._claims import objective_on
+from cobcd.benchmark._benchopt_internals import objective_on
 
 from .long_search import long_search
 from .suite_problems import MAIN_JOB, PROBLEMS

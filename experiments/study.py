@@ -14,6 +14,7 @@ from tqdm import tqdm
 from cobcd._views.report import write_report
 from cobcd._views.results import Results, read_results
 from cobcd._views.study import study_table
+from cobcd.benchmark._benchopt_internals import count_runs
 
 from .study_figures import draw_figures
 from .study_tables import TARGET, publish_study
@@ -104,15 +105,7 @@ def _to_stationarity(config: dict[str, Any]) -> dict[str, Any]:
 
 def _run(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFrame:
     """Run a config through benchopt. Runs that finished earlier come back from its cache."""
-    from benchopt.benchmark import Benchmark, _list_parametrized_classes
-
-    benchmark, total = Benchmark(ROOT), 1
-    for select, key in (
-        (benchmark.check_dataset_patterns, "dataset"),
-        (benchmark.check_objective_filters, "objective"),
-        (benchmark.check_solver_patterns, "solver"),
-    ):
-        total *= len(list(_list_parametrized_classes(*select(config[key]))))
+    total = count_runs(ROOT, config)
     with tempfile.TemporaryDirectory() as scratch:
         config_file, output = Path(scratch, "config.yml"), Path(scratch, "results.parquet")
         config_file.write_text(yaml.safe_dump(config))

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from benchopt.benchmark import Benchmark
 from benchopt.results import save_results
 from benchopt.runner import run_benchmark
 
@@ -19,6 +18,7 @@ from cobcd._views.draws import numbers
 from cobcd._views.ranking_text import ranking_lines
 from cobcd._views.report import write_report
 from cobcd._views.results import Results, read_results
+from cobcd.benchmark._benchopt_internals import load_benchmark
 
 from .published import YARDSTICK, base_names, scaled_published, version_of, write_published
 from .suite_problems import MAX_TIME, PATHS, PROBLEMS, TARGET
@@ -47,7 +47,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=ROOT / "outputs" / "suite")
     parser.add_argument("--publish", action="store_true", help="also update the docs")
     options = parser.parse_args()
-    known = {solver.name: solver for solver in Benchmark(ROOT).get_solvers()}
+    known = {solver.name: solver for solver in load_benchmark(ROOT).get_solvers()}
     if unknown := set(options.solver or []) - set(known):
         parser.error(f"no solver named {unknown.pop()}. There are: {', '.join(known)}")
     if options.publish and (options.solver or options.problems < len(PROBLEMS)):

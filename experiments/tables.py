@@ -7,7 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
-from benchopt.utils.sys_info import get_sys_info
+
+from cobcd.benchmark._benchopt_internals import processor_name
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
@@ -46,5 +47,5 @@ def published_table(page: str, name: str) -> pd.DataFrame:
 def machine() -> str:
     names = ("numpy", "scipy", "numba", "scikit-learn")
     packages = ", ".join(f"{name} {version(name)}" for name in names)
-    processor = f"{get_sys_info()['system-processor']}, {os.cpu_count()} cores"
+    processor = f"{processor_name()}, {os.cpu_count()} cores"
     return f"{processor}; Python {platform.python_version()}, {packages}"

@@ -8,13 +8,13 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from benchopt.benchmark import Benchmark
 from scipy.linalg import lapack
 
 import cobcd
 from cobcd._glasso import warm_up
 from cobcd._linalg import blas_threads_for
 from cobcd.benchmark import PeerSolver, Scorer
+from cobcd.benchmark._benchopt_internals import load_benchmark
 
 from .tables import ROOT
 
@@ -74,7 +74,7 @@ def time_ours(
 
 @cache
 def peers() -> dict[str, type[PeerSolver]]:
-    solvers = Benchmark(ROOT).get_solvers()
+    solvers = load_benchmark(ROOT).get_solvers()
     return {solver.name: solver for solver in solvers if issubclass(solver, PeerSolver)}
 
 

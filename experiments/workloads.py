@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from benchopt.benchmark import Benchmark
 from sklearn.datasets import load_breast_cancer
 
 from benchmark_utils import real_data
 from benchmark_utils.graphs import graph_precision, paper_precision
 from benchmark_utils.samples import hold_out, simulate
 from benchmark_utils.stocks import log_returns
+from cobcd.benchmark._benchopt_internals import load_benchmark
 
 from .tables import ROOT
 
@@ -51,7 +51,7 @@ def samples(kind: str, d: int) -> np.ndarray:
     """Return the d most variable columns of a real data set."""
     if kind in _FROM_R:
         return real_data.most_variable(_expression(*_FROM_R[kind]), d)
-    Benchmark(ROOT)  # whose data folder holds them
+    load_benchmark(ROOT)  # whose data folder holds them
     loaded = log_returns() if kind == "stocks" else getattr(real_data, kind)()
     return real_data.most_variable(loaded[0] if kind == "sachs" else loaded, d)
 

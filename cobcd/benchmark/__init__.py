@@ -3,9 +3,11 @@
 from .._glasso import suited_alpha
 from .._views.outcome import print_outcome
 from .._views.packed_support import pack_support
+from ._benchopt_internals import record_parameter
 from ._best_known import BestKnown
 from ._criterion import UntilStationary
 from ._fingerprint import Fingerprinted
+from ._hooks import install_hooks
 from ._off_clock import OffClock
 from ._optional import OptionalDependency
 from ._pairwise import pairwise_covariance
@@ -28,10 +30,12 @@ __all__ = [
     "Scorer",
     "UntilStationary",
     "ViewPlot",
+    "install_hooks",
     "largest_covariance",
     "pack_support",
     "pairwise_covariance",
     "print_outcome",
+    "record_parameter",
     "shared_start",
     "suited_alpha",
 ]

@@ -5,35 +5,12 @@ A results file is taken on trust for nothing: the problem is built anew from the
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import click
-from benchopt.benchmark import Benchmark
-from benchopt.utils.run_context import RunContext
 
 from .._views.best_points import FOLDER, claims, unpack_theta, write_point
 from .._views.results import Results
-
-
-def objective_on(
-    folder: Path, dataset_name: str, objective_name: str, repetition: int = 0, seed: int = 0
-) -> Any:
-    """Return the objective on the data of `benchopt run`, or None if they are not installed."""
-
-    def instance(kind: Any, settings: dict[str, Any]) -> Any:
-        return kind.get_instance(
-            **{name: one[0] if isinstance(one, list) else one for name, one in settings.items()}
-        )
-
-    benchmark = Benchmark(folder)
-    ((dataset_kind, settings),) = benchmark.check_dataset_patterns([dataset_name])
-    if not dataset_kind.is_installed():
-        return None
-    dataset = instance(dataset_kind, settings)
-    objective = instance(*benchmark.check_objective_filters([objective_name])[0])
-    RunContext().set_run_context(objective, dataset, "", repetition=repetition, base_seed=seed)
-    objective.set_data(**dataset.get_data())
-    return objective
+from ._benchopt_internals import objective_on
 
 
 def keep_best_points(results: Results, folder: Path) -> Iterator[str]:

@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ._benchopt_internals import CacheKey
+
 
 @cache
 def _source_digest(folder: Path) -> str:
@@ -14,17 +16,16 @@ def _source_digest(folder: Path) -> str:
     return digest.hexdigest()
 
 
-class Fingerprinted:
+class Fingerprinted(CacheKey):
     """Put the source of the library and of `benchmark_utils` into the cache key.
 
     List it before the benchopt base class. An objective adds its data by setting `data_digest`.
     """
 
-    _benchmark_dir: Path
     data_digest = ""
 
-    def _get_state(self) -> dict[str, Any]:
-        folders = [Path(__file__).parents[1], self._benchmark_dir / "benchmark_utils"]
+    def cache_key(self, benchmark: Path) -> dict[str, Any]:
+        folders = [Path(__file__).parents[1], benchmark / "benchmark_utils"]
         return {"source": [_source_digest(folder) for folder in folders], "data": self.data_digest}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -5,11 +5,11 @@ import zlib
 from typing import Any, ClassVar
 
 import pandas as pd
-from benchopt import BasePlot
 
 from .._views import VIEWS
 from .._views.results import Results
 from .._views.view import Figure
+from ._benchopt_internals import FreePlot
 
 # benchopt writes names into its page unescaped, and some of them into its table as markup.
 _LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "&": "＆", '"': "”", "*": "∗"})
@@ -28,7 +28,7 @@ class _FigureKey(str):
         return (name if name == self else f"{name}_{zlib.crc32(self.encode()):08x}") + ".pdf"
 
 
-class ViewPlot(BasePlot):
+class ViewPlot(FreePlot):
     """The view that has the subclass's `name`."""
 
     _tidied: ClassVar[tuple[pd.DataFrame, Results] | None] = None
@@ -41,12 +41,8 @@ class ViewPlot(BasePlot):
             for number, menu in enumerate(view.menus)
         }
 
-    def _check_options(self) -> None:
-        """benchopt wants the menus spelt out in the signature of `plot`; ours vary by view."""
-
-    def _get_all_plots(self, table: pd.DataFrame) -> tuple[dict[str, Any], dict[str, Any]]:
-        figures, menus = super()._get_all_plots(table)
-        return {_FigureKey(key): figure for key, figure in figures.items()}, menus
+    def figure_key(self, key: str) -> str:
+        return _FigureKey(key)
 
     def get_metadata(self, table: pd.DataFrame, **choice: str) -> Figure:
         figure = VIEWS[self.name].figure(_tidy(table), *choice.values())

@@ -21,6 +21,7 @@ from .._glasso import (
     solve_problem,
 )
 from .._linalg import blas_threads_for
+from ._benchopt_internals import Callback
 from ._criterion import next_iteration
 from ._fingerprint import Fingerprinted
 from ._task import Task, why_not_reweight, why_too_wide
@@ -89,13 +90,13 @@ class CobcdSolver(Fingerprinted, BaseSolver):
 
     def run(self, callback: Any) -> None:
         deadline = Deadline(getattr(self, "max_time", None))
-        log = _Log(callback, deadline)
+        log = _Log(controls := Callback(callback), deadline)
         if self._wide is None:
             complaint = self._solve_dense(deadline, log)
         else:
             complaint = self._solve_wide(deadline, log)
         if complaint is not None:
-            callback.status = "done"
+            controls.mark_done()
         if complaint:
             print(f"\n{self.name}: {complaint}")
 
@@ -152,18 +153,15 @@ class CobcdSolver(Fingerprinted, BaseSolver):
 class _Log:
     """benchopt's callback, on a clock that counts neither compilation nor scoring."""
 
-    def __init__(self, callback: Any, deadline: Deadline) -> None:
+    def __init__(self, callback: Callback, deadline: Deadline) -> None:
         self._callback, self._deadline, self._compiling = callback, deadline, seconds_compiling()
 
     def __call__(self, n_iter: int | None) -> bool:
         """Tell whether to go on. Under a count, the iterate is logged whatever the schedule."""
-        callback = self._callback
-        callback.time_callback += seconds_compiling() - self._compiling
+        self._callback.take_off_the_clock(seconds_compiling() - self._compiling)
         if n_iter is not None:
-            callback.it = callback.next_stopval = n_iter
-            if callback.curve and callback.curve[-1]["stop_val"] == n_iter:
-                callback.curve.pop()
+            self._callback.score_next_as(n_iter)
         with self._deadline.paused():
-            goes_on = bool(callback())
+            goes_on = self._callback()
         self._compiling = seconds_compiling()
         return goes_on

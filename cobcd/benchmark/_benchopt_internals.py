@@ -1,0 +1,196 @@
+"""The parts of benchopt that it does not promise to keep. No other file names one."""
+
+import copyreg
+import sys
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import benchopt
+import click
+
+_LAST_TESTED = "1.10"
+
+
+def _moved(what: str) -> click.ClickException:
+    # benchopt would take an ImportError for a package that is merely not installed.
+    return click.ClickException(
+        f"cobcd needs {what}, which benchopt {benchopt.__version__} no longer has. Install a "
+        f'benchopt that does: pip install "benchopt=={_LAST_TESTED}.*"'
+    )
+
+
+def _find(name: str) -> Any:
+    try:
+        return resolve_name(name)
+    except (ImportError, AttributeError):
+        raise _moved(name.replace(":", ".")) from None
+
+
+def _require(holder: Any, what: str, *names: str) -> None:
+    for name in names:
+        if not hasattr(holder, name):
+            raise _moved(f"{what}'s {name}")
+
+
+def _wrap(home: str, name: str, wrapper: Callable[..., Any]) -> Callable[..., Any]:
+    """Have benchopt call `wrapper(original, ...)` in place of one of its functions."""
+    original = _find(f"{home}.{name}")
+
+    @wraps(original)
+    def wrapped(*arguments: Any, **options: Any) -> Any:
+        return wrapper(original, *arguments, **options)
+
+    setattr(_find(home), name, wrapped)
+    return wrapped
+
+
+def around_all_runs(wrapper: Callable[..., Any]) -> None:
+    """The original yields, for each run: its rows, its three names, and its status."""
+    _wrap("benchopt.runner", "parallel_run", wrapper)
+
+
+def is_failure(status: str) -> bool:
+    return status in _find("benchopt.runner:FAILURE_STATUS")
+
+
+def around_saving(wrapper: Callable[..., Any]) -> None:
+    """The original writes the results file, and returns its path."""
+    _wrap("benchopt.runner", "save_results", wrapper)
+
+
+def around_setup(wrapper: Callable[..., Any]) -> None:
+    """The original takes a solver and the objective, and returns whether it skips, and why."""
+    _wrap("benchopt.BaseSolver", "_set_objective", wrapper)
+
+
+def around_metadata(wrapper: Callable[..., Any]) -> None:
+    """The original takes a results file, and the config to store in it."""
+    wrapped = _wrap("benchopt.results.parquet", "update_metadata", wrapper)
+    if plotting := sys.modules.get("benchopt.plotting"):  # which has taken the name by now
+        plotting.update_metadata = wrapped  # type: ignore[attr-defined]
+
+
+def also_archive(patterns: list[str]) -> None:
+    if "benchopt.cli.helpers" in sys.modules:
+        _find("benchopt.cli.helpers:ARCHIVE_ELEMENTS").extend(patterns)
+
+
+def send_no_tallies_to_workers() -> None:
+    """Avoid a race that ends long parallel runs with a PicklingError.
+
+    Each task carries the terminal's tallies of finished runs, which another thread is adding to.
+    """
+    terminal = _find("benchopt.utils.terminal_output:TerminalOutput")
+
+    def reduced(output: Any) -> tuple[Any, ...]:
+        _require(output, "the terminal", "rep", "status")
+        state = {name: x for name, x in vars(output).items() if name not in ("rep", "status")}
+        return terminal, (), state
+
+    copyreg.pickle(terminal, reduced)
+
+
+def record_parameter(objective: Any, name: str, value: Any) -> None:
+    """Have benchopt name and record the runs after this value, and hand it to every repetition."""
+    _require(objective, "an objective", "_parameters")
+    objective._parameters[name] = value
+
+
+class CacheKey:
+    """Adds what `cache_key` returns to the key under which benchopt caches a run."""
+
+    def cache_key(self, benchmark: Path) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _get_state(self) -> dict[str, Any]:
+        _require(self, "a solver", "_benchmark_dir")
+        return self.cache_key(self._benchmark_dir)  # type: ignore[attr-defined]
+
+
+class FreePlot(benchopt.BasePlot):
+    """A plot whose menus are not spelt out in the signature of `plot`, and that names its files."""
+
+    def figure_key(self, key: str) -> str:
+        """Return the text that benchopt formats into a figure's file name."""
+        raise NotImplementedError
+
+    def _check_options(self) -> None:
+        return
+
+    def _get_all_plots(self, table: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        figures, menus = super()._get_all_plots(table)
+        return {self.figure_key(key): figure for key, figure in figures.items()}, menus
+
+
+def check_overrides() -> None:
+    """Raise if benchopt would no longer call a method that we override."""
+    _require(benchopt.BaseSolver, "a solver", "_get_state")
+    _require(benchopt.BasePlot, "a plot", "_check_options", "_get_all_plots")
+
+
+class Callback:
+    """benchopt's callback, with the controls that it lacks."""
+
+    def __init__(self, callback: Any) -> None:
+        _require(callback, "the callback", "time_callback", "it", "next_stopval", "curve", "status")
+        self._callback = callback
+
+    def __call__(self) -> bool:
+        return bool(self._callback())
+
+    def take_off_the_clock(self, seconds: float) -> None:
+        self._callback.time_callback += seconds
+
+    def score_next_as(self, n_iter: int) -> None:
+        """Have the next call log the iterate under this count, whatever the schedule."""
+        callback = self._callback
+        callback.it = callback.next_stopval = n_iter
+        if callback.curve and callback.curve[-1]["stop_val"] == n_iter:
+            callback.curve.pop()
+
+    def mark_done(self) -> None:
+        self._callback.status = "done"
+
+
+def load_benchmark(folder: Path) -> Any:
+    """Return benchopt's view of a folder, which also makes that the one whose data are loaded."""
+    return _find("benchopt.benchmark:Benchmark")(folder)
+
+
+def count_runs(folder: Path, config: dict[str, Any]) -> int:
+    """Return the number of runs in one repetition of a run config."""
+    benchmark, expand = (
+        load_benchmark(folder),
+        _find("benchopt.benchmark:_list_parametrized_classes"),
+    )
+    count = len(list(expand(*benchmark.check_dataset_patterns(config["dataset"]))))
+    count *= len(list(expand(*benchmark.check_objective_filters(config["objective"]))))
+    return count * len(list(expand(*benchmark.check_solver_patterns(config["solver"]))))
+
+
+def processor_name() -> str:
+    return _find("benchopt.utils.sys_info:get_sys_info")()["system-processor"]
+
+
+def objective_on(
+    folder: Path, dataset_name: str, objective_name: str, repetition: int = 0, seed: int = 0
+) -> Any:
+    """Return the objective on the data of `benchopt run`, or None if they are not installed."""
+
+    def instance(kind: Any, settings: dict[str, Any]) -> Any:
+        return kind.get_instance(
+            **{name: one[0] if isinstance(one, list) else one for name, one in settings.items()}
+        )
+
+    benchmark, context = load_benchmark(folder), _find("benchopt.utils.run_context:RunContext")()
+    ((dataset_kind, settings),) = benchmark.check_dataset_patterns([dataset_name])
+    if not dataset_kind.is_installed():
+        return None
+    dataset = instance(dataset_kind, settings)
+    objective = instance(*benchmark.check_objective_filters([objective_name])[0])
+    context.set_run_context(objective, dataset, "", repetition=repetition, base_seed=seed)
+    objective.set_data(**dataset.get_data())
+    return objective

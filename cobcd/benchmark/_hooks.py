@@ -1,0 +1,96 @@
+"""What this benchmark adds to benchopt's commands, which have no hooks of their own."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+import yaml
+
+from .._views.outcome import print_outcome
+from . import _benchopt_internals as internals
+
+#: `benchopt archive` packs a fixed list of files, without which this benchmark cannot plot.
+_ALSO_ARCHIVED = ["plots/*", "configs/*", "contrib/*", "best_known/*", "test_config.py"]
+_ALSO_ARCHIVED += ["cobcd", "pyproject.toml", "README.md", "LICENSE"]  # for `pip install .`
+#: The kinds of plot that benchopt's site can draw, and the curves that we ask of it.
+_SITE_KINDS = ["objective_curve", "table"]
+_SITE_CURVES = {
+    "Stationarity": ("stationarity", "loglog"),
+    "Objective": ("value", "semilog-x"),
+    "Edges": ("n_edges", "semilog-x"),
+}
+
+
+@cache
+def install_hooks() -> None:
+    """Have benchopt record how runs end and what they do off the clock, and print the outcome."""
+    internals.check_overrides()
+    internals.send_no_tallies_to_workers()
+    internals.around_all_runs(_record_endings)
+    internals.around_saving(_print_outcome_at_the_end)
+    internals.around_setup(_watch_setup)
+    internals.around_metadata(_store_views_for_the_site)
+    internals.also_archive(_ALSO_ARCHIVED)
+
+
+def _record_endings(run_all: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
+    """benchopt leaves no row for a run that failed, as for one that skipped."""
+    points: dict[tuple[str, str], list[Any]] = defaultdict(list)
+    failed = defaultdict(set)
+    for outcome in run_all(*arguments, **options):
+        curve, (dataset, objective, solver), status = outcome[:3]
+        points[dataset, objective] += curve
+        for row in curve:
+            row["run_status"] = status
+        if internals.is_failure(status):
+            failed[dataset, objective].add(solver)
+        yield outcome
+    names = ("cobcd", "numba", "benchopt")  # benchopt itself records NumPy's and SciPy's
+    versions = {f"version-{name}": import_module(name).__version__ for name in names}
+    for problem, rows in points.items():
+        for row in rows:
+            row |= {"failed_solvers": json.dumps(sorted(failed[problem])), **versions}
+
+
+def _print_outcome_at_the_end(save: Callable[..., Path], *arguments: Any, **options: Any) -> Path:
+    """Learn the results file, and have click call back when `benchopt run` is over."""
+    file, command = save(*arguments, **options), click.get_current_context(silent=True)
+    if command is not None and command.command.name == "run":
+        command.call_on_close(lambda: print_outcome(file, _plots_are_on(command)))
+    return file
+
+
+def _plots_are_on(command: click.Context) -> bool:
+    """As in benchopt, the command line overrides the config file."""
+    config, source = command.params["config_file"], command.get_parameter_source("plot")
+    settings = yaml.safe_load(Path(config).read_bytes()) if config else {}
+    is_default = source is click.core.ParameterSource.DEFAULT
+    return bool(settings.get("plot", True) if is_default else command.params["plot"])
+
+
+def _watch_setup(set_objective: Callable[..., Any], solver: Any, objective: Any) -> Any:
+    """Let our objective time a solver's setup. benchopt gives it no sight of the solver."""
+    if (watch := getattr(objective, "watch", None)) is None:  # another benchmark's
+        return set_objective(solver, objective)
+    return watch(solver, lambda: set_objective(solver, objective))
+
+
+def _store_views_for_the_site(store: Callable[..., None], file: Path, config: Any) -> None:
+    """The site draws the plots that a file names, but `benchopt publish` uploads no `plots/`."""
+    views = {
+        name: {
+            "plot_kind": "objective_curve",
+            "objective_curve_objective_column": f"objective_{metric}",
+            "scale": scale,
+        }
+        for name, (metric, scale) in _SITE_CURVES.items()
+    }
+    views["Table"] = {"plot_kind": "table"}
+    own = config.get("plot_configs") or {}
+    views |= {name: view for name, view in own.items() if view.get("plot_kind") in _SITE_KINDS}
+    store(file, config | {"plots": _SITE_KINDS, "plot_configs": views})
