@@ -1,8 +1,9 @@
-"""Solve the lasso on a gathered block.
+"""Solve a column's lasso on its working set, whose k × k block is in `work.block`.
 
-With its signs fixed a lasso is a linear system. Conjugate gradients guess the signs and solve that
-system, a few times over. Unlike coordinate descent they are all vector operations, and one large
-eigenvalue costs them only one step. Where they do not settle soon, `lasso_newton` takes over.
+With its signs fixed a lasso is a linear system. So we guess the signs, solve that system by
+conjugate gradients, drop the coefficients that changed sign, and repeat. The set of non-zeros with
+their signs is a face. Unlike coordinate descent this is all vector operations, and one large
+eigenvalue costs only one step. Where it does not settle soon, `lasso_newton` takes over.
 """
 
 from .jit import helper, inner
@@ -32,6 +33,7 @@ _CRUSHING = 1e6
 
 @helper
 def _drop(work: WorkingSet, k: int, a: int) -> None:
+    """Set coefficient a to zero, and update the gradient."""
     width = padded(k)
     add_scaled(work.gradient, -work.beta[a], at(work.block, a * width), width)
     work.beta[a] = 0.0
@@ -39,7 +41,7 @@ def _drop(work: WorkingSet, k: int, a: int) -> None:
 
 @inner
 def _conjugate_gradients(work: WorkingSet, k: int, tol: float) -> bool:
-    """Tell whether they reach `tol` in about the time of a factorisation."""
+    """Update `work.beta`; tell whether it reached `tol` in about the time of a factorisation."""
     keep_loops_plain()
     width, beta, gradient = padded(k), work.beta, work.gradient
     slope, scaling = work.scratch, at(work.scratch, work.stride)

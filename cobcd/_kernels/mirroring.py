@@ -1,6 +1,7 @@
-"""Replace rows of a symmetric matrix. Their columns follow a panel at a time.
+"""Keep a matrix symmetric while its rows are replaced, without a strided write for each.
 
-`recent` holds the count of the rows that await mirroring, and then their numbers.
+A new row is copied to its column only once `PANEL` rows have been replaced, or when a reader needs
+that entry. `recent` holds the number of rows that are still to be copied, and then their indices.
 """
 
 from .jit import helper, inner
@@ -28,6 +29,7 @@ _NEGLIGIBLE = 1e-25
 
 @helper
 def _is_a_run(recent: Pointer) -> bool:
+    """Tell whether the recent rows are consecutive."""
     n_steps = 0
     for r in range(1, PANEL):
         n_steps += recent[r + 1] == recent[r] + 1
@@ -36,7 +38,10 @@ def _is_a_run(recent: Pointer) -> bool:
 
 @inner
 def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Pointer) -> None:
-    """Bring these rows up to date with the recent ones."""
+    """Copy the recently replaced rows into their columns, but only within `rows[:count]`.
+
+    M is symmetric but for those rows, and its rows are `stride` apart.
+    """
     keep_loops_plain()
     n_recent, first = recent[0], recent[1]
     if n_recent == 1:
@@ -68,7 +73,10 @@ def note_replaced(M: Pointer, stride: int, d: int, j: int, recent: Pointer) -> b
 
 @helper
 def move_row(row: Pointer, target: Pointer, share: float, unit: Pointer, j: int, d: int) -> float:
-    """Move the padded row j this `share` of the way; return the largest change, free of units."""
+    """Move row j this `share` of the way to `target`; return the largest distance, free of units.
+
+    `row`, `target` and `unit` (1/√S_ii) have length d, padded.
+    """
     changes = spread(0.0)
     for i in range(0, d, LANES):
         old, units = load(row, i), load(unit, i) * unit[j]

@@ -39,7 +39,11 @@ class PrimalSweep(NamedTuple):
 def open_column(
     work: WorkingSet, pending: Pending, sweep: PrimalSweep, j: int, n_done: int
 ) -> tuple[int, int]:
-    """Add the term m that turns the inverse into Q, and load the column's k members: (m, k)."""
+    """Begin column j, the `n_done`-th since W was last updated; return (m, k).
+
+    Pending term m is set to -wwᵀ/w_j, which turns the current inverse into Q. The column's k
+    non-zeros become the working set.
+    """
     m = 2 * n_done % len(pending.scales)  # with room for one column's terms only, none waits
     stride, s = pending.W.shape[1], sweep.S[j, j] + sweep.Lambda[j, j]
     vectors, factors = at(pending.vectors, 0), at(pending.factors, 0)

@@ -17,6 +17,7 @@ _ECHO = 0.2
 
 @helper
 def skipping_level(staleness: Pointer, d: int) -> float:
+    """Return the level of `staleness`, of length d, below which a column is skipped."""
     largest = mean = 0.0
     for j in range(d):
         largest, mean = max(largest, staleness[j]), mean + staleness[j] / d
@@ -28,7 +29,11 @@ def pass_on(
     staleness: Pointer, unit: Pointer, members: Pointer, beta: Pointer, k: int, j: int,
     moved: float, relaxation: float,
 ) -> None:  # fmt: skip
-    """Note that column j, with these k members, has `moved`."""
+    """Raise the staleness of column j's neighbours, now that it has `moved` by so much.
+
+    `members` and `beta` hold its k neighbours and their coefficients. `staleness` and `unit`
+    (1/√S_ii) have length d.
+    """
     for a in range(k):
         i = members[a]
         push = moved * beta[a] * unit[j] / unit[i]

@@ -39,6 +39,7 @@ def padded(size: int) -> int:
 
 @inner
 def add_scaled(y: Pointer, scale: float, x: Pointer, length: int) -> None:
+    """y += scale · x, for vectors of this `length`."""
     keep_loops_plain()
     for i in range(0, length & -LANES, LANES):
         store(y, i, load(y, i) + scale * load(x, i))

@@ -99,7 +99,12 @@ def working_set(buffers: Buffers) -> WorkingSet:
 def admit(
     work: WorkingSet, k: int, j: int, w: Pointer, s: Pointer, weights: Pointer, level: float
 ) -> int:
-    """Add the entries with the largest |w - s| - Λ above `level`; return the new size."""
+    """Add the variables that violate column j's optimality to the k members; return the new size.
+
+    `w`, `s` and `weights` have length d: Aβ or a guess of it, column j of S, and of Λ. Variable i
+    joins if |w_i - s_i| - Λ_i exceeds `level`, in units of correlation. Of too many, the largest
+    join.
+    """
     keep_loops_plain()
     members, unit, excess = work.members, work.open_unit, work.scratch
     members[k] = j
@@ -146,7 +151,10 @@ def admit(
 def gather_rows(
     out: Pointer, M: Pointer, stride: int, rows: Pointer, count: int, columns: Pointer, k: int
 ) -> None:
-    """Copy these rows and columns of M, into rows of length padded(k)."""
+    """Copy M[rows[:count], columns[:k]] into `out`, whose rows have length padded(k).
+
+    The rows of M are `stride` apart.
+    """
     keep_loops_plain()
     width = padded(k)
     for b in range(0, k, LANES):

@@ -79,6 +79,7 @@ def _prox_steps(work: WorkingSet, k: int) -> None:
 def _step_columns(
     sweep: PrimalSweep, pending: Pending, buffers: Buffers, first: int, end: int
 ) -> int:
+    """Take steps on columns `first` to `end` - 1; return the next, earlier if one lacks room."""
     keep_loops_plain()
     work = working_set(buffers)
     for j in range(first, end):

@@ -37,6 +37,7 @@ class PGLasso(ColumnMethod):
 def _minimise_columns(
     tol: float, sweep: PrimalSweep, pending: Pending, buffers: Buffers, first: int, end: int
 ) -> int:
+    """Minimise columns `first` to `end` - 1; return the next, earlier if one lacks room."""
     keep_loops_plain()
     work = working_set(buffers)
     for j in range(first, end):

@@ -45,6 +45,7 @@ class ProxCoordinate(Rival):
 def _minimise_entries(
     S: Array, table: PenaltyTable, Theta: Array, W: Array, room: Array, first: int, end: int
 ) -> None:
+    """Update columns `first` to `end` - 1 of Θ, and W. All are (d, d), and `room` is (2, d)."""
     keep_loops_plain()
     d, prices, w, q = len(S), open_table(table), at(room, 0), at(room, len(S))
     for j in range(first, end):

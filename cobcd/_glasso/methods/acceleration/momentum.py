@@ -60,7 +60,11 @@ def _look_ahead(
     S: Array, W: Array, Lambda: Array, Theta: Entries, places: np.ndarray, before: Array,
     after: Array, ahead: Array,
 ) -> None:  # fmt: skip
-    """Fill `after` and `ahead`, a row for each entry. `places` has its row of `before`, or -1."""
+    """Write each entry's extrapolated magnitude into `ahead`, and its trend into `after`.
+
+    S, W and Lambda are (d, d). `before` and `after` have a row of `N_FIELDS` for each entry of the
+    last and of this Θ. `places` gives each entry's row of `before`, or -1 if it is new.
+    """
     for e in range(len(ahead)):
         i, j, theta = Theta.rows[e], Theta.cols[e], Theta.values[e]
         size, known = abs(theta), at(before, N_FIELDS * max(places[e], 0))

@@ -43,7 +43,12 @@ class Momentum:
 
 @kernel
 def advance(fitted: Regressions, old: Track, new: Track, moves: Entries) -> int:
-    """Merge the fresh columns into the track. An entry that has left it moves once more."""
+    """Follow the entries of the columns that were updated since the last call.
+
+    `old` and `new` hold each entry's trend before and after. `moves` receives the magnitudes at
+    which to take the tangent, and their number is returned. An entry that has left the support is
+    listed one last time.
+    """
     keep_loops_plain()
     old_cols, cols = at(old.cols, 0), at(new.cols, 0)
     e = f = n_moves = 0

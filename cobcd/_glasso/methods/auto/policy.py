@@ -14,15 +14,15 @@ from .momentum import Momentum
 
 #: Six stalls allow 189 steps of QUIC, which bounds the time spent on a hopeless problem.
 _MAX_STALLS = 6
-#: The work of the first try and of the others, in full sweeps. Only its end pays for a check of Ψ.
+#: Sweeps on extrapolated weights before Θ is formed and Ψ checked: in the first try, and later.
 _FEW_SWEEPS, _MANY_SWEEPS = 10, 30
 #: On stiff data the columns give no definite Θ while the weights move fast, though W does advance.
 _MAX_TRIES = 4
-#: A long run is often one whose weights outrun the sweeps and cycle. From this try on they move
-#: only once in a few sweeps.
+#: Weights that move faster than W can follow make a run cycle. So from this try on, they are
+#: updated only once in this many sweeps.
 _LATE_TRY, _LATE_PERIOD = 3, 2
-#: A first slow step may only have followed the last edges out. Newton's method takes over from it
-#: only if the stationarity is this many times the last change of W.
+#: One slow step may only mean that some edges were still leaving. Newton's method takes over after
+#: a single one only if the stationarity is this many times the last change of W.
 _STIFF = 10
 #: A support has settled once a step has changed less than this share of it.
 _SETTLED = 0.01
@@ -39,7 +39,7 @@ class Auto(Dual):
         self._fallback = Accelerated(QUIC, state)
         self._quic_steps_due = self._n_stalls = self._n_tries = 0
         self._is_finishing, self._last_residual = False, math.inf
-        self._was_slow = state.problem.is_convex  # no edge creeps out
+        self._was_slow = state.problem.is_convex  # with l1, no edge leaves slowly
 
     def step(self) -> None:
         if self._is_finishing:

@@ -69,7 +69,7 @@ def _solve_column(sweep: DualSweep, work: WorkingSet, k: int, j: int) -> int:
     """Solve column j's lasso from the k loaded coefficients; return its support's size."""
     W, stride, tol = sweep.W, sweep.stride, sweep.tol
     s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
-    # W_ij sits on its bound exactly where column i has just chosen j: a free guess.
+    # W_ij sits on its bound exactly where column i has just chosen j, which predicts the support.
     size = admit(work, k, j, at(W, j * stride), s, weights, -0.5 * tol)
     for _ in range(_MAX_INTAKES):
         if size > work.capacity:
@@ -89,7 +89,11 @@ def _solve_column(sweep: DualSweep, work: WorkingSet, k: int, j: int) -> int:
 
 @inner
 def update_column(sweep: DualSweep, work: WorkingSet, j: int) -> float:
-    """Replace row j of W and its regression. Return how far it moved, or why it did not."""
+    """Replace row j of W, and column j's regression.
+
+    Return the row's largest change, free of units, or `NO_ROOM` or `INDEFINITE` if it was not
+    updated.
+    """
     keep_loops_plain()
     members, beta = at(sweep.members, j * sweep.width), at(sweep.beta, j * sweep.width)
     row, unit, k = at(sweep.W, j * sweep.stride), work.unit, index(sweep.counts[j])
@@ -107,8 +111,8 @@ def update_column(sweep: DualSweep, work: WorkingSet, j: int) -> float:
         schur -= work.beta[a] * work.product[i]
         moved = max(moved, abs(work.product[i] - row[i]) * unit[i])
         row[i], members[a], beta[a] = work.product[i], i, work.beta[a]
-    # Lighter weights can ask more of a column than the others allow yet. A passing ridge
-    # keeps W definite until they have followed.
+    # When weights fall, this column's new w₁₂ can make W indefinite until the others are updated
+    # too. So W_jj is raised, for this sweep only, to keep the Schur complement above its floor.
     least = sweep.floor / sweep.diagonal[j] if sweep.floor * sweep.diagonal[j] > 0.0 else -np.inf
     ridge = max(least - schur, 0.0)
     if not schur + ridge > 0.0:

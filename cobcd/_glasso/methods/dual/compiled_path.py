@@ -125,7 +125,11 @@ def _solve_path(
     S: Array, factors: Array, unit: Array, alphas: Array, tol: float, max_sweeps: int, W: Array,
     fitted: Regressions, buffers: Buffers, Lambda: Array, work: Array, out: _Solutions,
 ) -> int:  # fmt: skip
-    """Solve at `alphas[1:]`, with W feasible for `alphas[0]`; return the first that fails."""
+    """Solve at `alphas[1:]` into the rows of `out`; return the place of the first that fails.
+
+    S and `factors`, which is Λ at α = 1, are (d, d). W and `fitted` come in feasible for
+    `alphas[0]`, and are updated. `Lambda` (d, d) and `work` (d + 2 padded rows) are room.
+    """
     keep_loops_plain()
     d, goal = len(S), tol
     for m in range(1, len(alphas)):

@@ -28,7 +28,7 @@ class StallWatch:
 
 @kernel
 def next_relaxation(factor: float, last_change: float, change: float) -> float:
-    """Return how far past its minimum a column moves: further, for as long as sweeps are slow."""
+    """Return the over-relaxation for the next sweep, from the largest changes of the last two."""
     if change > 1.5 * last_change:
         return 1.0
     is_slow = _QUICK_RATE * last_change < change < _LINEAR_BELOW

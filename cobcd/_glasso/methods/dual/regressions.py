@@ -53,6 +53,7 @@ def read_precision(fitted: Regressions, W: Array) -> Entries:
 
 @kernel
 def _fill_regressions(Theta: Entries, out: Regressions) -> None:
+    """Write each column of Θ into the empty `out`, as β = -θ₁₂/Θ_jj."""
     keep_loops_plain()
     for e in range(len(Theta.values)):
         if Theta.rows[e] == Theta.cols[e]:
@@ -68,7 +69,11 @@ def _fill_regressions(Theta: Entries, out: Regressions) -> None:
 
 @kernel
 def read_entries(fitted: Regressions, W: Array, sums: Array, out: Entries) -> int:
-    """Take Θ_ij from the later of its two columns, which saw the newer W; return a count."""
+    """Write Θ into `out`, and return its number of entries.
+
+    Θ_ij comes from the later of its two columns, which saw the newer W. W is (d, d) with padded
+    rows, and `sums` is room for d numbers.
+    """
     keep_loops_plain()
     count = 0
     for i in range(len(W)):

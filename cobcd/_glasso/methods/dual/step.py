@@ -72,7 +72,11 @@ class DualStep:
     def descend_ahead(
         self, tangent_at: Callable[[Regressions], Entries], n_sweeps: int, period: int
     ) -> bool:
-        """Do the work of `n_sweeps`, moving the weights every `period`; tell whether Ψ fell."""
+        """Sweep while the weights are extrapolated; tell whether that lowered Ψ.
+
+        After every `period` sweeps, the tangent is taken at the magnitudes that `tangent_at` gives.
+        It ends near `tol`, or after as many column updates as `n_sweeps` full sweeps have.
+        """
         state, sweeps = self.state, self._warm_sweeps()
         if sweeps is None:
             return False
@@ -101,7 +105,7 @@ class DualStep:
         return False
 
     def descend(self) -> bool:
-        """Tell whether sweeps lowered the majorant: from W as it stands, or else a safe one."""
+        """Tell whether sweeps lowered the majorant: from the current W, or else a feasible one."""
         state = self.state
         ceiling = state.majorant.ceiling(state.iterate)
         if self._warm_sweeps() is not None and self._sweep_until_below(ceiling):
@@ -119,6 +123,7 @@ class DualStep:
         return self._sweeps
 
     def _goal(self) -> float:
+        """Return the change of W at which Θ is likely to meet `tol`."""
         # With fixed weights a sweep is cheap beside a factorisation that comes too soon.
         return (0.4 if self.state.problem.is_convex else 0.7) * self.state.tol / self._ratio
 

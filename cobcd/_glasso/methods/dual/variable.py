@@ -60,7 +60,7 @@ class WarmStart:
 
 @kernel
 def _largest_excess(W: Array, scale: Array, S: Array, Lambda: Array) -> float:
-    """Return the largest |W - S|/Λ off the diagonal."""
+    """Return the largest |W - S|/Λ off the diagonal, with W_ij times scale_i · scale_j."""
     worst = 0
     for i in range(len(W)):
         for j in range(i):  # where both are zero, the entry is feasible
@@ -71,6 +71,7 @@ def _largest_excess(W: Array, scale: Array, S: Array, Lambda: Array) -> float:
 
 @kernel
 def _blend(W: Array, scale: Array, S: Array, share: float, diagonal: Array, out: Array) -> None:
+    """Set out = S + share · (scaled W - S), with this `diagonal`. `out` has padded rows."""
     for i in range(len(W)):
         for j in range(len(W)):
             out[i, j] = S[i, j] + share * (W[i, j] * (scale[i] * scale[j]) - S[i, j])

@@ -128,7 +128,7 @@ class NewtonModel:
         return start
 
     def _drop_one_by_one(self, x: Array, move: Array, accuracy: float) -> Array:
-        """Stop each move where the first entry reaches zero. That descends, however stiff W is."""
+        """Stop each move where the first entry reaches zero. That descends for any W."""
         signs = np.sign(x)
         for _ in range(_MAX_DROPS):
             crossing = np.flatnonzero(self._projected(x + move, signs) != x + move)
@@ -199,7 +199,11 @@ def _relaxation(n_sweeps: int) -> float:
 def _coordinate_pass(
     free: FreeSet, starts: np.ndarray, units: Array, W: Array, U: Array, column: Array, x: Array
 ) -> float:
-    """Minimise over each free entry in turn, keeping U = DW; return the largest residual met."""
+    """Minimise over each free entry of x = Θ + D in turn; return the largest residual met.
+
+    Row i's entries begin at `starts[i]`. `units` has 1/√(S_ii S_jj) for each entry. W and U = DW
+    are (d, d), and `column` is room for d numbers.
+    """
     worst, d = 0.0, len(W)
     for i in range(d):
         # (WDW)_ij = W_j · U[:, i]: one strided read serves the whole row.

@@ -162,6 +162,11 @@ def _sweep_columns(
     free: FreeSet, columns: Columns, inverse: Array, dual: Array, x: Array, vectors: Array,
     buffers: Buffers, start: int, end: int, tol: float, relaxation: float,
 ) -> tuple[int, float]:  # fmt: skip
+    """Update the stale columns from `start` to `end` - 1; return the next, and Δ's largest change.
+
+    `inverse` is W, of shape (d, d), and `dual` is Δ, with padded rows. x holds the free entries of
+    Θ + D. `vectors` has four padded rows: room for q, s and the weights, and then the staleness.
+    """
     keep_loops_plain()
     work, W, Delta, stride = working_set(buffers), at(inverse, 0), at(dual, 0), dual.shape[1]
     d, n = work.d, vectors.shape[1]

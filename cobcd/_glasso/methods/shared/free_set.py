@@ -55,6 +55,7 @@ def _count_violations(S: Array, W: Array, Lambda: Array) -> int:
 
 @kernel
 def _fill(S: Array, W: Array, Lambda: Array, support: Entries, free: FreeSet) -> int:
+    """Write the support and the entries with |G| > Λ into `free`; return their number."""
     count = e = 0
     for i in range(len(S)):
         for j in range(i + 1):
