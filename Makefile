@@ -2,7 +2,7 @@ comma := ,
 PYTHON ?= python3
 VENV ?= .venv
 # `make run` needs none.
-EXTRAS ?= $(if $(filter-out run,$(MAKECMDGOALS)),test$(comma)cluster)
+EXTRAS ?= $(if $(filter-out run docs,$(MAKECMDGOALS)),test$(comma)cluster,$(filter docs,$(MAKECMDGOALS)))
 # Which tests to run, as an expression of markers. Empty for all.
 TESTS ?= not slow
 export PATH := $(abspath $(VENV))/bin:$(PATH)
@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint wheel-test study suite speed selectors depth best
+.PHONY: run test lint docs wheel-test study suite speed selectors depth best
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml --no-display $(ARGS)
 	$(VENV)/bin/cobcd report outputs $(if $(CI),,--open)
@@ -25,6 +25,11 @@ lint: $(INSTALLED)
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
+
+docs: $(INSTALLED)
+	rm -rf build/manual && mkdir -p build/manual/source
+	$(VENV)/bin/sphinx-build --quiet --fail-on-warning -c docs build/manual/source build/manual/html -d build/manual/trees
+	@echo "The manual is build/manual/html/index.html"
 
 wheel-test:
 	PYTHON=$(PYTHON) bash .ci/wheel

@@ -1,10 +1,9 @@
 # Needs Settings > Pages > Source: GitHub Actions.
-name: Publish the suite's report
+name: Publish the suite's report and the manual
 
 on:
   push:
     branches: [main]
-    paths: ["published/**", "cobcd/_views/**"]
   workflow_dispatch:
 
 permissions: { contents: read, pages: write, id-token: write }
@@ -18,8 +17,9 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with: { python-version: "3.13" }
-      - run: pip install .
-      - run: cobcd report published/suite.parquet -o site/index.html
+      - run: make docs
+      - run: .venv/bin/cobcd report published/suite.parquet -o site/index.html
+      - run: cp -r build/manual/html site/manual
       - uses: actions/upload-pages-artifact@v3
         with: { path: site }
       - id: deploy
