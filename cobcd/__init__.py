@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ._estimators.selectors.stars import GraphicalLassoStARS
     from ._tables.read import read_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "GraphicalLasso",
