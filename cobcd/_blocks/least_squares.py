@@ -104,6 +104,11 @@ def _passes(
     columns: Array, blocks: _Blocks, weights: Array, x: Array, errors: Array,
     move: Array, effect: Array,
 ) -> None:  # fmt: skip
+    """Visit every block, and then the non-zero ones until they settle. x and `errors` are updated.
+
+    `columns` is Aᵀ, of shape (p, n), and `errors` is Ax - y. `weights` has one value a block.
+    `move` and `effect` are room for a block's step and for A times it.
+    """
     enough = 0.0
     for revisit in range(_MAX_REVISITS + 1):
         largest = 0.0

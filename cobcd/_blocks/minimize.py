@@ -96,6 +96,11 @@ def minimize(
     -------
     MinimizeResult
 
+    References
+    ----------
+    Lauga, "A block-coordinate descent framework for non-convex composite optimization.
+    Application to sparse precision matrix estimation", arXiv:2601.21467, 2026.
+
     Examples
     --------
     >>> from cobcd import LeastSquares

@@ -190,6 +190,14 @@ def get_penalty(penalty: PenaltyLike, alpha: float, eps: float | None = None) ->
     eps : float, optional
         As in `solve`.
 
+    References
+    ----------
+    Zhang, "Nearly unbiased variable selection under minimax concave penalty", Annals of
+    Statistics, 2010.
+
+    Fan and Li, "Variable selection via nonconcave penalized likelihood and its oracle
+    properties", JASA, 2001.
+
     Examples
     --------
     >>> mcp = get_penalty("mcp", 1.0)

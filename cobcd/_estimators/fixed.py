@@ -70,6 +70,20 @@ class GraphicalLasso(BaseGraphicalLasso):
     n_iter_, stationarity_, converged_
         As in `cobcd.Result`.
 
+    References
+    ----------
+    Lauga, "A block-coordinate descent framework for non-convex composite optimization.
+    Application to sparse precision matrix estimation", arXiv:2601.21467, 2026.
+
+    Friedman, Hastie and Tibshirani, "Sparse inverse covariance estimation with the graphical
+    lasso", Biostatistics, 2008.
+
+    Städler and Bühlmann, "Missing values: sparse inverse covariance estimation and an extension to
+    sparse regression", Statistics and Computing, 2012.
+
+    Liu, Han, Yuan, Lafferty and Wasserman, "High-dimensional semiparametric Gaussian copula
+    graphical models", Annals of Statistics, 2012.
+
     Examples
     --------
     >>> from sklearn.datasets import load_wine

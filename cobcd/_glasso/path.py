@@ -63,6 +63,11 @@ def path(
     list of Result
         In the order of `alphas`. One that failed has `converged=False`, and a warning says why.
 
+    References
+    ----------
+    Friedman, Hastie and Tibshirani, "Sparse inverse covariance estimation with the graphical
+    lasso", Biostatistics, 2008.
+
     Examples
     --------
     >>> results = path([[1.0, 0.5], [0.5, 1.0]], [0.6, 0.2])

@@ -1,7 +1,7 @@
 """Run a method on each connected component of the problem, the large ones in parallel.
 
 Dropping the entries of Θ between components of {|S_ij| > Λ_ij} lowers the majorant (Fischer's
-inequality). Their weights can then only rise, so a split is exact and holds for good.
+inequality). The dropped entries' weights can then only rise, so a split is exact and lasts.
 """
 
 from collections.abc import Callable
@@ -47,9 +47,9 @@ class _Component:
     method: Method
     n_reweights: int = 0
     due_for_screening: bool = False
-    at_tangent: bool = False
+    at_tangent: bool = False  # no step since the last reweighting
     solved: bool = False  # for the current majorant
-    converged: bool = False
+    converged: bool = False  # solved right after a reweighting
     residual: float = np.inf
     halt: Halt | None = None
 

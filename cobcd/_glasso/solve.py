@@ -92,6 +92,23 @@ def solve(
     ValueError
         For bad input, and when the objective provably has no minimum.
 
+    References
+    ----------
+    Lauga, "A block-coordinate descent framework for non-convex composite optimization.
+    Application to sparse precision matrix estimation", arXiv:2601.21467, 2026.
+
+    Friedman, Hastie and Tibshirani, "Sparse inverse covariance estimation with the graphical
+    lasso", Biostatistics, 2008.
+
+    Hsieh, Sustik, Dhillon and Ravikumar, "QUIC: quadratic approximation for sparse inverse
+    covariance estimation", JMLR, 2014.
+
+    Mazumder and Hastie, "The graphical lasso: new insights and alternatives", Electronic Journal of
+    Statistics, 2012.
+
+    Rolfs, Rajaratnam, Guillot, Wong and Maleki, "Iterative thresholding algorithm for sparse
+    inverse covariance estimation", NeurIPS, 2012.
+
     Examples
     --------
     >>> result = solve([[1.0, 0.6, 0.1], [0.6, 1.0, 0.1], [0.1, 0.1, 1.0]], 0.2, penalty="mcp")

@@ -12,17 +12,17 @@ from .._linalg import Iterate, check_memory
 from .problem import DenseProblem, Terms
 from .problem.closed_starts import dense_start, diagonal_start, given_start, unpenalised_optimum
 from .problem.runaway import NoMinimumError
-from .problem.thresholds import Stated, bridge_from_l1, matching_l1, zeros_absorb
+from .problem.thresholds import Stated, intermediate_penalty, matching_l1, zeros_absorb
 from .run import Options, Run
 
 Init = str | ArrayLike
 INITS = ("auto", "diagonal", "dense", "l1")
 
-#: The dense start's own bound. From a more extreme start, large entries never shrink again.
+#: The largest Θ_jj S_jj of a warm start, as of the dense one. Larger entries never shrink again.
 _MAX_WARM_INFLATION = 20
 _L1_OPTIONS = Options(tol=3e-3)
-#: A bridge only lets edges grow back, so it need not converge.
-_BRIDGE_OPTIONS = Options(tol=0.03, max_iter=200)
+#: The stage between l1 and a steep penalty only lets edges grow back, and need not converge.
+_MILDER_OPTIONS = Options(tol=0.03, max_iter=200)
 #: Peak memory of a run from the dense start, in d × d arrays.
 _DENSE_ARRAYS = 8
 
@@ -53,13 +53,13 @@ class StartRules(Generic[Stated]):
         """Return the problems through which a run passes from the diagonal. The first is l1."""
         if self.name not in ("auto", "l1") or problem.is_convex or self.is_dense:
             return []
-        # An edge that the start lacks is lost for good where zeros absorb: admit more.
+        # A penalty that is steep at zero never adds an edge, so its l1 start is made denser.
         is_default = self.name == "auto" and can_reweight(problem.penalty)
         lenient = is_default and zeros_absorb(problem) and self._is_semidefinite
         l1 = matching_l1(problem, lenient)
         stages = [Stage(l1, _L1_OPTIONS)]
-        if lenient and (bridge := bridge_from_l1(problem, l1.penalty.alpha)):
-            stages.append(Stage(problem.with_penalty(bridge), _BRIDGE_OPTIONS))
+        if lenient and (milder := intermediate_penalty(problem, l1.penalty.alpha)):
+            stages.append(Stage(problem.with_penalty(milder), _MILDER_OPTIONS))
         return stages
 
     @cached_property
@@ -68,12 +68,13 @@ class StartRules(Generic[Stated]):
 
 
 class Starts:
-    """Follows the rules on an array."""
+    """Builds the first iterate for a dense S."""
 
     def __init__(self, problem: DenseProblem, init: Init = "auto") -> None:
         self._init, self.rules = init, StartRules(problem, init)
 
     def __call__(self, problem: DenseProblem, deadline: Deadline) -> Iterate:
+        """Return the start at this problem's alpha, solving the easier problems on the way."""
         given = None if isinstance(self._init, str) else given_start(problem, self._init)
         if problem.is_unpenalised:
             return unpenalised_optimum(problem)
@@ -96,7 +97,7 @@ class Starts:
 
 
 def is_safe_start(problem: Terms, Theta: Array) -> bool:
-    """Tell whether another problem's solution would start this one without trapping it."""
+    """Tell whether another problem's Θ can start this one, and not hold it in a poor minimum."""
     # |S - W| stays below the product of the deviations: a larger weight is never overcome.
     has_lost_edges = slope_at_zero(problem.penalty) > problem.variances.min()
     is_extreme = (Theta.diagonal() * problem.variances).max() > _MAX_WARM_INFLATION

@@ -47,7 +47,7 @@ def _conjugate_gradients(work: WorkingSet, k: int, tol: float) -> bool:
     slope, scaling = work.scratch, at(work.scratch, work.stride)
     direction, curved = at(work.scratch, 2 * work.stride), at(work.scratch, 3 * work.stride)
     for a in range(k):
-        if work.weight[a] * work.gauge[a] > _CRUSHING and beta[a] != 0.0:
+        if work.weight[a] * work.pair_unit[a] > _CRUSHING and beta[a] != 0.0:
             _drop(work, k, a)
     is_new_face, last_size, first_worst = True, 0.0, 0.0
     for turn in range(16 + k // 2):
@@ -65,7 +65,7 @@ def _conjugate_gradients(work: WorkingSet, k: int, tol: float) -> bool:
             r = where_positive(load(scaling, a), g + load(slope, a), 0.0)
             store(curved, a, r * load(scaling, a))
             sizes = sizes + r * load(curved, a)
-            residuals = larger(magnitude(r) * load(work.gauge, a), residuals)
+            residuals = larger(magnitude(r) * load(work.pair_unit, a), residuals)
             crossings = larger(0.0 - x * load(slope, a), crossings)
         size, worst = total(sizes), largest(residuals)
         if is_new_face:

@@ -20,7 +20,7 @@ def _coordinate_pass(work: WorkingSet, k: int) -> float:
         new = soft_threshold(beta[a] - work.gradient[a] * step, work.weight[a] * step)
         move, beta[a] = new - beta[a], new
         add_scaled(work.gradient, move, at(work.block, a * width), width)
-        worst = max(worst, abs(move) * work.gauge[a] / step)
+        worst = max(worst, abs(move) * work.pair_unit[a] / step)
     return worst
 
 

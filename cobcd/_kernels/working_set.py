@@ -25,7 +25,7 @@ from .lanes import (
 from .mirroring import PANEL
 from .vectors import Indices, add_rows, aligned_zeros, fill, index, padded
 
-#: A set takes in this many entries at once, or as many as it has.
+#: A set of k members takes in about max(this, k) more at once.
 _MIN_INTAKE = 32
 _N_SCRATCH = 6
 
@@ -47,11 +47,11 @@ class WorkingSet(NamedTuple):
     capacity: int
     stride: int  # between scratch vectors
     counting: Pointer  # 0, 1, 2 and so on
-    recent: Pointer  # see `mirroring`
+    recent: Pointer  # rows that are still to be copied to their columns: see `mirroring`
 
     # By variable.
     unit: Pointer  # 1/√S_ii
-    open_unit: Pointer  # the same, but NaN where a variable cannot join
+    candidate_unit: Pointer  # the same, but NaN where a variable cannot join
     product: Pointer  # Aβ
 
     # By position in the set.
@@ -59,7 +59,7 @@ class WorkingSet(NamedTuple):
     beta: Pointer
     gradient: Pointer
     weight: Pointer
-    gauge: Pointer  # 1/√(S_ii S_jj), which makes a residual free of units
+    pair_unit: Pointer  # 1/√(S_ii S_jj), which makes a residual free of units
     reciprocal: Pointer  # 1/A_ii
     scratch: Pointer
     block: Pointer  # rows of length padded(k)
@@ -106,7 +106,7 @@ def admit(
     join.
     """
     keep_loops_plain()
-    members, unit, excess = work.members, work.open_unit, work.scratch
+    members, unit, excess = work.members, work.candidate_unit, work.scratch
     members[k] = j
     for a in range(k + 1):
         unit[members[a]] = np.nan
@@ -158,7 +158,7 @@ def gather_rows(
     keep_loops_plain()
     width = padded(k)
     for b in range(0, k, LANES):
-        c = at(columns, b)  # past the k-th, some earlier member's
+        c = at(columns, b)  # the padding holds stale but valid indices
         offsets = c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
         for a in range(count):
             store(out, a * width + b, gather(at(M, rows[a] * stride), offsets))
@@ -189,7 +189,7 @@ def gather_column(work: WorkingSet, k: int, j: int, s: Pointer, weights: Pointer
     for a in range(k):
         i = work.members[a]
         work.gradient[a], work.weight[a] = -s[i], weights[i]
-        work.gauge[a] = work.unit[i] * work.unit[j]
+        work.pair_unit[a] = work.unit[i] * work.unit[j]
         work.reciprocal[a] = 1.0 / work.block[a * width + a]
     multiply_block(work.gradient, work, k, work.beta)
 

@@ -56,7 +56,7 @@ def _root(parent: Indices, i: int) -> int:
 
 @kernel
 def _join(S: Array, Lambda: Array, parent: Indices, size: Indices, largest: int) -> bool:
-    """Union-find, which gives up once a component exceeds `largest`."""
+    """Label the components in `parent` by union-find; give up once one exceeds `largest`."""
     for i in range(len(S)):
         for j in range(i):
             if abs(S[i, j]) > Lambda[i, j]:

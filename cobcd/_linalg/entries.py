@@ -151,6 +151,7 @@ def _copy_non_zeros(entries: Entries, out: Entries) -> int:
 
 @kernel
 def _align(target: Entries, source: Entries, out: np.ndarray) -> None:
+    """Set out[e] to the place in `source` of the e-th entry of `target`, where it has one."""
     f = 0
     for e in range(len(out)):
         i, j = target.rows[e], target.cols[e]

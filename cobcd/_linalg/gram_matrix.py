@@ -134,6 +134,7 @@ class GramMatrix:
 
 @kernel
 def _add_products(Z: Array, out: Entries) -> None:
+    """Add Z[i] · Z[j] to the value of each pair (i, j) of `out`. Z is (d, n)."""
     n = Z.shape[1]
     for e in range(len(out.values)):
         out.values[e] += dot(at(Z, out.rows[e] * n), at(Z, out.cols[e] * n), n)
@@ -141,6 +142,11 @@ def _add_products(Z: Array, out: Entries) -> None:
 
 @kernel
 def _select(R: Singles, top: int, left: int, bars: Singles, slack: Any, out: Entries) -> int:
+    """List the pairs i > j with |R_ij| + slack > bars_i · bars_j in `out`; return their number.
+
+    R is the tile of correlations whose first row and column are `top` and `left`. `bars` has length
+    d.
+    """
     count = 0
     for a in range(len(R)):
         row, bar, others = R[a][: top + a - left], bars[top + a], bars[left:]

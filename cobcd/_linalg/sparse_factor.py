@@ -116,6 +116,7 @@ def _remove_vertex(graph: Bits, degree: Indices, plan: Elimination, v: int, step
 
 @kernel
 def _order_by_degree(entries: Entries, graph: Bits, degree: Indices, plan: Elimination) -> int:
+    """Fill `plan`, and return its number of steps. `graph` is a zeroed adjacency matrix of bits."""
     d = len(degree)
     for e in range(len(entries.values)):
         _connect(graph, degree, entries.rows[e], entries.cols[e])
@@ -204,7 +205,7 @@ def _turn_core_columns(plan: Elimination, W: Array) -> None:
 
 @kernel
 def _solve_forward(plan: Elimination, pivots: Array, columns: Array, X: Array) -> None:
-    """Leave the core's rows as they are."""
+    """Replace X, of shape (d, d), by -D⁻¹L⁻¹X, but leave the core's rows as they are."""
     for step in range(len(pivots)):
         row = X[plan.order[step]]
         for p in range(plan.starts[step], plan.starts[step + 1]):
@@ -215,7 +216,7 @@ def _solve_forward(plan: Elimination, pivots: Array, columns: Array, X: Array) -
 
 @kernel
 def _solve_backward(plan: Elimination, columns: Array, pivots: Array, X: Array) -> None:
-    """The rows that it solves for come in negated."""
+    """Solve LᵀY = -X in place for the eliminated rows. The core's rows must hold their solution."""
     width = X.shape[1]
     for step in range(len(pivots) - 1, -1, -1):
         row, first = X[plan.order[step]], plan.starts[step]

@@ -106,6 +106,7 @@ def _lines(M: Any) -> _Lines:
 
 @kernel
 def _add_block(by_variable: _Lines, by_sample: _Lines, out: Array) -> None:
+    """Add ABᵀ to `out`. A comes compressed by variable, and B by sample."""
     starts, samples, values = by_variable
     other_starts, others, other_values = by_sample
     for i in range(len(out)):
@@ -118,7 +119,7 @@ def _add_block(by_variable: _Lines, by_sample: _Lines, out: Array) -> None:
 
 @kernel
 def _add_products(by_variable: _Lines, spread: Array, out: Entries) -> None:
-    """`spread` holds a row in full, for as long as the pairs keep to it."""
+    """Add each pair's product of sparse rows to its value. `spread` is n zeros, used as room."""
     starts, samples, values = by_variable
     for e in range(len(out.values)):
         i, j = out.rows[e], out.cols[e]

@@ -46,6 +46,7 @@ def _by_rows(fill_row: Any, X: Array) -> Array:
 
 @kernel
 def _spearman_row(ranks: Ranking, i: int, scratch: np.ndarray, out: Array) -> None:
+    """Set out[j] to Spearman's ρ of variables i and j < i. `scratch` is (2, n + 1)."""
     x, n = ranks.levels[i], ranks.levels.shape[1]
     for j in range(i):
         y, seen = ranks.levels[j], 0

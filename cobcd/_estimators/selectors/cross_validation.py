@@ -33,6 +33,8 @@ _FOLD_TOL = 3e-4
 class GraphicalLassoCV(BaseGraphicalLasso):
     """`GraphicalLasso` with alpha chosen by cross-validated likelihood.
 
+    It also takes the parameters of `GraphicalLasso`.
+
     Parameters
     ----------
     alphas : int or array-like
@@ -46,14 +48,17 @@ class GraphicalLassoCV(BaseGraphicalLasso):
     verbose : bool
         Show a progress bar.
 
-    The other parameters are those of `GraphicalLasso`.
-
     Attributes
     ----------
     alpha_ : float
     cv_results_ : dict of arrays
         "alphas" (decreasing), "mean_test_score", "std_test_score" and "split{k}_test_score":
         mean log-likelihoods, which are NaN where the solver failed.
+
+    References
+    ----------
+    Friedman, Hastie and Tibshirani, "Sparse inverse covariance estimation with the graphical
+    lasso", Biostatistics, 2008.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Hold a graph against the evidence, of which its stability says nothing."""
+"""Warn where StARS' graph is no better than chance, or leaves out edges that the data show."""
 
 import math
 

@@ -42,6 +42,8 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     Here k counts the edges. n is the effective number of samples, which missing values, ordinal
     levels, covariates and a series all lower.
 
+    It also takes the parameters of `GraphicalLasso`.
+
     Parameters
     ----------
     alphas : int or array-like
@@ -58,8 +60,6 @@ class GraphicalLassoIC(BaseGraphicalLasso):
     verbose : bool
         Show a progress bar.
 
-    The other parameters are those of `GraphicalLasso`.
-
     Attributes
     ----------
     alpha_ : float
@@ -70,6 +70,11 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         where the solver failed. With fewer than 3d samples, a default grid ends once the graph
         is too dense to be judged or the criterion keeps rising. A non-convex fit that cannot win is
         left rough, and its row may be off by a few edges.
+
+    References
+    ----------
+    Foygel and Drton, "Extended Bayesian information criteria for Gaussian graphical models",
+    NeurIPS, 2010.
 
     Examples
     --------

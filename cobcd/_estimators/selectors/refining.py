@@ -40,7 +40,7 @@ class Scores:
     def peak_above(self, alpha: float) -> bool:
         """Tell whether the score falls again before it gets down to `alpha`."""
         means = [self.mean(known) for known in sorted(self.rows, reverse=True) if known > alpha]
-        # A few unshrunken edges can score worse than none, and many better.
+        # With a concave penalty the score can dip before it rises, so an initial fall is no peak.
         if not means or (np.argmax(means) == 0 and min(means) > -np.inf):
             return False
         return not np.isclose(means[-1], max(means), 1e-9)
@@ -53,11 +53,12 @@ def search_grids(
     """`count` is told of the fits as they are made."""
     alphas, size, scores = grid, len(grid), Scores()
     is_smooth = n_grids > 1 and problem.is_convex and problem.d > _CHEAP_SIZE
+    # Whether this grid lies below all that were scored, where fits are slow. The first does.
     goes_below = n_grids > 1 and (is_smooth or not problem.is_convex)
     for turn in range(1, n_grids + 1):
         if is_smooth and goes_below and turn < n_grids:
-            # Between two alphas, first try the last of the grid that would follow if the larger
-            # won. That is mostly past the peak already, and far cheaper than the smaller.
+            # Probe just above each next alpha, at a value that a refined grid would score anyway.
+            # If the score has fallen there, the slower fit below it is skipped.
             places = np.flatnonzero(np.isin(alphas, grid))[:-1]
             grid = np.union1d(grid, [_refined(alphas, k, size)[-1] for k in places if k])[::-1]
         due = [alpha for alpha in grid.tolist() if alpha not in scores.rows]
@@ -69,7 +70,8 @@ def search_grids(
                 count(len(folds))
         best = int(np.argmax([scores.mean(alpha) for alpha in alphas]))
         goes_below = best == len(alphas) - 1
-        is_at_the_noise = goes_below and problem.noise_level()
+        # On very wide samples a default grid ends at the noise, and must not go lower.
+        is_at_the_noise = goes_below and problem.noise_level() > 0
         if turn == n_grids or alphas[best] in scores.failures or is_at_the_noise:
             break
         grid = _refined(alphas, best, size)

@@ -52,7 +52,8 @@ def spread(
 ) -> list[Any]:  # fmt: skip
     """Return the results of `count` tasks in order, by whichever back end joblib is set to.
 
-    By default the first runs here, and its time tells whether `n_workers` are worth starting.
+    By default the first runs in this process, and its time tells whether `n_workers` are worth
+    starting.
     """
     results, left = [], iter(arguments)
     if count and n_jobs is None and effective_n_jobs(None) == 1:

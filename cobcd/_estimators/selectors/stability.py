@@ -70,6 +70,11 @@ def edge_stability(
         are quantiles over the resamples, in which an absent edge counts as 0. They show how the
         penalised estimate varies, and are no test of whether an edge exists.
 
+    References
+    ----------
+    Epskamp, Borsboom and Fried, "Estimating psychological networks and their accuracy: a tutorial
+    paper", Behavior Research Methods, 2018.
+
     Examples
     --------
     >>> from sklearn.datasets import load_wine

@@ -81,7 +81,7 @@ class _Source:
     def sample(self, part: RowSubset) -> Sample:
         return self.cov_method.sample(part.rows, part.kept.tolist())
 
-    def walk(self, rows: np.ndarray, alphas: Array) -> Iterator[Graph]:
+    def path(self, rows: np.ndarray, alphas: Array) -> Iterator[Graph]:
         """Yield a subsample's graph at each alpha, and end at a failure."""
         part = RowSubset(self.rows, self.plan, rows)
         if len(part.kept) < 2:
@@ -99,12 +99,14 @@ class _Source:
                     return
 
     def graphs(self, rows: np.ndarray, alphas: Array) -> list[Graph]:
-        return list(self.walk(rows, alphas))
+        return list(self.path(rows, alphas))
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class GraphicalLassoStARS(BaseGraphicalLasso):
     """`GraphicalLasso` with the smallest alpha whose graph is stable across subsamples.
+
+    It also takes the parameters of `GraphicalLasso`.
 
     Parameters
     ----------
@@ -125,14 +127,17 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
     verbose : bool
         Show a progress bar.
 
-    The other parameters are those of `GraphicalLasso`.
-
     Attributes
     ----------
     alpha_ : float
     stars_results_ : dict of arrays
         "alphas" (decreasing), "instability" and the subsamples' mean "n_edges". They end with the
         search. Where a subsample failed, they are NaN.
+
+    References
+    ----------
+    Liu, Roeder and Wasserman, "Stability approach to regularization selection (StARS) for high
+    dimensional graphical models", NeurIPS, 2010.
 
     Examples
     --------
@@ -228,13 +233,13 @@ class GraphicalLassoStARS(BaseGraphicalLasso):
 
 
 def _pilots(source: _Source, two: list[np.ndarray], grid: Array, most: float) -> list[Any]:
-    """Return the graphs of two subsamples, up to where they disagree on over `most` pairs.
+    """Return two subsamples' graphs, down to the alpha where they differ in over `most` pairs.
 
-    That is a guess of how many alphas the others need.
+    That predicts how many alphas the other subsamples need.
     """
     pairs = []
     with blas_threads_for():
-        for pair in zip(*(source.walk(rows, grid) for rows in two), strict=False):
+        for pair in zip(*(source.path(rows, grid) for rows in two), strict=False):
             pairs.append(pair)
             if any(isinstance(graph, Failure) for graph in pair) or len(np.setxor1d(*pair)) > most:
                 break

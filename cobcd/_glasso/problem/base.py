@@ -52,7 +52,8 @@ class AnyProblem(Terms, ABC):
     def loosened(self, factors: Array | None) -> Self:
         """Return the problem whose weights are min(w_ij, √w_ij) · factors_i · factors_j.
 
-        A threshold grows as a power of the weight between 1/2 and 1, so that admits the most.
+        It serves an l1 start. A concave penalty's threshold grows as a power of the weight between
+        1/2 and 1, so with these weights l1 admits every edge that the penalty could keep.
         """
 
     @abstractmethod
@@ -65,7 +66,7 @@ class AnyProblem(Terms, ABC):
 
     @abstractmethod
     def strongest_pairs(self) -> list[tuple[float, float, float]]:
-        """Return |S_ij|, S_ii S_jj and the weight, for the last edges of l1 and of log."""
+        """Return |S_ij|, S_ii S_jj and the weight, at the largest covariance and correlation."""
 
     @abstractmethod
     def suits_dense_start(self) -> bool: ...

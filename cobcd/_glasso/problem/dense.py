@@ -186,6 +186,7 @@ def _factor(factors: Array, penalize_diagonal: bool, i: int, j: int) -> float:
 def _data_and_penalty(
     S: Array, entries: Entries, costs: Array, factors: Array, penalize_diagonal: bool
 ) -> float:
+    """Return <S, Θ> + Σ weights · φ. `costs` has φ at each entry. Empty `factors` mean ones."""
     total = row_total = 0.0  # summing by rows keeps the rounding error small
     for e in range(len(costs)):
         i, j = entries.rows[e], entries.cols[e]
@@ -199,6 +200,7 @@ def _data_and_penalty(
 
 @kernel
 def linear_sums(S: Array, Lambda: Array, entries: Entries) -> tuple[float, float]:
+    """Return <S, Θ> + Σ Λ|Θ|, and the sum of its terms' magnitudes. S and Λ are (d, d)."""
     total = row_total = magnitude = 0.0
     for e in range(len(entries.values)):
         i, j, value = entries.rows[e], entries.cols[e], entries.values[e]
@@ -229,6 +231,7 @@ def _write_weights(
 
 @kernel
 def largest_residual(S: Array, W: Array, Lambda: Array, unit: Array, entries: Entries) -> float:
+    """Return the stationarity of Θ, given as `entries`. S, W and Λ are (d, d); unit is 1/√S_ii."""
     worst = 0
     # On the support |G| - Λ is at most the true residual, so this pass need not skip it.
     for i in range(len(S)):

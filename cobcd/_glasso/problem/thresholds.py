@@ -78,7 +78,7 @@ def matching_l1(problem: Stated, lenient: bool = False) -> Stated:
     return problem.with_penalty(L1(alpha)).loosened(factors)
 
 
-def bridge_from_l1(problem: AnyProblem, threshold: float) -> Penalty | None:
+def intermediate_penalty(problem: AnyProblem, threshold: float) -> Penalty | None:
     """Return a milder penalty to pass through, if the first majorant would drop clear edges.
 
     l1 shrinks each edge by its `threshold`, which the noise keeps high on very wide samples.

@@ -1,4 +1,4 @@
-"""Annealing: many cheap moves, taken on trust, under a noise that fades.
+"""Annealing: many cheap moves, made without checking Ψ, under a noise that fades.
 
 A column is refitted as in the dual method, by β = W₁₁⁻¹(s - Λ sign β) on its neighbours and
 w₁₂ = W₁₁β, which updates no inverse. It then makes its most promising move, with noise added to the
@@ -20,7 +20,7 @@ from .workspace import Workspace, WorkspaceArrays, list_neighbours, open_workspa
 
 #: The noise has this many draws beyond d, and each visit reads it from another offset.
 OFFSETS = 4096
-#: A visit leaves this share of a column's Schur complement, by a passing ridge if it must.
+#: A visit leaves this share of a column's Schur complement, by raising W_jj if it must.
 #: Otherwise new edges between collinear variables jam W against the edge of its cone.
 _KEPT_SCHUR, _LEAST_SCHUR = 0.8, 1e-8
 
@@ -29,7 +29,11 @@ _KEPT_SCHUR, _LEAST_SCHUR = 0.8, 1e-8
 def shake_columns(
     arrays: WorkspaceArrays, first: int, end: int, noise: Array, heat: float, turn: int
 ) -> int:
-    """Refit and move these columns; return the number of moves. Negative `heat` allows none."""
+    """Refit columns `first` to `end` - 1, and make a move on each; return the number of moves.
+
+    `noise` has d + OFFSETS draws, and `heat` is their scale: a negative one allows no move. `turn`
+    counts the sweeps, so that each reads other draws.
+    """
     keep_loops_plain()
     workspace, n_moves = open_workspace(arrays), 0
     for j in range(first, end):

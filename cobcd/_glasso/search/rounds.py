@@ -26,12 +26,15 @@ AfterStep = Callable[[Run], object]
 #: The most rounds from the best point, and the most columns in them all: in a large graph a round
 #: loses somewhere what it gains elsewhere, and is seldom kept.
 _ROUNDS, _COLUMNS = 7, 2000
-#: Rounds that end within this share of Ψ∅ - Ψ of the best agree with it. So many end the search.
+#: A round agrees with the best point if their Ψ differ by this share of its gain over the empty
+#: graph. The search ends once this many rounds have agreed.
 _AGREEMENT, _CONFIRMATIONS = 3e-4, 2
 #: Sweeps of annealing: from the empty graph, from the best point, and at the end with no move.
 _FRESH_SWEEPS, _SWEEPS, _SETTLING = 30, 15, 2
+#: The heat at which columns are only refitted.
+_NO_MOVES = -1.0
 _TRIAL_SWEEPS, _POLISHES = 6, 10
-#: Exact moves need only a rough critical point.
+#: The moves of `trials`, which are judged by Ψ itself, need only a rough critical point.
 _ROUGH_TOL = 1e-2
 #: A run of the search that needs more steps is given up.
 _MAX_STEPS = 100
@@ -101,7 +104,7 @@ class _Search:
         self._empty = empty_graph(problem)
 
         def price(variance: float) -> float:
-            """Return the squared correlation from which an edge pays."""
+            """Return the least squared correlation at which adding an edge lowers Ψ."""
             return (paying_threshold(problem.penalty, variance**2) / variance) ** 2
 
         variances = 1 / self._empty.entries.values
@@ -141,7 +144,7 @@ class _Search:
         place(self._arrays, start)
         # At first, the largest of a column's d draws is about the price of an edge.
         hottest = min(self._price, 0.5) / math.log(self._problem.d + 2)
-        for heat in [*np.linspace(hottest, 0, n_sweeps), *[-1.0] * _SETTLING]:
+        for heat in [*np.linspace(hottest, 0, n_sweeps), *[_NO_MOVES] * _SETTLING]:
             self._n_sweeps += 1
             self._sweep(shake_columns, self._noise, heat, self._n_sweeps)
         return self._read()

@@ -72,9 +72,10 @@ def try_columns(
     numbers: Array,
     is_due: np.ndarray,
 ) -> int:
-    """Make a move on each of these columns that is due; return their number.
+    """Try a move on each of columns `first` to `end` - 1 that is due; return the number made.
 
-    A move makes the columns of its block due again.
+    `is_due` has length d, and a move makes the columns of its block due again. `indices` and
+    `numbers` come from `make_room`.
     """
     keep_loops_plain()
     workspace, trial, n_moves = open_workspace(arrays), _open_trial(indices, numbers), 0
@@ -230,6 +231,7 @@ def _newton_step(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> flo
 
 @inner
 def _keep(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> None:
+    """Write the block's m new entries into Θ, and update all of W."""
     keep_loops_plain()
     stride, length, W, B, width = (
         workspace.stride,

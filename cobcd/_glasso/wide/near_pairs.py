@@ -21,7 +21,7 @@ BYTES_PER_PAIR = 72
 #: A pass may look further than it must, for later alphas, up to this many pairs a variable.
 _SPARE_PAIRS = 100
 _PROBE_ENTRIES = 2**24
-TANGLED_DEGREE = 30
+RANDOM_DEGREE = 30
 
 
 class TooManyPairsError(Exception):
@@ -59,18 +59,18 @@ class NearPairs:
         rows = zip(singles[variables], sizes, strict=True)
         return np.array([np.count_nonzero(row > bar * singles - margin) for bar, row in rows])
 
-    def is_tangled(self, bars: Array) -> bool:
+    def looks_random(self, bars: Array) -> bool:
         """Tell from a sample whether most variables have many edges that lead apart at random.
 
         Chance makes such graphs, and no order of elimination keeps their factor sparse.
         """
         degrees = self.sampled_degrees(bars)
         typical = np.argsort(degrees)[len(degrees) // 2]
-        if degrees[typical] < TANGLED_DEGREE:
+        if degrees[typical] < RANDOM_DEGREE:
             return False
         variables, sizes = self.probe
         neighbours = np.flatnonzero(sizes[typical] > bars[variables[typical]] * bars)
-        neighbours = neighbours[:TANGLED_DEGREE]
+        neighbours = neighbours[:RANDOM_DEGREE]
         onward = self._S.correlations_of(neighbours)
         linked = np.abs(onward) > np.outer(bars[neighbours], bars)
         return bool(2 * linked.any(axis=0).sum() > min(linked.sum(), self._S.d))

@@ -1,8 +1,8 @@
-"""Split a wide problem into its components, and send each where it is solved fastest.
+"""Split a problem on samples into its components, and send each where it is solved fastest.
 
-The split is the exact one of `screening`, read from the near pairs. A large component goes to the
-sparse method if its factor has a small dense core. All others become dense problems, the small
-ones in groups.
+The split is the exact one of `screening`, read from the pairs near or above their threshold. That
+threshold is bars_i · bars_j, in units of correlation. A large component goes to the sparse method
+if its factor has a small dense core. All others become dense problems, the small ones in groups.
 """
 
 import math
@@ -30,7 +30,7 @@ from cobcd._linalg import (
 
 from ..problem.thresholds import zeros_absorb
 from ..starts import StartRules
-from .near_pairs import BYTES_PER_PAIR, TANGLED_DEGREE, TooManyPairsError
+from .near_pairs import BYTES_PER_PAIR, RANDOM_DEGREE, TooManyPairsError
 from .problem import WideProblem
 from .sparse_problem import Pattern
 
@@ -40,10 +40,10 @@ DENSE_SIZE = 600
 _MOST_DEGREE, CORE_SHARE = 30, 0.25
 #: Up to this many times DENSE_SIZE a dense run takes seconds, and wins from a lower degree on.
 _MIDDLE_FACTOR, _MIDDLE_DEGREE = 5, 8
-#: While no more edges than this follow from one, chance joins no large component.
+#: Below this branching factor, a random graph has no giant component.
 _SUBCRITICAL = 0.8
-#: A tangle leaves at least this share of its variables in the core.
-_TANGLED_CORE = 0.75
+#: A random graph leaves at least this share of its variables in the core.
+_RANDOM_CORE = 0.75
 #: For each edge, at the peak of planning a sparse factor.
 _PLANNING_BYTES = 96
 
@@ -84,7 +84,7 @@ class Router:
     ) -> Layout:
         """Keep the edges of a `start` within one part. Raise if some part cannot fit."""
         problem, bars = self._problem, self._problem.bars()
-        self._refuse_a_tangle(bars)
+        self._refuse_noise(bars)
         try:
             near = problem.near.at(bars, deadline, tick)
         except TooManyPairsError as error:
@@ -126,17 +126,17 @@ class Router:
                 return _Oversized(len(group), needed)
         return Layout(labels, groups, patterns)
 
-    def _refuse_a_tangle(self, bars: Array) -> None:
-        """Tell from a sample, before the Gram pass, whether chance's edges leave no way to fit."""
+    def _refuse_noise(self, bars: Array) -> None:
+        """Before S is computed, raise if spurious correlations join too many variables to fit."""
         near, d = self._problem.near, self._problem.d
         if fits_in_memory(self._dense_bytes(d) + 0.5 * BYTES_PER_PAIR * d**2):
             return
-        size = d * float(np.mean(near.sampled_degrees(bars) >= TANGLED_DEGREE))
+        size = d * float(np.mean(near.sampled_degrees(bars) >= RANDOM_DEGREE))
         count = near.expected_count(bars)
-        core_bytes = 2 * 8.0 * (_TANGLED_CORE * size) ** 2  # a factor and an inverse
+        core_bytes = 2 * 8.0 * (_RANDOM_CORE * size) ** 2  # a factor and an inverse
         solving = min(self._dense_bytes(size), core_bytes + _PLANNING_BYTES * count)
         needed = BYTES_PER_PAIR * count + solving
-        if not fits_in_memory(needed) and near.is_tangled(bars):
+        if not fits_in_memory(needed) and near.looks_random(bars):
             what = "chance gives each variable dozens of candidates for an edge. They"
             self._refuse(what, needed, self._seems_to_fit)
 

@@ -16,7 +16,7 @@ from .momentum import Momentum
 _MAX_STALLS = 6
 #: Sweeps on extrapolated weights before Θ is formed and Ψ checked: in the first try, and later.
 _FEW_SWEEPS, _MANY_SWEEPS = 10, 30
-#: On stiff data the columns give no definite Θ while the weights move fast, though W does advance.
+#: Tries in one step. On ill-conditioned data Θ can stay indefinite while W still improves.
 _MAX_TRIES = 4
 #: Weights that move faster than W can follow make a run cycle. So from this try on, they are
 #: updated only once in this many sweeps.
@@ -33,20 +33,20 @@ class Auto(Dual):
 
     def __init__(self, state: DenseState) -> None:
         super().__init__(state)
-        # Momentum leaves weights that do not touch Ψ, on which no second step may be taken.
+        # Extrapolated weights are no tangent of Ψ, so they must be renewed before every step.
         self._has_momentum = state.reweights_each_step and not state.problem.is_convex
-        # On near duplicates the weights creep, and plain steps would not finish within the stalls.
+        # With nearly collinear variables the weights settle too slowly for plain QUIC steps.
         self._fallback = Accelerated(QUIC, state)
         self._quic_steps_due = self._n_stalls = self._n_tries = 0
-        self._is_finishing, self._last_residual = False, math.inf
+        self._uses_newton, self._last_residual = False, math.inf
         self._was_slow = state.problem.is_convex  # with l1, no edge leaves slowly
 
     def step(self) -> None:
-        if self._is_finishing:
+        if self._uses_newton:
             self._dual.release()
             if newton_step(self.state):
                 return
-        self._is_finishing = False
+        self._uses_newton = False
         if not self._quic_steps_due:
             if not self._dual.is_stalling() and self._sweep():
                 return
@@ -70,9 +70,9 @@ class Auto(Dual):
         rate, self._last_residual = residual / self._last_residual, residual
         is_slow = residual * rate > state.tol
         is_thin = 2 * len(after.values) <= (MOST_DEGREE + 2) * after.d
-        may_finish = self._has_momentum or state.problem.is_convex
-        if is_slow and is_thin and may_finish and _has_settled(before, after):
-            self._is_finishing, self._was_slow = self._was_slow or self._is_stiff(), True
+        may_use_newton = self._has_momentum or state.problem.is_convex
+        if is_slow and is_thin and may_use_newton and _has_settled(before, after):
+            self._uses_newton, self._was_slow = self._was_slow or self._is_stiff(), True
         return True
 
     def _is_stiff(self) -> bool:

@@ -1,4 +1,4 @@
-"""Dual sweeps inside the framework: their Θ is accepted only if it is a descent step."""
+"""Dual sweeps as a step of the outer loop: their Θ is accepted only if it descends."""
 
 import math
 from collections.abc import Callable
@@ -30,7 +30,7 @@ class DualStep:
     def __init__(self, state: DenseState) -> None:
         self.state = state
         self._sweeps: DualSweeps | None = None
-        self._change = self._scale = FIRST_CHANGE
+        self._change = self._tol_scale = FIRST_CHANGE
         #: The residual is estimated as the last change of W, times the ratio that was last seen
         #: between the two. None where only the exact residual can tell.
         self._estimate: float | None = math.inf if state.iterate.is_diagonal else None
@@ -52,7 +52,7 @@ class DualStep:
         return max(self._ratio * self._change, 1e-300)
 
     def residual(self) -> float:
-        """Return the estimate until that passes: an inverse can cost more than a sweep."""
+        """Return an estimate while that exceeds `tol`: the exact residual needs an inverse."""
         if self._estimate is not None and self._estimate > self.state.tol:
             return self._estimate
         residual = self.state.residual()
@@ -146,7 +146,7 @@ class DualStep:
         sweeps, state = self._sweeps, self.state
         if sweeps is None:
             return False
-        tol = FORCING * max(self._scale, 1e-13)
+        tol = FORCING * max(self._tol_scale, 1e-13)
         change = sweeps.sweep(state.majorant.Lambda, tol, self._relaxation, state.deadline)
         if change == math.inf:
             self._sweeps = None
@@ -155,7 +155,7 @@ class DualStep:
         self._relaxation = next_relaxation(self._relaxation, self._change, change)
         if sweeps.W.itemsize == 4 and not fits_single(change, schur):
             sweeps.W = in_double(sweeps.W)
-        self._change, self._scale = change, min(change, schur, FIRST_CHANGE)
+        self._change, self._tol_scale = change, min(change, schur, FIRST_CHANGE)
         return True
 
     def _candidate(self) -> Iterate | None:
@@ -174,9 +174,9 @@ class DualStep:
         start = WarmStart(problem, iterate, self.state.majorant.Lambda)
         is_dense = 2 * len(iterate.entries.values) > problem.d**2
         schur = 1.0 / inflation(problem, iterate)
-        self._change, self._scale = FIRST_CHANGE, min(schur, FIRST_CHANGE)
-        is_blank = is_dense or iterate.is_diagonal
+        self._change, self._tol_scale = FIRST_CHANGE, min(schur, FIRST_CHANGE)
+        starts_from_zero = is_dense or iterate.is_diagonal
         share = start.feasible_share() if feasible else 1.0
-        W = start.matrix(share, may_be_single=fits_single(self._scale, schur))
-        self._sweeps = DualSweeps(problem, W, None if is_blank else iterate.entries)
+        W = start.matrix(share, may_be_single=fits_single(self._tol_scale, schur))
+        self._sweeps = DualSweeps(problem, W, None if starts_from_zero else iterate.entries)
         self._relaxation = 1.0

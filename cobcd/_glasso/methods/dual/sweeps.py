@@ -68,7 +68,7 @@ def sweep_columns(
     """Update the stale columns from `start` on, in W and in `fitted`.
 
     S and Lambda are (d, d), and W is (d, d) with padded rows. `tol`, `floor` and `relaxation` are
-    those of `DualSweep`. Return the next column, which is ~j if column j lacked room; the largest
+    as in `column.py`. Return the next column, which is ~j if column j lacked room; the largest
     change of W, which is inf if W became indefinite; the number of updates; and the smallest Schur
     complement of W, free of units.
     """
@@ -88,10 +88,10 @@ def sweep_columns(
             return d, np.inf, n_updates, 0.0
         members, beta = at(sweep.members, j * sweep.width), at(sweep.beta, j * sweep.width)
         pass_on(sweep.staleness, unit, members, beta, sweep.counts[j], j, moved, relaxation)
-        ridge = W[j, j] - S[j, j] - Lambda[j, j]  # a column that needed one must be visited again
+        ridge = W[j, j] - S[j, j] - Lambda[j, j]  # a raised diagonal must be revisited
         sweep.staleness[j] = max(sweep.staleness[j], ridge * unit[j] * unit[j])
         change, n_updates, fitted.is_fresh[j] = max(change, moved), n_updates + 1, True
-        if note_replaced(sweep.W, sweep.stride, d, j, work.recent):
+        if note_replaced(sweep.W, sweep.stride, d, j, work.recent):  # restore W's symmetry
             refresh_rows(sweep.W, sweep.stride, work.counting, d, work.recent)
             work.recent[0] = 0
         if n_updates * d > _CHUNK:
@@ -99,7 +99,7 @@ def sweep_columns(
             break
     refresh_rows(sweep.W, sweep.stride, work.counting, d, work.recent)
     work.recent[0] = 0
-    inflation = 1.0
+    inflation = 1.0  # the largest Θ_jj S_jj
     for j in range(d):
         inflation = max(inflation, fitted.diagonal[j] / (unit[j] * unit[j]))
     return reached, change, n_updates, 1.0 / inflation

@@ -32,7 +32,7 @@ _PLAIN_SWEEPS, _MOST_RELAXATION = 3, 1.85
 _FORCING = 0.03
 _MAX_ROUNDS = 30
 _MAX_FACES = 8
-#: On a face of up to so many entries, a solve for each that is dropped takes milliseconds.
+#: Up to this size of a face, entries are dropped one at a time, with a new solve after each.
 _SMALL_FACE, _MAX_DROPS = 600, 40
 _MAX_CG_STEPS = 100
 #: The work of one direction, in conjugate gradient steps. Past it the direction is less accurate.
@@ -91,7 +91,7 @@ class NewtonModel:
             if residual > _GOOD_RATE * previous:
                 x = self._descend_on_support(x, accuracy)
                 products.multiply(W, x - free.theta)
-                residual = 0.0
+                residual = 0.0  # so that the next pass counts as slow too
             previous = residual
         return x
 
@@ -143,7 +143,7 @@ class NewtonModel:
     def _move_on_face(self, x: Array, signs: Array, gradient: Array, accuracy: float) -> Array:
         """Return the move to the model's minimum with these signs, and with the zeros of x."""
         free = self._free
-        face = (x != 0) | (free.weight == 0) | (free.copies == 1)
+        face = (x != 0) | (free.weight == 0) | (free.rows == free.cols)
         return self._solve_on_face(-(gradient + signs * free.weight), face, accuracy)
 
     def _projected(self, x: Array, signs: Array) -> Array:
@@ -154,7 +154,8 @@ class NewtonModel:
         d, size, move = len(self._unit), int(face.sum()), np.zeros(len(face))
         if size > most_unknowns(d):
             return self._conjugate_gradients(target, face, tol, _MAX_CG_STEPS)[0]
-        # Give conjugate gradients about the time that a direct solve would take.
+        # Give conjugate gradients about the time of a direct solve: size³ to factorise and
+        # 1500 size² to fill, against 50 d³ for one of their steps.
         direct_cost = min(10 + int(size**2 * (size + 1500) / 50 / d**3), _MAX_CG_STEPS)
         if not self._cg_failed:
             move, reached = self._conjugate_gradients(target, face, tol, direct_cost)

@@ -67,6 +67,11 @@ class Neighbourhoods:
 
 @kernel
 def _choose(links: _Links, taken_by: np.ndarray, sizes: np.ndarray, members: Indices) -> None:
+    """List the entries of each variable's block in its row of `members`.
+
+    Their count goes to `sizes`. `taken_by`, of length d, marks the last block that took each
+    variable.
+    """
     keep_loops_plain()
     for j in range(len(sizes)):
         for v in links.ends[links.starts[j] : links.starts[j + 1]]:
@@ -105,6 +110,7 @@ def _invert_blocks(Theta: Entries, W: Array, blocks: _Blocks, pivots: Array, end
 def _add_solutions(
     blocks: _Blocks, target: Array, scratch: Array, counting: Indices, out: Array
 ) -> None:
+    """Add each block's inverse times its part of `target` to `out`. Both have a value an entry."""
     keep_loops_plain()
     block, given, solved = at(blocks.inverses, 0), at(scratch, 0), at(scratch, _LARGEST)
     for j in range(len(blocks.sizes)):

@@ -50,6 +50,11 @@ def _multiply(
     free: FreeSet, x: Array, starts: np.ndarray, by_column: np.ndarray, column_starts: np.ndarray,
     M: Array, members: Indices, values: Array, out: Array,
 ) -> None:  # fmt: skip
+    """Set out = X M, both (d, d), where X is symmetric with the values x on the free set.
+
+    `starts` indexes the free set by row, and `by_column` with `column_starts` by column. `members`
+    and `values` are room for d numbers.
+    """
     d = len(out)
     for i in range(d):
         k = index(0)

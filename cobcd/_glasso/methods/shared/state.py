@@ -13,7 +13,10 @@ M = TypeVar("M", bound=Majorant)
 
 
 class State(Generic[P, M]):
-    """The iterate and the weights. A step replaces `iterate` by a better one."""
+    """The iterate and the weights. A step replaces `iterate` by a better one.
+
+    Ψ and the residual are cached, by the identity of the iterate's entries.
+    """
 
     def __init__(
         self,
@@ -44,7 +47,7 @@ class State(Generic[P, M]):
         self._watch.check(self.majorant, self.iterate)
 
     def touch(self, point: Entries | None = None) -> None:
-        """Take the tangent at the iterate, or at other magnitudes."""
+        """Set the weights to φ' at the iterate, or at other magnitudes."""
         self.weight_change = self.majorant.touch(point or self.iterate.entries)
         if not self.problem.is_convex:
             self._residual = None

@@ -12,7 +12,8 @@ _ALIGNED = 0.2
 def barzilai_borwein(free: FreeSet, x: Array, S: Array, W: Array, last: float) -> float:
     """Return the long step <ΔΘ, ΔΘ>/<ΔΘ, ΔG>, or the short one when ΔG is far from parallel.
 
-    There the long step would only be halved back, at one factorisation a halving.
+    There the long step would only be halved back, at one factorisation a halving. x holds the new Θ
+    on the free set, and W is its inverse. Without curvature the `last` step is kept.
     """
     length = curvature = change = 0.0
     for e in range(len(x)):
