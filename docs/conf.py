@@ -21,7 +21,7 @@ extensions = [
     "matplotlib.sphinxext.plot_directive",
 ]  # fmt: skip
 html_theme, html_title = "furo", f"cobcd {release}"
-templates_path = ["templates"]
+templates_path = [str(ROOT / "docs" / "templates")]
 default_role = "literal"
 myst_heading_anchors = 4
 autodoc_typehints = "none"

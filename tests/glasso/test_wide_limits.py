@@ -113,7 +113,7 @@ def test_a_refusal_comes_before_the_memory_runs_out(budget, is_foreseen, monkeyp
     monkeypatch.setattr(memory, "_NEGLIGIBLE", 0)
     monkeypatch.setattr(memory, "free_memory", lambda: budget - tracemalloc.get_traced_memory()[0])
     if not is_foreseen:
-        monkeypatch.setattr(near_pairs.NearPairs, "is_tangled", lambda *_: False)
+        monkeypatch.setattr(near_pairs.NearPairs, "looks_random", lambda *_: False)
     tracemalloc.start()
     try:
         with pytest.raises(MemoryError, match="would fit"):
@@ -128,10 +128,10 @@ def test_many_edges_that_stay_together_are_no_tangle():
     noise = np.random.default_rng(0).standard_normal((100, 3000))
     blocks = noise + 2 * noise[:, ::60].repeat(60, axis=1)
     band = sum(np.roll(noise, shift, axis=1) for shift in range(60))
-    for X, alpha, is_tangled in ((noise, 0.2, True), (blocks, 0.5, False), (band, 0.5, False)):
+    for X, alpha, looks_random in ((noise, 0.2, True), (blocks, 0.5, False), (band, 0.5, False)):
         problem = make_any_problem(cobcd.Samples(X, True), alpha)
         assert np.median(problem.near.sampled_degrees(problem.bars())) > 40
-        assert problem.near.is_tangled(problem.bars()) == is_tangled
+        assert problem.near.looks_random(problem.bars()) == looks_random
 
 
 def test_a_path_goes_on_to_the_alpha_that_cannot_fit(monkeypatch):
