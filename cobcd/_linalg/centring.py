@@ -13,7 +13,7 @@ from .sparse_gram import Shifted, SparseGram
 def centred_gram(
     X: Any, assume_centered: bool, design: Array | None = None, slopes: Array | None = None
 ) -> tuple[Array, GramMatrix]:
-    """Return the mean and the maximum likelihood covariance of X - design · slopes."""
+    """Return the mean and the ML covariance of X, or of a sparse X - design · slopes."""
     n, d = X.shape
     if design is None or slopes is None:
         design, slopes = np.empty((n, 0)), np.empty((0, d))
@@ -24,7 +24,6 @@ def centred_gram(
         mean = A @ np.full(n, n**-0.5) - design.mean(axis=0) @ slopes
         location, Q = mean * (not assume_centered), np.c_[np.ones(n), design] * n**-0.5
         return location, SparseGram(Shifted(A, np.c_[location, slopes.T], Q))
-    X = X - design @ slopes if len(slopes) else X
     location = np.zeros(d) if assume_centered else X.mean(axis=0)
     Z = np.subtract(X.T, location[:, None], order="C")
     if not assume_centered:

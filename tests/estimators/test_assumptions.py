@@ -1,5 +1,6 @@
 """Data that break the model: dependent columns, series, covariates, codes, and StARS' limits."""
 
+import tracemalloc
 import warnings
 from collections import Counter
 
@@ -305,3 +306,35 @@ def test_no_warning_cries_wolf():
         )
         fired.update(sign for sign in signs for one in caught if sign in str(one.message))
     assert max(fired.values(), default=0) <= 2, fired
+
+
+@pytest.mark.parametrize("options", [{}, {"assume_centered": True}, {"sparse_output": True}])
+@pytest.mark.parametrize("share", [0, 0.1])
+def test_crossed_and_nested_groups_are_those_of_least_squares(options, share):
+    rng, n = np.random.default_rng(0), 300
+    person, task = rng.integers(40, size=n), rng.integers(3, size=n)
+    about = pd.DataFrame({"task": task, "person": person, "site": person % 4}).astype(str)
+    about = about.assign(age=1e9 + person**2.0, dose=rng.random(n))
+    design = pd.get_dummies(about.assign(age=0.0)).to_numpy(float)
+    X = ref.chain(n, 4)[0] + design @ rng.normal(0, 3, (design.shape[1], 4))
+    X = ref.with_gaps(X, share * ("sparse_output" not in options))
+    model = GraphicalLasso(9.0, covariates=list(about), missing="pairwise", **options)
+    model.fit(pd.DataFrame(X).add_prefix("v").join(about))
+    for column, variance in zip(X.T, 1 / model.precision_.diagonal(), strict=True):
+        seen = ~np.isnan(column)
+        slopes, _, rank, _ = np.linalg.lstsq(design[seen], column[seen], 1e-10)
+        freedom = seen.sum() - rank + ("assume_centered" not in options)
+        assert variance == pytest.approx(((column - design @ slopes)[seen] ** 2).sum() / freedom)
+
+
+def test_many_levels_take_little_memory_and_an_id_is_refused():
+    n, X = 20_000, pd.DataFrame(ref.chain(20_000, 5)[0])
+    model = GraphicalLassoIC(covariates="person", **LOG)
+    model.fit(X[:50].assign(person=["a", "b"] * 25))  # which compiles
+    tracemalloc.start()
+    model.fit(X.assign(person=(np.arange(n) % 2000).astype(str)))
+    with pytest.raises(ValueError, match="an ID"):
+        model.fit(X.assign(person=np.arange(n).astype(str)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30e6 and errors(model) == (0, 0)

@@ -21,11 +21,13 @@ class Rows(NamedTuple):
 
     #: An array, or with `sparse_output` a CSR array if it came sparse.
     values: Any
-    #: A column for each numeric covariate, and for each level of the others.
+    #: A column for each covariate: its values, or the numbers of its levels. -1 is an unknown one.
     design: Array
+    #: For each covariate, the number of its levels, or 0 if it is numeric.
+    n_levels: tuple[int, ...] = ()
 
     def take(self, rows: Any) -> "Rows":
-        return Rows(self.values[rows], self.design[rows])
+        return Rows(self.values[rows], self.design[rows], self.n_levels)
 
     @property
     def n(self) -> int:
@@ -53,10 +55,6 @@ class Intake:
         """Those of the variables."""
         return [self.labels[j] for j in self._places()] if self.covariates else self.labels
 
-    @property
-    def design_names(self) -> list[Any]:
-        return [c.label for c in self.covariates for _ in ([0] if c.levels is None else c.levels)]
-
     def rows(self, table: Table, stays_sparse: bool, **checks: Any) -> Rows:
         cells = _two_dimensional(table.cells) if self.covariates else table.cells
         design = [_coded(_column(table, cells, c.label, c.place), c) for c in self.covariates]
@@ -70,7 +68,8 @@ class Intake:
         )  # fmt: skip
         if sparse.issparse(values):
             values = sparse.csr_array(values) if stays_sparse else _densified(values)
-        return Rows(values, np.column_stack([np.empty((values.shape[0], 0)), *design]))
+        n_levels = tuple(0 if c.levels is None else len(c.levels) for c in self.covariates)
+        return Rows(values, np.column_stack([np.empty((values.shape[0], 0)), *design]), n_levels)
 
     def _places(self) -> list[int]:
         taken = {covariate.place for covariate in self.covariates}
@@ -124,10 +123,8 @@ def _column(table: Table, cells: Any, label: Any, place: int | None) -> pd.Serie
 
 
 def _coded(column: pd.Series, covariate: _Covariate) -> Array:
-    """A level that the fit did not see gets no column, and so about the mean of the others."""
     if covariate.levels is not None:
-        codes = covariate.levels.get_indexer(column)
-        return (codes[:, None] == np.arange(len(covariate.levels))).astype(float)
+        return covariate.levels.get_indexer(column).astype(float)
     if column.dtype.kind in "mM":
         unit = "datetime64[us]" if column.dtype.kind == "M" else "timedelta64[us]"
         return column.to_numpy(unit).astype(float)

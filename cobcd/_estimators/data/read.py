@@ -82,12 +82,10 @@ def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: fl
         remarks.append(
             f'{found} If it is one, replace it by NaN and pass missing="em" or "pairwise".'
         )
-    if rows.design.shape[1] and (
-        found := describe_missing_codes(rows.design, intake.design_names)[1]
-    ):
-        remarks.append(
-            f"{found} If it is one, drop those rows: a covariate may have no missing values."
-        )
+    numeric = np.flatnonzero(np.equal(rows.n_levels, 0))
+    labels = [intake.covariates[j].label for j in numeric]
+    if labels and (found := describe_missing_codes(rows.design[:, numeric], labels)[1]):
+        remarks.append(f"{found} If it is one, drop those rows: a covariate must be complete.")
     if cov_method.rows == "independent":
         remarks += [] if is_symmetric else series.remarks_on_order(rows)
         return Data(names, rows, cov_method, sample, remarks)

@@ -61,7 +61,7 @@ class Centring:
 
     def __call__(self, rows: Rows) -> Array:
         X = as_dense(rows.values) if self.scores is None else self.scores(rows.values)
-        X = X if self.regression is None else self.regression.residuals(X, rows.design)
+        X = X if self.regression is None else self.regression.residuals(X, rows)
         return (X - self.location) / self.spread
 
 
@@ -71,8 +71,12 @@ def moments(
     """Return the mean and the maximum likelihood covariance, as an array unless it `is_wide`."""
     if not is_wide:
         check_memory(rows.values.shape[1], n_arrays=7)
-    removed = () if regression is None else (rows.design - regression.mean, regression.slopes)
-    location, S = centred_gram(rows.values, assume_centered, *removed)
+    if regression is None:
+        location, S = centred_gram(rows.values, assume_centered)
+    elif sparse.issparse(rows.values):
+        location, S = centred_gram(rows.values, assume_centered, *regression.low_rank(rows))
+    else:
+        location, S = centred_gram(regression.residuals(rows.values, rows), assume_centered)
     return location, S if is_wide else S.to_dense()
 
 
@@ -161,7 +165,7 @@ class CovarianceMethod:
         X, correlation, uses_em = rows.values, self.correlation, self.missing == "em"
         growth = np.ones(X.shape[1])
         if regression is not None:
-            X = regression.residuals(X, rows.design)
+            X = regression.residuals(X, rows)
             variances = np.ma.masked_invalid(X).var(axis=0).filled(0.0)
             _refuse_explained(rows.values, variances, names)
             if self.is_ranked:  # ranked anew, all columns would have their ties broken alike

@@ -64,7 +64,7 @@ def _probe(rows: Rows, n_columns: int, n_rows: int | None) -> Array:
     if not rows.design.shape[1]:
         return as_dense(rows.values[:n_rows, ::step])
     X = as_dense(rows.values[:, ::step])
-    return regress(Rows(X, rows.design), False).residuals(X, rows.design)[:n_rows]
+    return regress(rows._replace(values=X), False).residuals(X, rows)[:n_rows]
 
 
 @kernel

@@ -33,12 +33,13 @@ class RowSubset:
     """Some rows of the data. A column that happens not to vary in them is left out."""
 
     def __init__(self, whole: Rows, plan: Plan, rows: np.ndarray) -> None:
-        (X, design), self._d = whole.take(rows), whole.values.shape[1]
+        taken, self._d = whole.take(rows), whole.values.shape[1]
+        X = taken.values
         if sparse.issparse(X):
             self.kept = np.flatnonzero((X.max(axis=0) - X.min(axis=0)).toarray())
         else:
             self.kept = np.flatnonzero(np.fmax.reduce(X) > np.fmin.reduce(X))
-        self.rows = Rows(X if len(self.kept) == self._d else X[:, self.kept], design)
+        self.rows = taken if len(self.kept) == self._d else taken._replace(values=X[:, self.kept])
         self.plan = plan if len(self.kept) == self._d else plan.on_columns(self.kept)
 
     def edge_numbers(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
