@@ -34,6 +34,13 @@ def check_flag(name: str, value: object) -> bool:
     raise ValueError(f"{name} must be True or False, got {value!r}.")
 
 
+def check_switches(**switches: object) -> None:
+    """As `check_flag`, but 0, 1 and None will do too. A string such as "no" would count as true."""
+    for name, value in switches.items():
+        if not (value is None or (isinstance(value, Integral) and value in (0, 1))):
+            check_flag(name, value)
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     """Return `value` if it is one of `choices`."""
     if isinstance(value, str) and value in choices:

@@ -20,7 +20,7 @@ def as_table(name: str, X: Any) -> Table:
         return Table(X, None)
     if hasattr(X, "var_names") and hasattr(X, "obs"):
         return _from_anndata(name, X)
-    if (frame := _as_pandas(X)) is not None:
+    if (frame := as_pandas(X)) is not None:
         return Table(frame, frame.columns.tolist())
     if hasattr(X, "__array__") or (isinstance(X, Sequence) and not isinstance(X, str | bytes)):
         return Table(X, None)
@@ -31,11 +31,16 @@ def as_table(name: str, X: Any) -> Table:
     )
 
 
-def _as_pandas(X: Any) -> Any:
+def as_pandas(X: Any) -> Any:
+    """Return a data frame of any library as pandas', and None for anything else."""
+    if X is None or isinstance(X, np.ndarray | str | list | tuple | dict):
+        return None
     import narwhals.stable.v2 as nw
 
     if nw.dependencies.is_pandas_dataframe(X):  # whose labels may be of any type, and repeat
         return X
+    if type(X).__name__ == "RecordBatch":  # of pyarrow, which narwhals does not know
+        return X.to_pandas()
     frame = nw.from_native(X, pass_through=True)
     frame = frame.collect() if isinstance(frame, nw.LazyFrame) else frame
     return frame.to_pandas() if isinstance(frame, nw.DataFrame) else None
@@ -44,6 +49,9 @@ def _as_pandas(X: Any) -> Any:
 def _from_anndata(name: str, data: Any) -> Table:
     if (matrix := data.X) is None:
         raise ValueError(f"{name} is an AnnData without a matrix: set its X to one of its layers.")
+    # A dask array's `_meta` is an empty one of the type of its chunks.
+    if hasattr(data.obs, "to_memory") or sparse.issparse(getattr(matrix, "_meta", None)):
+        raise ValueError(f"{name} is a lazy AnnData. Load it first: pass {name}.to_memory().")
     if hasattr(matrix, "to_memory"):  # a sparse matrix in a file
         matrix = matrix.to_memory()
     is_sparse = sparse.issparse(matrix)
@@ -60,11 +68,22 @@ def as_numbers(cells: Any) -> Any:
         return cells.to_numpy(float, na_value=np.nan)
     numbers = np.empty(cells.shape)
     for j, (label, column) in enumerate(cells.items()):
-        remedy = "Drop it, code it, or give it to an estimator among its `covariates`."
+        remedy = "Drop it, make it an ordered category, or list it in an estimator's `covariates`."
         if column.dtype.kind in "mM":
             raise ValueError(f"Column {label!r} holds times. {remedy}")
+        if getattr(column.dtype, "ordered", False) and not _are_rising(column.cat.categories):
+            numbers[:, j] = column.cat.codes.where(column.notna())  # an ordinal item
+            continue
         try:
             numbers[:, j] = column.astype(object).to_numpy(na_value=np.nan)
         except (TypeError, ValueError) as error:
             raise ValueError(f"Column {label!r} is not numeric ({error}). {remedy}") from None
     return numbers
+
+
+def _are_rising(levels: Any) -> bool:
+    """Tell whether a category's levels are numbers that can stand for themselves."""
+    try:
+        return bool((np.diff(np.array(levels, float)) > 0).all())
+    except (TypeError, ValueError):
+        return False

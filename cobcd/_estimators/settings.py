@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, validate_data
 
 from .._core.advice import advise
-from .._core.checks import check_choice
+from .._core.checks import check_choice, check_switches
 from .._core.containers import Table, as_table
 from .._core.frames import matrix_in_order
 from .._core.penalties import PenaltyLike
@@ -88,6 +88,8 @@ def prepare(settings: Settings, X: Any) -> Prepared:
 
 
 def covariance_method(settings: Settings) -> CovarianceMethod:
+    names = "standardize", "assume_centered", "sparse_output", "refit", "warm_start"
+    check_switches(**{name: getattr(settings, name, None) for name in names})
     return CovarianceMethod(
         settings.standardize, settings.ridge, settings.assume_centered, settings.correlation,
         settings.missing, settings.rows, settings.sparse_output,
@@ -108,8 +110,8 @@ def plan_for(settings: Settings, intake: Intake) -> Plan:
         # scikit-learn's own `eps` guards its Cholesky factors, and may be 0.
         None if settings.penalty == "l1" else settings.eps,
         settings.penalize_diagonal,
-        edge_weights(settings.weights, settings.forbidden, intake.names, settings.sparse_output),
-        matrix_in_order(settings.init, given_labels(intake.names)),
+        edge_weights(settings.weights, settings.forbidden, intake, settings.sparse_output),
+        matrix_in_order("init", settings.init, given_labels(intake.names)),
         Options(
             settings.method, settings.inner_iter, settings.tol, settings.max_iter,
             search=settings.search, accelerate=settings.accelerate,

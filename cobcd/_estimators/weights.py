@@ -8,14 +8,18 @@ import pandas as pd
 from scipy import sparse
 
 from .._core.checks import as_floats
+from .._core.containers import as_pandas
+from .data.intake import Intake
 from .data.labels import Positions, aligned
 
 
-def edge_weights(weights: Any, forbidden: Any, names: list[Any], is_wide: bool) -> Any:
+def edge_weights(weights: Any, forbidden: Any, intake: Intake, is_wide: bool) -> Any:
     """Return weights by position, with inf at the forbidden edges: a dict if no matrix is given."""
     if weights is None and forbidden is None:
         return None
-    d, positions = len(names), Positions(names)
+    names, places = intake.names, (c.place for c in intake.covariates if c.place is not None)
+    d, positions = len(names), Positions(names, min(places, default=np.inf))
+    forbidden = _as_pairs(forbidden, names)
     mask = None if forbidden is None else _as_mask(forbidden, names)
     listed = {}
     if isinstance(weights, Mapping):
@@ -45,6 +49,16 @@ def _pair(what: str, pair: Any, positions: Positions) -> tuple[int, ...]:
             f"column, or list pairs of different columns, but holds {pair!r}."
         )
     return tuple(ends)
+
+
+def _as_pairs(forbidden: Any, names: list[Any]) -> Any:
+    """Return the rows of a table of pairs, such as `edges()`. Leave anything else as it is."""
+    if (frame := as_pandas(forbidden)) is None:
+        return forbidden
+    if {"source", "target"} <= set(frame.columns) - set(names):
+        frame = frame[["source", "target"]]
+    is_list = frame.shape[1] == 2 and len(names) > 2
+    return list(frame.itertuples(index=False, name=None)) if is_list else frame
 
 
 def _as_mask(forbidden: Any, names: list[Any]) -> np.ndarray | None:

@@ -1,6 +1,7 @@
 """Every container of the same table gives the same graph."""
 
 import tracemalloc
+from decimal import Decimal
 from types import SimpleNamespace
 
 import numpy as np
@@ -162,3 +163,50 @@ def test_a_fold_does_without_the_rare_variables_that_it_lacks():
     rare[np.arange(5) * 60 + 7, range(5)] = 1
     model = cobcd.GraphicalLassoCV(penalty="sqrt", standardize=True, sparse_output=True)
     assert model.fit(sparse.csr_array(np.c_[VALUES, rare])).precision_.diagonal(1)[:7].all()
+
+
+def test_ordered_categories_and_enums_are_ordinal_items():
+    codes, levels = np.digitize(VALUES, [0.1, 0.9]), ["never", "sometimes", "often"]
+    model = cobcd.GraphicalLasso(0.1, correlation="polychoric", missing="pairwise")
+    words = np.array(levels, object)[codes]
+    words[0, 0], codes = None, np.where(np.arange(codes.size).reshape(codes.shape), codes, np.nan)
+    expected = model.fit(codes).precision_
+    ordered = pd.DataFrame(words, columns=NAMES).astype(pd.CategoricalDtype(levels, ordered=True))
+    enums = pl.DataFrame(words.T.tolist(), dict.fromkeys(NAMES, pl.Enum(levels)), orient="col")
+    for table in (ordered, enums, enums.to_arrow()):
+        np.testing.assert_allclose(model.fit(table).precision_, expected, atol=1e-9)
+    with pytest.raises(ValueError, match="ordered category"):
+        model.fit(ordered.assign(a=ordered["a"].cat.as_unordered()))
+
+
+def test_decimals_and_periods_are_lines():
+    months, model = np.arange(300) // 2, cobcd.GraphicalLasso(0.1, covariates="t")
+    expected = model.fit(FRAME.assign(t=months)).precision_
+    decimals = FRAME.assign(t=[Decimal(int(month)) / 10 for month in months])
+    periods = FRAME.assign(t=pd.period_range("2001-01", periods=150, freq="M")[months])
+    for table in (decimals, pl.from_pandas(decimals), periods, pa.Table.from_pandas(periods)):
+        np.testing.assert_allclose(model.fit(table).precision_, expected, atol=1e-6)
+
+
+def test_a_record_batch_has_labels():
+    model = cobcd.GraphicalLasso(0.1).fit(pa.RecordBatch.from_pandas(FRAME))
+    assert model.feature_names_in_.tolist() == NAMES
+
+
+@pytest.mark.parametrize("name", ["standardize", "assume_centered", "sparse_output", "refit"])
+def test_a_word_is_no_boolean(name):
+    with pytest.raises(ValueError, match=f"{name} must be True or False"):
+        cobcd.GraphicalLassoIC(**{name: "no"}).fit(FRAME)
+    assert cobcd.GraphicalLassoIC(**{name: 0}).fit(FRAME).converged_
+
+
+def test_columns_that_share_no_row_are_sent_to_em():
+    frame = FRAME.assign(a=FRAME["a"][:150], b=FRAME["b"][150:])
+    with pytest.raises(ValueError, match='never observed together.*missing="em"'):
+        cobcd.GraphicalLasso(missing="pairwise").fit(frame)
+
+
+def test_a_lazy_anndata_is_refused_with_the_remedy():
+    lazy = annotated(SimpleNamespace(_meta=sparse.csr_array((0, 0))))
+    with pytest.raises(ValueError, match=r"lazy AnnData.*to_memory\(\)"):
+        cobcd.GraphicalLasso().fit(lazy)

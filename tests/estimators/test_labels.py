@@ -4,6 +4,8 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import reference as ref
 from scipy import sparse
@@ -87,3 +89,44 @@ def test_a_fit_changes_no_parameter_and_an_iterator_serves_every_fit(kind):
         for fitted in (model.fit(X), model.fit(X), clone(model).fit(X)):
             assert fitted.precision_[0, 1] == 0 != fitted.precision_[2, 3]
     assert all(value is before[name] for name, value in model.get_params().items())
+
+
+NAMES = list("abcdef")
+CHAIN = pd.DataFrame(ref.chain(300, 6)[0], columns=NAMES)
+
+
+@pytest.mark.parametrize("library", [pl.DataFrame, pa.table, pa.record_batch, pd.DataFrame])
+@pytest.mark.parametrize("has_row_labels", [False, True])
+def test_any_frame_of_weights_is_matched_by_its_labels(library, has_row_labels):
+    mask = np.zeros((6, 6), bool)
+    mask[4, 5] = mask[5, 4] = True  # a and b, from the end
+
+    def table(matrix):
+        columns = dict(zip(NAMES[::-1], matrix.T, strict=True))
+        return library(columns | {"item": NAMES[::-1]} if has_row_labels else columns)
+
+    weights = table(np.where(mask, np.inf, 1.0))
+    for Theta in (
+        cobcd.GraphicalLasso(0.1, forbidden=table(mask)).fit(CHAIN).precision_,
+        cobcd.GraphicalLasso(0.1, weights=weights).fit(CHAIN).precision_,
+        cobcd.solve(CHAIN.cov(), 0.1, weights=weights).precision,
+    ):
+        assert Theta[0, 1] == 0 != Theta[4, 5]
+    if not has_row_labels:
+        with pytest.raises(ValueError, match="no labels on its rows"):
+            cobcd.GraphicalLasso(forbidden=table(np.triu(mask))).fit(CHAIN)
+
+
+@pytest.mark.parametrize("library", [pl.DataFrame, pa.table, pd.DataFrame])
+def test_a_table_of_pairs_is_read_by_rows(library):
+    pairs = library({"source": ["a", "c"], "target": ["b", "d"]})
+    Theta = cobcd.GraphicalLasso(0.1, forbidden=pairs).fit(CHAIN).precision_
+    assert (Theta.diagonal(1) != 0).tolist() == [False, True, False, True, True]
+
+
+def test_positions_that_a_covariate_shifts_are_refused_for_a_frame():
+    model = cobcd.GraphicalLasso(0.1, covariates=[2], forbidden=[(3, 4)])
+    assert model.fit(CHAIN.to_numpy()).precision_[2, 3] == 0 != model.precision_[3, 4]
+    with pytest.raises(ValueError, match="position 3, which may count the covariates"):
+        model.fit(CHAIN)
+    assert model.set_params(forbidden=[(0, 1)]).fit(CHAIN).precision_[0, 1] == 0

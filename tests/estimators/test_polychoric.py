@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The (correlations are|chosen gra
 
 
 def correlations(X):
-    return associate(X, "polychoric", False, list(range(X.shape[1]))).raw
+    return associate(X, "polychoric", False, list(range(X.shape[1]))).tempering.polychoric
 
 
 def bounds(column):

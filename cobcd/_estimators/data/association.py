@@ -12,6 +12,7 @@ from cobcd._linalg import blas_threads_for, check_memory, gram, is_semidefinite,
 
 from . import ranks
 from .polychoric import MOST_LEVELS, count_levels, polychoric
+from .rare_items import Tempering, describe_rare_items, temper
 
 CORRELATIONS = ("pearson", "spearman", "kendall", "polychoric")
 #: Two samples always correlate perfectly.
@@ -31,10 +32,12 @@ class Association:
     #: The mean and the least number of samples in which two variables were both seen.
     n_samples: float
     fewest: float
-    #: Below 1 for an ordinal column. A pair's samples count for the product of its two.
-    efficiency: Array
+    #: The share of its rows that a typical pair is worth: below 1 for ordinal items.
+    efficiency: float
     #: What a user should be told.
     remarks: list[str]
+    #: For polychoric correlations.
+    tempering: Tempering | None
 
 
 def associate(
@@ -50,7 +53,8 @@ def associate(
         raise ValueError(f"Column {names[empty[0]]!r} has no values: all are NaN. Drop it.")
     is_centred = assume_centered and correlation == "pearson"
     varies = np.nanmax(X, axis=0) > np.nanmin(X, axis=0)
-    location, deviations, efficiency = np.zeros(d), varies.astype(float), np.ones(d)
+    location, deviations, efficiency = np.zeros(d), varies.astype(float), 1.0
+    remarks, tempering = [], None
     with blas_threads_for(d):
         shared = gram(np.ascontiguousarray(seen.T, float))
         if correlation == "pearson":
@@ -59,7 +63,11 @@ def associate(
             deviations = np.sqrt(np.nanmean((X - location) ** 2, axis=0))
             R = _pearson(X - location, shared, is_centred)
         elif correlation == "polychoric":
-            R, efficiency = polychoric(X, _pearson(X - np.nanmean(X, axis=0), shared))
+            observed = _pearson(X - np.nanmean(X, axis=0), shared)
+            R, by_item = polychoric(X, observed)
+            tempering = temper(R, observed, by_item, shared)
+            R, efficiency = tempering.correlations(), tempering.efficiency
+            remarks = describe_rare_items(X, by_item, names)
         elif correlation == "kendall":
             R = np.sin(np.pi / 2 * ranks.kendall(X))
         else:
@@ -77,7 +85,7 @@ def associate(
         np.fill_diagonal(R, 1.0)
         repaired, repair = _repaired(R, names)
     n_samples = float(shared[is_pair].mean() if is_pair.any() else shared.diagonal().mean())
-    remarks = [*_thin_pairs(shared, is_pair, n_samples, names), *repair]
+    remarks += [*_thin_pairs(shared, is_pair, n_samples, names), *repair]
     if correlation == "kendall" and _is_coarse(X):
         remarks.append(
             "Most columns have only a few levels. On such ties Kendall's correlation comes out too "
@@ -85,7 +93,7 @@ def associate(
         )
     units = np.outer(deviations, deviations)
     counts = n_samples, float(shared.min()), efficiency
-    return Association(location, R * units, repaired * units, *counts, remarks)
+    return Association(location, R * units, repaired * units, *counts, remarks, tempering)
 
 
 def _pearson(X: Array, shared: Array, is_centred: bool = False) -> Array:
@@ -141,7 +149,7 @@ def _describe_unknown(is_unknown: np.ndarray, shared: Array, names: list[Any]) -
     others = f" Nor have {n_others} more pairs." * bool(n_others)
     return (
         f"Columns {names[i]!r} and {names[j]!r} {cause}, so they have no correlation.{others} "
-        "Drop one of the two."
+        'Drop one of the two, or pass missing="em", which needs no such rows, without ranks.'
     )
 
 

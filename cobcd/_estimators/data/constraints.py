@@ -16,9 +16,11 @@ from cobcd._core.checks import Array
 from cobcd._linalg import GramMatrix, blas_threads_for, centred_gram, has_eigenvalues_above
 
 from .association import associate
+from .intake import Rows
 from .labels import listed
 from .read import Data
 from .sample import Covariance, CovarianceMethod, rescaled
+from .series import rows_per_sample
 
 #: A relation holds if it leaves less than this share of the variance, as rounded files do.
 _EXACT = 1e-6
@@ -44,11 +46,26 @@ def find_constraints(data: Data, n_samples: float | None = None) -> Constraints 
     """`n_samples` is that of a given covariance, if it is known."""
     sample, rows, names = data.sample, data.rows, data.names
     with blas_threads_for(len(names)):
-        if rows is not None and sample.association is not None:
-            return _among_values(rows.values, data.cov_method, names)
-        if rows is not None:
+        if rows is None:
+            return _constraints_of(sample.S, sample.scale, n_samples, names)
+        if sample.association is not None:
+            found = _among_values(rows.values, data.cov_method, names)
+        else:
             n_samples = _count_distinct(rows.values) - (rows.n - round(sample.n_samples))
-        return _constraints_of(sample.S, sample.scale, n_samples, names)
+            found = _constraints_of(sample.S, sample.scale, n_samples, names)
+        if found is None or rows.n < 2 * _SPARE_SAMPLES or not _is_filtered(rows, found.normals):
+            return found
+        return _constraints_of(sample.S, sample.scale, _SPARE_SAMPLES, names)  # copies and sums
+
+
+def _is_filtered(rows: Rows, normals: Array) -> bool:
+    """Tell whether the rows are what is dependent: a band-pass leaves about n/τ dimensions.
+
+    No column is then at fault, and the case is that of few samples.
+    """
+    d, parts = len(normals), (normals**2).sum(axis=1)
+    involves_most = (parts > _INVOLVED * parts.max()).mean() > 0.5
+    return bool(involves_most) and rows.n / rows_per_sample(rows) < min(1.2 * d, rows.n / 1.3)
 
 
 def _count_distinct(X: Any) -> int:

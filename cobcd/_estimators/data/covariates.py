@@ -18,6 +18,8 @@ from .intake import Rows
 #: Directions of the design that are this much weaker than its columns are no directions.
 _DEPENDENT = 1e-9
 _FEWEST_LEFT = 3
+#: From this many rows on, a level's mean is known well enough for any other rows.
+_KNOWN_LEVEL = 10
 
 
 class Effects(NamedTuple):
@@ -66,11 +68,12 @@ class Design:
         return self.fit(X).at(self.groups, self.columns)
 
     def can_predict(self, groups: np.ndarray, columns: Array) -> bool:
-        """Tell whether a fit knows the effects in other rows as well as those rows would."""
+        """Tell whether a fit knows the effects in other rows, which may have other levels."""
         counts = np.bincount(groups[groups >= 0], minlength=len(self.counts))
         within = self._within(groups, columns)
         unknown = within - within @ self._directions.T @ self._directions
-        return bool((counts <= self.counts).all() and (np.abs(unknown) < _DEPENDENT**0.5).all())
+        has_levels = (np.minimum(counts, _KNOWN_LEVEL) <= self.counts).all()
+        return bool(has_levels and (np.abs(unknown) < _DEPENDENT**0.5).all())
 
     def _within(self, groups: np.ndarray, columns: Array) -> Array:
         return (columns - self._means[groups]) / self._norms

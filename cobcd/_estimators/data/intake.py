@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,7 +119,13 @@ def _column(table: Table, cells: Any, label: Any, place: int | None) -> pd.Serie
         column = pd.Series(as_dense(cells[:, [place]])[:, 0])
     if column.isna().any():
         raise ValueError(f"The covariate {label!r} has missing values. Fill them in, or drop them.")
-    is_date = column.dtype == object and len(column) and isinstance(column.iloc[0], date)
+    # These come as objects, or as types of Arrow, and would pass for groups.
+    first = None if column.dtype == "category" or column.empty else column.iloc[0]
+    if isinstance(first, pd.Period):
+        return pd.Series(pd.PeriodIndex(column).asi8)
+    if isinstance(first, Decimal):
+        return column.astype(object).astype(float)
+    is_date = column.dtype == object and isinstance(first, date)
     return pd.to_datetime(column) if is_date else column.infer_objects()
 
 

@@ -70,10 +70,23 @@ def _density(x: Array) -> Array:
 
 
 def _fill_empty_cells(tables: Array, is_binary: np.ndarray) -> None:
-    """An empty cell of a 2 × 2 table would give ±1. Move half a row there, and keep the margins."""
-    is_empty, shift = tables[:, :2, :2] == 0, np.array([[0.5, -0.5], [-0.5, 0.5]])
-    signs = np.sign((is_empty * shift).sum(axis=(1, 2))) * is_binary
-    tables[:, :2, :2] += signs[:, None, None] * shift
+    """Give half a row to a table in which one item never falls, or never rises, with the other.
+
+    Such a table would give ±1. The half row goes to the empty cell that independence makes
+    likeliest, and is at most half of what that expects. A 2 × 2 table keeps its margins.
+    """
+    lower = tables[:, :-1].cumsum(axis=1)
+    rises = (lower.cumsum(axis=2)[:, :, :-1] * tables[:, 1:, 1:]).any(axis=(1, 2))
+    falls = (lower[:, :, ::-1].cumsum(axis=2)[:, :, -2::-1] * tables[:, 1:, :-1]).any(axis=(1, 2))
+    for pair in np.flatnonzero(rises != falls):
+        table = tables[pair]
+        expected = np.outer(table.sum(axis=1), table.sum(axis=0)) * (table == 0) / table.sum()
+        a, b = np.unravel_index(expected.argmax(), table.shape)
+        amount = 0.5 * min(expected[a, b], 1.0)
+        if is_binary[pair]:
+            table[:2, :2] += amount * (-1) ** (a + b) * np.array([[1, -1], [-1, 1]])
+        else:
+            table[a, b] += amount
 
 
 def _of_tables(tables: Array, row_cuts: Array, column_cuts: Array) -> _Slopes:

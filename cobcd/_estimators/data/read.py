@@ -1,6 +1,6 @@
 """From rows, or a covariance, even one given by mistake, to all that a fit knows of its data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from cobcd._linalg import as_dense
 from . import series
 from .intake import Intake, Rows
 from .labels import listed
+from .lack_of_fit import remarks_on_lines
 from .sample import Centring, CovarianceMethod, Sample
 
 #: With fewer samples' worth, a series has told next to nothing.
@@ -40,13 +41,9 @@ class Data:
 
     def centring(self, precision: Array) -> Centring:
         """Return that of the model with this precision, in the solver's units."""
-        sample = self.sample
-        if sample.incomplete is not None:
-            shift = sample.incomplete.expected(precision).mean * sample.scale
-            sample = replace(sample, location=sample.location + shift)
         if self.rows is None or self.is_resample:  # which never sees new rows
-            return Centring(sample.location)
-        return self.cov_method.centring(self.rows, sample)
+            return Centring(self.sample.location)
+        return self.cov_method.centring(self.rows, self.sample, precision)
 
 
 def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: float | None) -> Data:
@@ -86,11 +83,12 @@ def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: fl
     labels = [intake.covariates[j].label for j in numeric]
     if labels and (found := describe_missing_codes(rows.design[:, numeric], labels)[1]):
         remarks.append(f"{found} If it is one, drop those rows: a covariate must be complete.")
+    tau = series.rows_per_sample(rows) if cov_method.rows == "series" else 1.0
+    data = Data(names, rows, cov_method, sample, remarks, tau)
+    remarks += remarks_on_lines(rows, [covariate.label for covariate in intake.covariates], tau)
     if cov_method.rows == "independent":
         remarks += [] if is_symmetric else series.remarks_on_order(rows)
-        return Data(names, rows, cov_method, sample, remarks)
-    data = Data(names, rows, cov_method, sample, remarks, series.rows_per_sample(rows))
-    if data.n_samples < _FEW_SAMPLES < sample.n_samples:
+    elif data.n_samples < _FEW_SAMPLES < sample.n_samples:
         remarks.append(
             f"The series change so slowly that {rows.n} rows are worth about {data.n_samples:.0f}. "
             "If they drift, as prices do, fit their differences."

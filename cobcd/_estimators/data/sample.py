@@ -12,7 +12,7 @@ from cobcd._glasso import check_covariance
 from cobcd._linalg import GramMatrix, as_dense, centred_gram, check_memory
 
 from .association import CORRELATIONS, Association, associate
-from .covariates import Regression, regress
+from .covariates import Regression, design_of, regress
 from .incomplete import IncompleteRows
 from .intake import Rows
 from .ranks import NormalScores
@@ -42,6 +42,18 @@ class Sample:
     def normals_of(self, normals: Array | None) -> Array | None:
         """Return an orthonormal basis, in the solver's units, of normals in the data's."""
         return None if normals is None else np.linalg.qr(normals * self.scale[:, None])[0]
+
+    def recentred(self, Theta: Array) -> "Sample":
+        """Give it the mean and the covariates' effects that EM finds with this Θ."""
+        if (rows := self.incomplete) is None:
+            return self
+        shift = rows.expected(Theta).mean * self.scale
+        if self.regression is None or rows.design is None:
+            return replace(self, location=self.location + shift)
+        shift /= self.regression.growth
+        mean = shift.mean(axis=0) * (not rows.has_zero_mean)
+        regression = self.regression.shifted(rows.design, shift - mean)
+        return replace(self, location=self.location + mean, regression=regression)
 
     def ridged(self) -> Covariance:
         if isinstance(self.S, GramMatrix):
@@ -118,6 +130,8 @@ class CovarianceMethod:
     def sample(self, rows: Rows, names: list[Any], is_part: bool = True) -> Sample:
         """In a part of the data, a pair may lack a correlation by chance."""
         regression = None
+        if self.missing == "em" and not self.is_wide:
+            rows = rows.take(~np.isnan(rows.values).all(axis=1))
         if rows.design.shape[1]:
             if self.is_ranked:
                 rows = rows._replace(values=NormalScores(rows.values)(rows.values))
@@ -150,8 +164,12 @@ class CovarianceMethod:
         scale = np.sqrt(check_covariance(S).diagonal())
         return Sample(rescaled(S, 1 / scale), scale, location, self.ridge)
 
-    def centring(self, rows: Rows, sample: Sample) -> Centring:
-        """Return that of a model that was fitted on these rows."""
+    def centring(self, rows: Rows, sample: Sample, Theta: Array | None = None) -> Centring:
+        """Return that of a model that was fitted on these rows. With EM it depends on its Θ."""
+        if sample.incomplete is not None:
+            assert isinstance(sample.S, np.ndarray)
+            rough = sample.incomplete.rough_precision
+            sample = sample.recentred(rough(sample.S) if Theta is None else Theta)
         if not self.is_ranked:
             return Centring(sample.location, sample.regression)
         centring = Centring(sample.location, sample.regression, NormalScores(rows.values))
@@ -176,12 +194,11 @@ class CovarianceMethod:
         pairs = associate(X, correlation, self.assume_centered, names, is_part or uses_em)
         sample = self.scaled(pairs.location, rescaled(pairs.S, growth), names)
         if not uses_em:
-            return replace(
-                sample, n_samples=pairs.n_samples * pairs.efficiency.mean() ** 2, association=pairs
-            )
-        incomplete = IncompleteRows(
-            growth * (X - sample.location) / sample.scale, self.assume_centered
-        )
+            return replace(sample, n_samples=pairs.n_samples * pairs.efficiency, association=pairs)
+        design = None if regression is None else design_of(rows, self.assume_centered)[0]
+        Z = growth * (X - sample.location) / sample.scale
+        incomplete = IncompleteRows(Z, self.assume_centered, design)
+        assert isinstance(sample.S, np.ndarray)
         S, association = incomplete.first_covariance(sample.S), replace(pairs, remarks=[])
         return replace(
             sample, S=S, n_samples=incomplete.n, association=association, incomplete=incomplete

@@ -21,35 +21,48 @@ from .intake import Rows
 _GLANCE, _LOOK = (24, 250), (200, None)
 #: Neighbouring rows are clearly correlated from this correlation on, if it is so many deviations.
 _CLEAR, _DEVIATIONS = 0.25, 3.7
+#: The lags that the warning looks at. An oscillation can vanish at any one of them.
+_LAGS = 12
+_NOISE_FACTOR = 2.5
 _FEWEST_ROWS, _FEWEST_BLOCKS = 20, 10
 
 
 def remarks_on_order(rows: Rows) -> list[str]:
     """Warn if the columns on the whole, or any two of them, follow their own last values."""
-    X = _probe(rows, *_GLANCE)
+    X = probe(rows, *_GLANCE)
     if len(X) < _FEWEST_ROWS or X.shape[1] < 2:
         return []
-    if not (largest := _clear_correlation(np.array(X.T, order="C"), np.zeros(len(X)))):
-        return []
-    return [
-        f"Neighbouring rows are correlated, by up to {largest:.2f}, which brings false "
-        'edges. If they are a series in time, pass rows="series". If they are sorted by group, '
-        "pass that among the `covariates`."
-    ]
+    columns, pooled = np.array(X.T, order="C"), np.empty(len(X))
+    # Taking out the mean of m rows correlates them by about -1/m.
+    lowest = -max(rows.n_levels, default=0) / rows.n
+    for lag in range(1, min(_LAGS, len(X) // 10) + 1):
+        if largest := _clear_correlation(columns, lag, lowest, pooled):
+            return [
+                f"Neighbouring rows are correlated, by up to {largest:.2f} at a distance of {lag}, "
+                'which brings false edges. If they are a series in time, pass rows="series". If '
+                "they are ordered by group, pass that among the `covariates`."
+            ]
+    return []
 
 
 def rows_per_sample(rows: Rows) -> float:
     """Return τ: the mean over the variables, each paired with its like."""
-    ranks = rankdata(_probe(rows, *_LOOK), axis=0, nan_policy="omit")  # which are blind to skew
+    ranks = rankdata(probe(rows, *_LOOK), axis=0, nan_policy="omit")  # which are blind to skew
     seen = (~np.isnan(ranks)).mean(axis=0)
     Z = np.nan_to_num(ranks - (seen * len(ranks) + 1) / 2)
     Z /= np.linalg.norm(Z, axis=0) + 1e-300
     size = next_fast_len(2 * len(Z))
     rho = irfft(np.abs(rfft(Z, size, axis=0)) ** 2, size, axis=0)[1 : len(Z) // 2]
     rho /= np.where(seen, seen, 1.0)  # a missing value takes two products, but only one square
-    # The sum ends where an autocorrelation sinks into the noise, which would only add to it.
-    counts = np.logical_and.accumulate(np.abs(rho) > 2 / math.sqrt(len(Z)), axis=0)
-    return float(np.clip(1 + 2 * (rho**2 * counts).sum(axis=0).mean(), 1, max(len(Z) / 3, 1)))
+    squares, n = rho**2, len(Z)
+    # An estimated autocorrelation has variance about τ/n, and over all lags that doubles the sum.
+    noise = np.maximum(0.5 + squares.sum(axis=0), 1) / n * (1 - np.c_[1 : len(rho) + 1] / n)
+    # The sum runs to the lag up to which it most exceeds that noise. So it passes the
+    # zeros of an oscillation.
+    gains = np.cumsum(squares - _NOISE_FACTOR * noise, axis=0)
+    ends = np.r_[np.zeros((1, Z.shape[1])), gains].argmax(axis=0)
+    sums = ((squares - noise) * (np.c_[: len(rho)] < ends)).sum(axis=0)
+    return float(np.clip(1 + 2 * sums.mean(), 1, max(n / 3, 1)))
 
 
 def blocks(n: int, tau: float) -> list[np.ndarray]:
@@ -58,7 +71,7 @@ def blocks(n: int, tau: float) -> list[np.ndarray]:
     return np.array_split(np.arange(n), count)
 
 
-def _probe(rows: Rows, n_columns: int, n_rows: int | None) -> Array:
+def probe(rows: Rows, n_columns: int, n_rows: int | None) -> Array:
     """Return the top of some columns, without the covariates."""
     step = -(-rows.values.shape[1] // n_columns)
     if not rows.design.shape[1]:
@@ -68,26 +81,30 @@ def _probe(rows: Rows, n_columns: int, n_rows: int | None) -> Array:
 
 
 @kernel
-def _clear_correlation(columns: Array, pooled: Array) -> float:
-    """Return the largest correlation of neighbouring rows if some are clear, and else 0.
+def _clear_correlation(columns: Array, lag: int, lowest: float, pooled: Array) -> float:
+    """Return the largest correlation of rows `lag` apart if some are clear, and else 0.
 
-    A sum of products is judged by their own spread, so a pair of outliers counts for one deviation.
+    `columns` is (d, n), and `pooled` is room for n numbers. Correlations from `lowest` to 0 are
+    expected. A sum of products is judged by their own spread, so a pair of outliers counts for one
+    deviation.
     """
     n_clear, largest = 0, 0.0
+    pooled[:] = 0.0
     for x in columns:
         mean = count = squares = total = spread = 0.0
         for t in range(len(x)):
             mean, count = mean + (x[t] if x[t] == x[t] else 0.0), count + (x[t] == x[t])
         for t in range(len(x)):
             squares += (x[t] - mean / count) ** 2 if x[t] == x[t] else 0.0
-        for t in range(1, len(x)):
-            term = (x[t] - mean / count) * (x[t - 1] - mean / count) / squares
+        for t in range(lag, len(x)):
+            term = (x[t] - mean / count) * (x[t - lag] - mean / count) / squares
             term = term if abs(term) <= 1.0 else 0.0  # a missing value, or a constant
             total, spread, pooled[t] = total + term, spread + term * term, pooled[t] + term
-        n_clear += abs(total) > max(_CLEAR, _DEVIATIONS * math.sqrt(spread))
+        n_clear += max(total, lowest - total) > max(_CLEAR, _DEVIATIONS * math.sqrt(spread))
         largest = max(largest, abs(total))
     total = spread = 0.0
     for term in pooled:
         total, spread = total + term, spread + term * term
-    is_clear = total > max(_CLEAR * len(columns), _DEVIATIONS * math.sqrt(spread))
+    excess = max(total, lowest * len(columns) - total)
+    is_clear = excess > max(_CLEAR * len(columns), _DEVIATIONS * math.sqrt(spread))
     return largest if is_clear or n_clear >= 2 else 0.0

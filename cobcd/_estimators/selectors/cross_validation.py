@@ -20,7 +20,7 @@ from ..plan import Plan
 from ..settings import prepare, tell
 from .choice import best_position, has_no_edges, remarks_on_choice, weakest_correlation
 from .folds import Splits, split_rows
-from .likelihood import held_out_likelihood
+from .held_out import held_out_likelihood
 from .refining import Scores, search_grids
 from .resampling import RowSubset
 from .scoring import ScoredPath
@@ -131,7 +131,7 @@ def _folds(
 ) -> tuple[list[ScoredPath[float]], list[str]]:
     """Return the folds that can be fitted, and a remark on the others."""
     assert data.rows is not None
-    folds, errors, cov_method = [], [], data.cov_method
+    folds, errors = [], []
     for train, test in splits:
         seen, unseen = data.rows.take(train), data.rows.take(test)
         own_plan, own_normals, names = plan, normals, data.names
@@ -141,12 +141,11 @@ def _folds(
             unseen = unseen._replace(values=unseen.values[:, part.kept])
             own_normals = None if normals is None else orth(normals[part.kept])
         try:
-            sample = cov_method.sample(seen, names)
+            sample = data.cov_method.sample(seen, names)
+            measure = held_out_likelihood(data, seen, unseen, sample, own_normals)
         except ValueError as error:
             errors.append(str(error))
             continue
-        centring = cov_method.centring(seen, sample)
-        measure = held_out_likelihood(unseen, centring, sample, own_normals, cov_method)
         folds.append(ScoredPath(sample, own_plan, measure))
     if not folds:
         raise ValueError(" ".join(["No fold can be used.", *errors[:1]]))

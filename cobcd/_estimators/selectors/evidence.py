@@ -37,7 +37,7 @@ def remarks_on_graph(data: Data, problem: AnyProblem, result: Result) -> list[st
             f"{expected:.0f} such pairs. More samples or fewer variables can help."
         ]
     if pairs is not None:  # the errors of such correlations add up in a partial one
-        n = min(n, pairs.fewest) * pairs.efficiency.mean() ** 2 * np.array_equal(pairs.raw, pairs.S)
+        n = min(n, pairs.fewest) * pairs.efficiency * np.array_equal(pairs.raw, pairs.S)
     if n < 2 * d + 10:  # too few to test a pair given all the others
         return []
     S = S.to_dense() if isinstance(S, GramMatrix) else S

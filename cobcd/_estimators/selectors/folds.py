@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.model_selection import check_cv
 
+from ..data.covariates import coded
+from ..data.intake import Rows
 from ..data.read import Data
 
 #: The rows to train on and those to test on, for each fold.
@@ -21,16 +23,27 @@ def split_rows(cv: Any, data: Data, y: Any = None, groups: ArrayLike | None = No
     if not (cv is None or isinstance(cv, Integral)):
         return splits
     if data.cov_method.rows != "series":
-        if not rows.design.shape[1]:
-            return splits
-        # Rows are often sorted by batch, and a fold must have seen those that it is tested on.
-        folds = np.arange(rows.n) % len(splits)
-        return [
-            (np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(len(splits))
-        ]
+        return _dealt(rows, len(splits)) if rows.n_levels else splits
     # The folds are contiguous. The rows beside one would still tell of it.
     margin = min(round(data.tau), rows.n // 10)
     return [
         (train[(train < test[0] - margin) | (train > test[-1] + margin)], test)
         for train, test in splits
     ]
+
+
+def _dealt(rows: Rows, n_folds: int) -> Splits:
+    """Give every fold its share of each level, however the rows are ordered.
+
+    A level with under two rows for each fold stays together, since its mean is all but unknown
+    without them.
+    """
+    groups = coded(rows)[0]
+    is_small = np.bincount(groups)[groups] < 2 * n_folds
+    order = np.lexsort((groups, is_small))
+    is_new = ~is_small[order] | (np.diff(groups[order], prepend=-1) != 0)
+    if is_new.sum() < n_folds:  # too few levels to fill them
+        is_new[:] = True
+    folds = np.empty(rows.n, int)
+    folds[order] = (np.cumsum(is_new) - 1) % n_folds
+    return [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(n_folds)]

@@ -103,7 +103,7 @@ class GraphicalLassoIC(BaseGraphicalLasso):
         is_shrunken = problem.is_convex and not self.refit
         if is_shrunken and sample.association is not None:
             # Shrinkage damps the noise of ordinal levels: allowing for all of it empties the graph.
-            n /= sample.association.efficiency.mean()
+            n /= max(sample.association.efficiency**0.5, 2 / math.pi)  # a balanced binary item's
         normals, remarks = diagnose(data, plan, problem, n)
         tell(data, remarks)
         likelihood, weakest = own_likelihood(sample, normals), weakest_correlation(n, problem.d)

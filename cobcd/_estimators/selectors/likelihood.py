@@ -1,18 +1,15 @@
-"""The likelihood of a fit: on its own samples, or on a fold's held-out ones."""
+"""The likelihood of a fit, on complete or incomplete samples."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from cobcd._core.checks import Array
 from cobcd._glasso import Solution
-from cobcd._linalg import GramMatrix, gram
+from cobcd._linalg import GramMatrix
 
-from ..data.intake import Rows
-from ..data.sample import Centring, Covariance, CovarianceMethod, Sample, moments, rescaled
+from ..data.sample import Covariance, Sample
 from ..gaussian import mean_log_density
 
 #: A precision that says nothing.
@@ -66,33 +63,3 @@ def own_likelihood(sample: Sample, normals: Array | None) -> Callable[[Solution]
         return lambda fit: log_likelihood(sample.S, fit, normals) - log_scale
     likelihood = observed_likelihood(incomplete.Z, normals, sample.scale)
     return lambda fit: likelihood(fit, incomplete.expected(fit.result.precision).mean)
-
-
-def held_out_likelihood(
-    test: Rows,
-    centring: Centring,
-    fitted: Sample,
-    normals: Array | None,
-    cov_method: CovarianceMethod,
-) -> Callable[[Solution], float]:
-    """As `own_likelihood`, for other rows."""
-    # As in scikit-learn, a test fold is centred on its own mean. A single sample has none.
-    is_centred = cov_method.assume_centered or test.n == 1
-    if sparse.issparse(test.values) and test.n > 1:
-        S = rescaled(moments(test, fitted.regression, is_centred, True)[1], 1 / fitted.scale)
-    elif cov_method.correlation == "polychoric" and fitted.association is not None:
-        S = _behind_levels(centring(test), fitted.association.efficiency)
-    elif np.isnan(Z := centring(test) / fitted.scale).any():
-        return observed_likelihood(Z, fitted.normals_of(normals), fitted.scale)
-    else:
-        S = moments(test._replace(values=Z), None, is_centred, cov_method.is_wide)[1]
-    return own_likelihood(replace(fitted, S=S, incomplete=None), normals)
-
-
-def _behind_levels(scores: Array, efficiency: Array) -> Array:
-    """Estimate the latent correlations from any few rows. Levels weaken them by √efficiency."""
-    seen = ~np.isnan(scores.T)
-    S = gram(np.ascontiguousarray(np.nan_to_num(scores / np.sqrt(efficiency)).T))
-    S /= np.maximum(gram(np.ascontiguousarray(seen, float)), 1)
-    np.fill_diagonal(S, S.diagonal() * efficiency + ~seen.any(axis=1))
-    return S

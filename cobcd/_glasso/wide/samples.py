@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from cobcd._core.checks import as_floats, check_finite
+from cobcd._core.checks import as_floats, check_finite, check_switches
 from cobcd._core.containers import as_numbers, as_table
 from cobcd._core.frames import matrix_in_order
 from cobcd._linalg import GramMatrix, centred_gram
@@ -38,6 +38,7 @@ class Samples:
     def __init__(
         self, X: ArrayLike, standardize: bool = False, *, assume_centered: bool = False
     ) -> None:
+        check_switches(standardize=standardize, assume_centered=assume_centered)
         cells, self._labels, _ = as_table("X", X)
         values: Any = cells if sparse.issparse(cells) else as_floats("X", as_numbers(cells))
         if values.ndim != 2 or values.shape[0] < 2 or not values.shape[1]:
@@ -71,7 +72,7 @@ def gram_of(S: Any) -> GramMatrix | None:
     return S._gram if isinstance(S, Samples) else S if isinstance(S, GramMatrix) else None
 
 
-def opened(S: Any, *matrices: Any) -> list[Any]:
+def opened(S: Any, weights: Any, init: Any) -> list[Any]:
     """Return S out of its container, and the matrices that are labelled as S is, in its order."""
     S, labels, _ = (S, S._labels, None) if isinstance(S, Samples) else as_table("S", S)
-    return [S, *(matrix_in_order(matrix, labels) for matrix in matrices)]
+    return [S, matrix_in_order("weights", weights, labels), matrix_in_order("init", init, labels)]
