@@ -6,7 +6,7 @@ from benchopt import BaseDataset
 
 from benchmark_utils.samples import hold_out
 from cobcd import read_table
-from cobcd.benchmark import pairwise_covariance
+from cobcd.benchmark import pairwise_covariance, without_group_means
 
 #: What `read_table` detects by itself, and asks for where it cannot.
 _OVERRIDES = ("sheet", "sep", "decimal", "encoding", "label_columns")
@@ -26,6 +26,7 @@ class Dataset(BaseDataset):
         "keep_missing": [False],
         "missing_values": [None],
         "exclude": [None],
+        "categorical": [None],  # columns of groups, whose means are taken out
         "transpose": [False],
         "header": ["auto"],
         "sheet": [None],
@@ -44,10 +45,12 @@ class Dataset(BaseDataset):
             keep_missing=self.keep_missing,
             missing_values=() if self.missing_values is None else self.missing_values,
             exclude=() if self.exclude is None else self.exclude,
+            categorical=() if self.categorical is None else self.categorical,
             transpose=self.transpose,
             header=self.header,
             **{option: getattr(self, option) for option in _OVERRIDES},
         )
+        table = without_group_means(table)
         values, truth = table.to_numpy(), self._read_truth(table.shape[1])
         # Mostly symmetric is enough, so that a typo in a covariance is reported as one.
         is_symmetric = len(values) == values.shape[1] and np.isclose(values, values.T).mean() > 0.7

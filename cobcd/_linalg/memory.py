@@ -39,10 +39,15 @@ def describe_need(n_bytes: float) -> str:
 
 
 def free_memory(root: Path = Path("/")) -> int:
-    """Return the bytes that the machine, and every control group above this process, can give."""
+    """Return the bytes that the machine, the control groups and `ulimit -v` leave this process."""
     import psutil
 
-    return max(min([int(psutil.virtual_memory().available), *_rooms_in_groups(root)]), 0)
+    rooms = [int(psutil.virtual_memory().available), *_rooms_in_groups(root)]
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            rooms.append(limit - process.memory_info().vms)
+    return max(min(rooms), 0)
 
 
 def _rooms_in_groups(root: Path) -> Iterator[int]:

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from scipy import sparse
 
 from .._core.checks import Array, as_floats
 from .grid import BREAK, Grid, check_cell_count
 from .sources import Source
 
 
-def workbook_records(source: Source, notes: list[str]) -> list[str]:
-    """Take the first sheet that holds a table, or else the one with the most."""
+def workbook_records(source: Source, notes: list[str]) -> tuple[str | int, list[str]]:
+    """Return a sheet and its records: the first that holds a table, or else the most numbers."""
     with source.open() as stream:
         try:
             book = pd.ExcelFile(stream, engine="openpyxl")
@@ -36,7 +37,7 @@ def workbook_records(source: Source, notes: list[str]) -> list[str]:
                     break
             if source.sheet is None and len(book.sheet_names) > 1:
                 notes.append(f"every sheet but {chosen[0]!r} (choose with sheet=)")
-    return chosen[1]
+    return chosen
 
 
 def parquet_table(source: Source) -> pa.Table:
@@ -98,15 +99,19 @@ def array_values(source: Source, notes: list[str]) -> Array:
     return _matrix(array)
 
 
-def matrix_market_values(source: Source) -> Array:
+def matrix_market_values(source: Source, rows: np.ndarray | None = None) -> Array:
+    """Return the matrix, or the rows that a mask of them keeps."""
     from scipy.io import mminfo, mmread
 
     with source.open() as stream:
         content = stream.read()
     try:
         n_rows, n_columns, n_entries = mminfo(io.BytesIO(content))[:3]
-        check_cell_count(max(n_rows * n_columns, n_entries))
-        return _matrix(mmread(io.BytesIO(content)))
+        if rows is None or len(rows) != n_rows:
+            check_cell_count(max(n_rows * n_columns, n_entries))
+            return _matrix(mmread(io.BytesIO(content)))
+        check_cell_count(max(int(rows.sum()) * n_columns, n_entries))
+        return _matrix(sparse.csr_array(mmread(io.BytesIO(content)))[rows])
     except (ValueError, OverflowError) as error:
         raise ValueError(f"as a Matrix Market file, {error}") from None
 

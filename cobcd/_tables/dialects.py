@@ -15,6 +15,13 @@ _SURVEY_COLUMNS = re.compile(
     r"|Q_(?:Recaptcha|RelevantID|BallotBox|Duplicate|Unanswered|Straightlining|DataPolicy)\w*"
     r"|.*_(?:TEXT|DO(?:_.*)?|First Click|Last Click|Page Submit|Click Count)"
 )
+#: The import IDs of those columns, which are the same in every language.
+_SURVEY_IDS = re.compile(
+    r"startDate|endDate|status|ipAddress|progress|duration|finished|recordedDate|_recordId"
+    r"|recipient(?:LastName|FirstName|Email)|externalDataReference|location(?:Latitude|Longitude)"
+    r"|distributionChannel|userLanguage"
+    r"|.*_(?:FIRST_CLICK|LAST_CLICK|PAGE_SUBMIT|CLICK_COUNT|DO|BROWSER|VERSION|OS|RESOLUTION)"
+)
 #: A question could have these names too, but not with these texts.
 _SURVEY_PAIRS = {("status", "response type"), ("progress", "progress"), ("finished", "finished")}
 _SURVEY_MARKS = {("responseid", "response id"), ("startdate", "start date"), ("v1", "responseid")}
@@ -59,11 +66,11 @@ def _qualtrics(records: list[str], rows: np.ndarray) -> Frame | None:
     if not (has_ids or _SURVEY_MARKS.intersection(pairs)):
         return None
     n_legacy = 10 * (("v1", "responseid") in pairs)  # V1 to V10
-    others = [
-        j
-        for j, (name, pair) in enumerate(zip(names, pairs, strict=False))
-        if j < n_legacy or pair in _SURVEY_PAIRS or _SURVEY_COLUMNS.fullmatch(name)
-    ]
+    own = {j for j, pair in enumerate(pairs) if j < n_legacy or pair in _SURVEY_PAIRS}
+    own |= {j for j, name in enumerate(names) if _SURVEY_COLUMNS.fullmatch(name)}
+    ids = (re.search('"ImportId": *"([^"]*)"', cell) for cell in _cells(records, rows[2]))
+    own |= {j for j, found in enumerate(ids) if found and _SURVEY_IDS.fullmatch(found[1])}
+    others = sorted(j for j in own if j < len(names))
     notes = [f"Qualtrics' further header rows, up to row {rows[1 + has_ids] + 1}"]
     notes += [f"its own columns {', '.join(repr(names[j]) for j in others)}"] * bool(others)
     return Frame(np.r_[rows[0], rows[2 + has_ids :]], 0, tuple(others), tuple(notes))
@@ -97,7 +104,8 @@ def _gct(records: list[str], rows: np.ndarray) -> Frame | None:
     n_rows, n_columns, of_rows, of_columns = [*map(int, sizes), 1, 0][:4]
     width = len(_cells(records, rows[2]))
     if (len(rows), width) != (3 + of_columns + n_rows, 1 + of_rows + n_columns):
-        if n_sizes == 2:  # it has no rows that could pass for data, so the general rules will do
+        # 1.2 has no rows that could pass for data. So unless it is cut short, general rules do.
+        if n_sizes == 2 and len(rows) >= 3 + n_rows:
             return None
         raise ValueError(
             f"this GCT file declares {n_rows} × {n_columns} values, but holds "

@@ -75,11 +75,18 @@ class Layout:
         if not len(self.body.rows):
             raise ValueError("it has no rows.")
 
+    def cells_of(self, wanted: Sequence[str | int]) -> dict[int, tuple[str, np.ndarray]]:
+        """Return the names and the cells of some columns, by their numbers in the file."""
+        numbers = self.body.columns + 1
+        places = np.flatnonzero(marked("categorical", wanted, self.names, numbers)).tolist()
+        names = self.names or [""] * len(numbers)
+        return {int(numbers[j]): (names[j], self.body.column(j)) for j in places}
+
     def split_columns(
         self, label_columns: int | None, exclude: Sequence[str | int], n_known: int = 0
     ) -> None:
         """Set aside the columns to `exclude`, and the leading labels: at least `n_known`."""
-        is_out = is_excluded(exclude, self.names, self.body.columns + 1)
+        is_out = marked("exclude", exclude, self.names, self.body.columns + 1)
         is_unused = ~self.body.filled.any(axis=0)
         if self.names and (
             unfilled := [j for j in np.flatnonzero(is_unused & ~is_out) if self.names[j]]
@@ -108,7 +115,9 @@ class Layout:
         labels = [j for j in labels if not is_out[j]]
         for j in labels:
             name = f" ({self.names[j]!r})" if self.names and self.names[j] else ""
-            self._notes.append(f"column {self.body.columns[j] + 1}{name}, which labels the rows")
+            note = f"column {self.body.columns[j] + 1}{name}, which labels the rows"
+            is_grouping = 1 < 3 * len(set(self.body.column(j))) <= len(self.body.rows)
+            self._notes.append(note + " (keep it with categorical=)" * is_grouping)
         self.row_labels = list(self.body.column(labels[0])) if labels else None
         kept = np.setdiff1d(used[~is_out[used]], labels)
         self.body = self.body.take(columns=kept)
@@ -127,18 +136,18 @@ class Layout:
         return names
 
 
-def is_excluded(
-    exclude: Sequence[str | int], names: list[str] | None, numbers: np.ndarray
+def marked(
+    option: str, columns: Sequence[str | int], names: list[str] | None, numbers: np.ndarray
 ) -> np.ndarray:
-    """Find the columns that `exclude` gives by their names, or by their numbers in the file."""
+    """Find the columns that an option gives by their names, or by their numbers in the file."""
     is_out = np.zeros(len(numbers), bool)
-    for column in exclude:
+    for column in columns:
         found = np.array(names, object) == column if isinstance(column, str) else numbers == column
         if not np.any(found):
-            raise ValueError(f"exclude names the column {column!r}, which the file does not have.")
+            raise ValueError(f"{option} names the column {column!r}, which the file does not have.")
         is_out |= found
     if is_out.all():
-        raise ValueError("exclude leaves no column.")
+        raise ValueError(f"{option} leaves no column of numbers.")
     return is_out
 
 

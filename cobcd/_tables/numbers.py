@@ -23,6 +23,8 @@ def to_floats(body: Grid, decimal: str | None, commas_expected: bool, where: Loc
         remedies = f"read it as missing with missing_values=[{cell!r}], or " * may_be_a_code
         if not column and not body.numeric[:, 0].any():
             remedies = "count it in label_columns= if it names the rows, or "
+        if not body.numeric[:, column].any():
+            remedies += f"keep it as groups with categorical=[{number}], or "
         raise ValueError(
             f"{where(words)}: {cell!r} is not a finite number. Correct it, or {remedies}leave the "
             f"column out with exclude=[{number}]."

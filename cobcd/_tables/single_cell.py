@@ -1,5 +1,7 @@
 """The formats of single-cell counts: h5ad, and 10x's h5 and folder. Cells come out in rows."""
 
+import math
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +14,8 @@ from .grid import BREAK, MAX_CELLS
 from .sources import Source, find_source
 from .text import text_records
 
+#: Of the genes, or of the cells; and the bytes that a list of them may claim.
+_MOST_NAMES, _MOST_NAME_BYTES = 10_000_000, 500_000_000
 _TURNED = "the file's order, so that cells are in rows"
 
 
@@ -36,20 +40,17 @@ def hdf5_counts(source: Source, notes: list[str]) -> Counts:
                     "this is an HDF5 file, but neither h5ad nor 10x's. Save its table as CSV or "
                     "parquet."
                 )
-            group = file[_chosen(groups, source.sheet, notes)]
-            notes.append(_TURNED)
-            genes = group["features/name"] if "features" in group else group["gene_names"]
-            values = _expanded(group, group["shape"][()][::-1], sparse.csr_array)
-            return _checked(Counts(values, _strings(genes), _strings(group["barcodes"])))
+            return _checked(_tenx(file, groups, source.sheet, notes))
     except (OSError, KeyError, TypeError, IndexError) as error:
         raise ValueError(f"the HDF5 file is cut short or damaged ({error}).") from None
 
 
-def folder_counts(folder: Path, notes: list[str]) -> Counts:
+def folder_counts(folder: Path, kind: str | int | None, notes: list[str]) -> Counts:
     def source(*names: str) -> Source:
+        # macOS adds a hidden twin of each file.
         patterns = (f"*{name}{packing}" for name in names for packing in ("", ".gz"))
-        found = next(filter(None, (sorted(folder.glob(pattern)) for pattern in patterns)), [])
-        if len(found) != 1:
+        matching = ([f for f in folder.glob(p) if not f.name.startswith(".")] for p in patterns)
+        if len(found := next(filter(None, matching), [])) != 1:
             raise ValueError(
                 f"as 10x's folder it must hold one {' or '.join(names)}, but has {len(found)}."
             )
@@ -59,45 +60,82 @@ def folder_counts(folder: Path, notes: list[str]) -> Counts:
         records = text_records(source(*names), "\t", None, notes)[0]
         return [record.split(BREAK) for record in records if record]
 
-    values = matrix_market_values(source("matrix.mtx")).T
-    genes = [cells[:2][-1] for cells in lines("features.tsv", "genes.tsv")]  # its ID, and its name
+    matrix, features = source("matrix.mtx"), lines("features.tsv", "genes.tsv")  # ID, name, type
+    is_kept = _of_one_type([[*cells, "", ""][2] for cells in features], kind, notes)
+    genes = [cells[:2][-1] for cells in compress(features, is_kept)]
+    values = matrix_market_values(matrix, is_kept).T
     notes.append(_TURNED)
     return _checked(Counts(values, genes, [cells[0] for cells in lines("barcodes.tsv")]))
 
 
+def _tenx(file: Any, groups: list[str], choice: str | int | None, notes: list[str]) -> Counts:
+    """`choice` names one of several genomes' groups, or else a type of feature."""
+    names_a_type = len(groups) == 1 and choice not in groups and "features" in file[groups[0]]
+    group = file[_chosen(groups, None if names_a_type else choice, notes)]
+    genes = _strings(group["features/name"] if "features" in group else group["gene_names"])
+    is_typed = "features/feature_type" in group
+    types = _strings(group["features/feature_type"]) if is_typed else [""] * len(genes)
+    is_kept = _of_one_type(types, choice if names_a_type else None, notes)
+    notes.append(_TURNED)
+    cells = _strings(group["barcodes"])
+    matrix = _compressed(group, group["shape"][()][::-1], sparse.csr_array)
+    return Counts(_expanded(matrix[:, is_kept]), list(compress(genes, is_kept)), cells)
+
+
+def _of_one_type(types: list[str], wanted: str | int | None, notes: list[str]) -> np.ndarray:
+    """Mark the genes, as opposed to antibodies, peaks or tags; or else the `wanted` type."""
+    kinds = sorted(dict.fromkeys(types), key=lambda kind: kind != "Gene Expression")
+    if len(kinds) <= 1:
+        return np.ones(len(types), bool)
+    return np.array(types, object) == _chosen(kinds, wanted, notes, "type of feature")
+
+
 def _anndata(file: Any, layer: str | int | None, notes: list[str]) -> Counts:
-    places = {"X": "X", "raw": "raw/X"} | {
-        name: f"layers/{name}" for name in file.get("layers", [])
-    }
-    name = _chosen([name for name, place in places.items() if place in file], layer, notes)
-    matrix, genes = file[places[name]], file["raw/var" if name == "raw" else "var"]
-    if hasattr(matrix, "keys"):
-        about = matrix.attrs
-        is_by_rows = "csr" in str(about.get("encoding-type", about.get("h5sparse_format")))
-        shape = about.get("shape", about.get("h5sparse_shape"))
-        values = _expanded(matrix, shape, sparse.csr_array if is_by_rows else sparse.csc_array)
-    else:
+    layers = {name: f"layers/{name}" for name in file.get("layers", [])}
+    places = {"X": "X", "raw/X" if "raw" in layers else "raw": "raw/X"}
+    places |= {"layers/X" if name == "X" else name: place for name, place in layers.items()}
+    place = places[_chosen([name for name in places if places[name] in file], layer, notes)]
+    genes, cells = _index(file["raw/var" if place == "raw/X" else "var"]), _index(file["obs"])
+    if not hasattr(matrix := file[place], "keys"):
         _check_size(matrix.size)
-        values = as_floats("its matrix", matrix[()])
-    return Counts(values, _index(genes), _index(file["obs"]))
+        return Counts(as_floats("its matrix", _read(matrix)), genes, cells)
+    about = matrix.attrs
+    is_by_rows = "csr" in str(about.get("encoding-type", about.get("h5sparse_format")))
+    shape = about.get("shape", about.get("h5sparse_shape"))
+    kind = sparse.csr_array if is_by_rows else sparse.csc_array
+    return Counts(_expanded(_compressed(matrix, shape, kind)), genes, cells)
 
 
-def _chosen(names: list[str], wanted: str | int | None, notes: list[str]) -> str:
+def _chosen(
+    names: list[str], wanted: str | int | None, notes: list[str], what: str = "matrix"
+) -> str:
     if wanted is None and names:
-        notes += [f"every matrix but {names[0]!r} (choose with sheet=)"] * (len(names) > 1)
+        notes += [f"every {what} but {names[0]!r} (choose with sheet=)"] * (len(names) > 1)
         return names[0]
     if wanted not in names:
-        raise ValueError(f"choose one of its matrices {names} with sheet=.")
+        plural = "matrices" if what == "matrix" else "types of feature"
+        raise ValueError(f"choose one of its {plural} {names} with sheet=.")
     return str(wanted)
 
 
-def _expanded(group: Any, shape: Any, kind: Any) -> Array:
-    n, d = map(int, shape)
+def _compressed(group: Any, shape: Any, kind: Any) -> Any:
     parts = [group[name] for name in ("data", "indices", "indptr")]
-    _check_size(max(n * d, *(part.size for part in parts)))
-    matrix = kind((as_floats("its matrix", parts[0][()]), parts[1][()], parts[2][()]), (n, d))
+    _check_size(max(part.size for part in parts))
+    values, indices, starts = map(_read, parts)
+    matrix = kind((as_floats("its matrix", values), indices, starts), tuple(map(int, shape)))
     matrix.check_format()  # or a bad index would be written to
+    return matrix
+
+
+def _expanded(matrix: Any) -> Array:
+    _check_size(math.prod(matrix.shape))
     return matrix.toarray()
+
+
+def _read(numbers: Any) -> np.ndarray:
+    if numbers.dtype.kind not in "biuf":
+        raise ValueError(f"its matrix must hold numbers, but has the type {numbers.dtype}.")
+    return numbers[()]
 
 
 def _check_size(count: int) -> None:
@@ -110,18 +148,34 @@ def _check_size(count: int) -> None:
 
 def _index(table: Any) -> list[str]:
     if not hasattr(table, "keys"):  # before anndata 0.7, a table was an array of records
-        _check_size(table.size)
-        return _strings(table[table.dtype.names[0]])
-    index = table[table.attrs["_index"]]
-    if hasattr(index, "keys") and "categories" in index:
-        _check_size(index["codes"].size)
-        return np.array(_strings(index["categories"]), object)[index["codes"][()]].tolist()
-    return _strings(index["values"] if hasattr(index, "keys") else index)
+        name = _check_names(table).dtype.names[0]
+        index, levels = table[name], table.file.get(f"uns/{name}_categories")
+    elif hasattr(index := table[table.attrs["_index"]], "keys"):
+        index, levels = (
+            index["codes" if "categories" in index else "values"],
+            index.get("categories"),
+        )
+    else:  # in anndata 0.7, codes refer to their categories
+        levels = table.file[index.attrs["categories"]] if "categories" in index.attrs else None
+    if levels is None:
+        return _strings(index)
+    return np.array(_strings(levels), object)[_check_names(index)[()]].tolist()
 
 
 def _strings(values: Any) -> list[str]:
-    _check_size(values.size)
-    return [x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in values[()]]
+    values = values["values"] if hasattr(values, "keys") else values  # they may have a mask
+    names = _check_names(values)[()]
+    return [x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in names]
+
+
+def _check_names(names: Any) -> Any:
+    """A small file can claim any number of names, of any width."""
+    if names.size > _MOST_NAMES or names.size * names.dtype.itemsize > _MOST_NAME_BYTES:
+        raise ValueError(
+            f"it claims {names.size:,} names of {names.dtype.itemsize:,} bytes. The limits are "
+            f"{_MOST_NAMES:,} names, and {_MOST_NAME_BYTES // 10**6} MB of them."
+        )
+    return names
 
 
 def _checked(counts: Counts) -> Counts:

@@ -9,7 +9,8 @@ from itertools import chain
 
 import numpy as np
 
-from .grid import BREAK
+from .._linalg import describe_need, fits_in_memory
+from .grid import BREAK, MAX_CELLS, check_cell_count
 from .sources import Source
 from .spelling import NUMBER_PATTERN, matches
 
@@ -23,6 +24,8 @@ _MARKS = [
 _WHITESPACE = " "
 _QUOTED_LABEL = re.compile('"[^"]*"')
 _PAST_THE_END = "\ud800"  # no decoded text holds half a pair
+#: What a line and a cell take at the peak, beside their text.
+_LINE_BYTES, _CELL_BYTES = 250, 20
 _SEPARATORS = ["\t", ";", "|", ",", _WHITESPACE]
 
 
@@ -30,6 +33,7 @@ def text_records(
     source: Source, sep: str | None, encoding: str | None, notes: list[str]
 ) -> tuple[list[str], str]:
     """Return the records, and the separator."""
+    _check_size(source)
     lines = _decoded_lines(source, encoding, notes)
     if any(BREAK in line for line in lines):
         raise ValueError("this is not a text file. Save it as CSV, xlsx or parquet.")
@@ -43,6 +47,25 @@ def text_records(
         raise ValueError(f"sep must be one character (a space for any whitespace), got {sep!r}.")
     sep = sep or _find_separator(lines)
     return list(_records(lines, sep)), sep
+
+
+def _check_size(source: Source) -> None:
+    """Count the lines and the cells in the bytes, before any becomes an object."""
+    marks, counts = [b"\n", b"\r", b"\t", b";", b"|", b","], np.zeros(7, np.int64)
+    with source.open() as stream:
+        size = stream.seek(0, io.SEEK_END)
+        if size <= MAX_CELLS and fits_in_memory(size * (_LINE_BYTES + _CELL_BYTES)):
+            return
+        stream.seek(0)
+        while chunk := stream.read(2**22):
+            codes = np.frombuffer(chunk, np.uint8)
+            counts[:-1] += [np.count_nonzero(codes == ord(mark)) for mark in marks]
+            counts[-1] += np.count_nonzero((codes[1:] == ord(" ")) & (codes[:-1] - ord("0") < 10))
+            check_cell_count(int(counts[:2].max() + counts[2:].max()))
+    n_lines = counts[:2].max()
+    needed = size + n_lines * _LINE_BYTES + (n_lines + counts[2:].max()) * _CELL_BYTES
+    if not fits_in_memory(needed):
+        raise ValueError(f"its {n_lines:,} lines {describe_need(needed)}. Save it as .npy.")
 
 
 def _records(lines: list[str], sep: str) -> Iterator[str]:

@@ -10,13 +10,13 @@ from ._fingerprint import Fingerprinted
 from ._hooks import install_hooks
 from ._off_clock import OffClock
 from ._optional import OptionalDependency
-from ._pairwise import pairwise_covariance
 from ._peer import PeerSolver
 from ._plot import ViewPlot
 from ._r_peer import FortranPeerSolver, RPeerSolver
 from ._scorer import Scorer, largest_covariance
 from ._solver import CobcdSolver
 from ._task import shared_start
+from ._user_table import pairwise_covariance, without_group_means
 
 __all__ = [
     "BestKnown",
@@ -38,4 +38,5 @@ __all__ = [
     "record_parameter",
     "shared_start",
     "suited_alpha",
+    "without_group_means",
 ]

@@ -223,3 +223,63 @@ def test_a_layer_a_lone_matrix_and_a_bad_index(tmp_path):
         np.testing.assert_array_equal(
             read_table(write_cells(tmp_path, "folder") / "matrix.mtx"), VALUES.T
         )
+
+
+def test_qualtrics_own_columns_are_known_in_any_language(tmp_path):
+    ids = ["startDate", "status", "duration", "_recordId", "QID1", "QID7_PAGE_SUBMIT", "QID2"]
+    rows = [
+        ["Startdatum", "Status", "Dauer (in Sekunden)", "Antwort-ID", "Q1", "Q7_Senden", "Q2"],
+        ["Startdatum", "Antworttyp", "Dauer", "Antwort-ID", "Wie?", "Zeit", "Wann?"],
+        [json.dumps({"ImportId": name}) for name in ids],
+        *(["2024-01-05", 0, 90 + k, f"R_{k}", k % 3, 2.5, k % 2] for k in range(6)),
+    ]
+    assert list(read(tmp_path, pd.DataFrame(rows).to_csv(header=False, index=False))) == [
+        "Q1",
+        "Q2",
+    ]
+
+
+def test_a_gct_1_2_that_is_cut_short(tmp_path):
+    rows = ["#1.2", "5\t2", "Name\tDescription\ts1\ts2", *(f"g{k}\tx\t{k}.5\t2" for k in range(4))]
+    with pytest.raises(ValueError, match="declares 5 × 2 values, but holds 4 × 2"):
+        read(tmp_path, "\n".join(rows))
+
+
+def write_names(file, name, names):
+    file.create_group(name).attrs["_index"] = "index"
+    file[f"{name}/index"] = np.array(names, "S")
+
+
+@pytest.mark.parametrize("has_raw", [False, True])
+def test_a_layer_named_raw_and_an_old_categorical_index(tmp_path, has_raw):
+    with h5py.File(path := tmp_path / "cells.h5ad", "w") as file:
+        file["X"], file["layers/raw"] = VALUES, 2 * VALUES
+        write_names(file, "obs", CELLS)
+        file.create_group("var").attrs["_index"] = "index"
+        file["var/index"], file["var/__categories/index"] = [2, 1, 0], np.array(GENES[::-1], "S")
+        file["var/index"].attrs["categories"] = file["var/__categories/index"].ref
+        if has_raw:
+            file["raw/X"] = 3 * VALUES
+            write_names(file, "raw/var", list("xyz"))
+    pd.testing.assert_frame_equal(read_table(path, sheet="raw", keep_labels=True), 2 * COUNTS)
+    if has_raw:
+        assert list(read_table(path, sheet="raw/X")) == list("xyz")
+
+
+@pytest.mark.parametrize("kind", ["h5", "folder"])
+def test_10x_keeps_the_genes_unless_told_otherwise(tmp_path, kind):
+    types = ["Antibody Capture", "Gene Expression", "Gene Expression"]
+    if kind == "h5":
+        with h5py.File(path := tmp_path / "cells.h5", "w") as file:
+            write_compressed(group := file.create_group("matrix"), sparse.csr_array(VALUES))
+            group["shape"], group["barcodes"] = (3, 4), np.array(CELLS, "S")
+            group["features/name"] = np.array(GENES, "S")
+            group["features/feature_type"] = np.array(types, "S")
+    else:
+        io.mmwrite((path := tmp_path) / "matrix.mtx", sparse.coo_array(VALUES.T))
+        (path / "._matrix.mtx").write_bytes(b"\0\5\26\7")
+        (path / "barcodes.tsv").write_text("\n".join(CELLS))
+        (path / "features.tsv").write_text("\n".join(map("E\t{}\t{}".format, GENES, types)))
+    with pytest.warns(UserWarning, match="every type of feature but 'Gene Expression'"):
+        pd.testing.assert_frame_equal(read_table(path, keep_labels=True), COUNTS.iloc[:, 1:])
+    assert list(read_table(path, sheet="Antibody Capture")) == ["CD4"]
