@@ -24,7 +24,8 @@ class GraphicalLasso(BaseGraphicalLasso):
     covariance : "precomputed", optional
         If given, `fit` takes a covariance matrix in place of samples.
     forbidden : list of pairs or boolean array of shape (d, d), optional
-        Edges that must be absent, by column label; by position if no label is a number.
+        Edges that must be absent, by column label; by position if no label is a number. A table
+        with `source` and `target`, such as some rows of `edges()`, lists pairs too.
     ridge : float
         Added to the diagonal of the covariance, or of the correlation with `standardize`.
     standardize : bool
