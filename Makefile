@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint docs wheel-test study suite speed selectors depth best
+.PHONY: run test lint docs wheel-test study suite speed selectors inference depth best
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml --no-display $(ARGS)
 	$(VENV)/bin/cobcd report outputs $(if $(CI),,--open)
@@ -42,6 +42,9 @@ suite: $(INSTALLED)
 
 selectors: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.selector_study $(ARGS)
+
+inference: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.inference $(ARGS)
 
 depth: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.depth $(ARGS)

@@ -10,6 +10,8 @@ from ._glasso import Result, Samples, path, solve
 
 if TYPE_CHECKING:
     from ._estimators.fixed import GraphicalLasso
+    from ._estimators.inference.comparison import GroupComparison, compare_groups
+    from ._estimators.inference.edges import edge_tests
     from ._estimators.selectors.cross_validation import GraphicalLassoCV
     from ._estimators.selectors.information import GraphicalLassoIC
     from ._estimators.selectors.stability import edge_stability
@@ -23,6 +25,7 @@ __all__ = [
     "GraphicalLassoCV",
     "GraphicalLassoIC",
     "GraphicalLassoStARS",
+    "GroupComparison",
     "LeastSquares",
     "Logistic",
     "MinimizeResult",
@@ -30,7 +33,9 @@ __all__ = [
     "Result",
     "Samples",
     "Smooth",
+    "compare_groups",
     "edge_stability",
+    "edge_tests",
     "get_penalty",
     "minimize",
     "path",
@@ -44,6 +49,9 @@ _LAZY = {
     "GraphicalLassoCV": "._estimators.selectors.cross_validation",
     "GraphicalLassoIC": "._estimators.selectors.information",
     "GraphicalLassoStARS": "._estimators.selectors.stars",
+    "GroupComparison": "._estimators.inference.comparison",
+    "compare_groups": "._estimators.inference.comparison",
+    "edge_tests": "._estimators.inference.edges",
     "edge_stability": "._estimators.selectors.stability",
     "read_table": "._tables.read",
 }

@@ -21,6 +21,13 @@ def check_number(name: str, value: object, *, above: float | None = None) -> flo
     raise ValueError(f"{name} must be a finite {bound}, got {value!r}.")
 
 
+def check_share(name: str, value: object) -> float:
+    """Return `value` if it lies strictly between 0 and 1."""
+    if (share := check_number(name, value, above=0)) >= 1:
+        raise ValueError(f"{name} must be below 1, got {value!r}.")
+    return share
+
+
 def check_count(name: str, value: object, minimum: int = 1) -> int:
     """Return `value` as an integer that is at least `minimum`."""
     if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= minimum:

@@ -23,6 +23,7 @@ from .data.sample import Centring, CovarianceMethod
 from .gaussian import distances_and_logdets, in_data_units, log_determinant, mean_log_density
 from .graph.edges import as_matrix, as_networkx, edge_table, partial_correlations
 from .graph.network import draw_network
+from .graph.nodes import node_table
 from .graph.support import draw_support
 from .settings import Prepared, Settings, check_columns, keep, tell
 
@@ -45,6 +46,20 @@ class BaseGraphicalLasso(Settings, EmpiricalCovariance):
         """Return the edges, strongest first: source, target, partial_correlation, precision."""
         check_is_fitted(self, "precision_")
         return edge_table(self.precision_, self._record.intake.names)
+
+    def nodes(self) -> pd.DataFrame:
+        """Return a row for each variable, indexed by its label.
+
+        Returns
+        -------
+        DataFrame
+            degree, its number of edges; strength, the sum of their partial correlations' sizes;
+            expected_influence, that sum with their signs; and predictability, the share of its
+            variance that its neighbours explain in the fitted model. Shrinkage lowers the last
+            three, above all with l1.
+        """
+        check_is_fitted(self, "precision_")
+        return node_table(self.precision_, self.covariance_, self._record.intake.names)
 
     def to_networkx(self) -> Any:
         """Return a `networkx.Graph` with a node for every variable, isolated or not.
@@ -74,7 +89,7 @@ class BaseGraphicalLasso(Settings, EmpiricalCovariance):
         ax : matplotlib axes, optional
             By default a new figure, of a size that suits the number of nodes.
         edges : DataFrame, optional
-            The edges to draw, such as some rows of `edges()` or of `cobcd.edge_stability`.
+            The edges to draw, such as some rows of `edges()`, `edge_tests` or `edge_stability`.
             A row whose partial correlation is 0 is no edge.
         positions : dict, optional
             The place (x, y) of each variable, by its name, as networkx's layouts give it.

@@ -144,4 +144,4 @@ def keep(estimator: Settings, intake: Intake, **fitted: Any) -> None:
 def tell(data: Data, remarks: list[str], category: type[Warning] = UserWarning) -> None:
     if not data.is_resample:
         for remark in remarks:
-            advise(remark, category)
+            advise(data.prefix + remark, category)

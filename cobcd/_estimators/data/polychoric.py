@@ -41,10 +41,7 @@ def polychoric(X: Array, pearson: Array) -> tuple[Array, Array]:
     for own, column in zip(marks, X.T[ordinal], strict=True):
         levels = np.unique(column[~np.isnan(column)])
         own[: len(levels)] = column == levels[:, None]
-    counts = np.c_[np.zeros(len(marks)), marks.sum(axis=2)].cumsum(axis=1)
-    cuts = np.clip(ndtri(counts / counts[:, -1:]), -_END, _END)
-    shares = np.maximum(np.diff(counts) / counts[:, -1:], _UNLIKELY)
-    efficiency[ordinal] = (np.diff(_density(cuts)) ** 2 / shares).sum(axis=1)
+    cuts, efficiency[ordinal] = thresholds(marks.sum(axis=2))
 
     height, flat = max(_PAIRS_AT_ONCE // len(marks), 1), marks.reshape(-1, len(X))
     for top in range(0, len(marks), height):
@@ -63,6 +60,17 @@ def polychoric(X: Array, pearson: Array) -> tuple[Array, Array]:
             slopes = _of_series(Z[rows].T, own_cuts[levels], own_cuts[levels + 1])
             R[item, others] = R[others, item] = _maximise(slopes, R[item, others])
     return R, efficiency
+
+
+def thresholds(counts: np.ndarray) -> tuple[Array, Array]:
+    """Return each item's thresholds and its efficiency, from a row with its levels' counts.
+
+    The efficiency is the share of the normal variable's variance that the levels explain.
+    """
+    below = np.c_[np.zeros(len(counts)), counts].cumsum(axis=1)
+    cuts = np.clip(ndtri(below / below[:, -1:]), -_END, _END)
+    shares = np.maximum(counts / below[:, -1:], _UNLIKELY)
+    return cuts, (np.diff(_density(cuts)) ** 2 / shares).sum(axis=1)
 
 
 def _density(x: Array) -> Array:
@@ -101,8 +109,13 @@ def _of_tables(tables: Array, row_cuts: Array, column_cuts: Array) -> _Slopes:
             tables[pairs],
         )
         root = np.sqrt(1 - r * r)
-        below = 0.5 * (ndtr(h) + ndtr(k) - (h * k < 0))
-        below -= owens_t(h, (k - r * h) / (h * root)) + owens_t(k, (h - r * k) / (k * root))
+        below = ndtr(h) * ndtr(k)  # which is right where a threshold is infinite
+        a, b = h[:, 1:-1], k[:, :, 1:-1]
+        below[:, 1:-1, 1:-1] = (
+            0.5 * (ndtr(a) + ndtr(b) - (a * b < 0))
+            - owens_t(a, (b - r * a) / (a * root))
+            - owens_t(b, (a - r * b) / (b * root))
+        )
         corners = np.stack([below, _density(h) * _density((k - r * h) / root) / root])
         shares, changes = np.diff(np.diff(corners, axis=2), axis=3)
         scores = changes / np.maximum(shares, _UNLIKELY)

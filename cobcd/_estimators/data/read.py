@@ -33,6 +33,8 @@ class Data:
     #: How many rows of a series are worth one sample.
     tau: float = 1.0
     is_resample: bool = False
+    #: What a warning begins with, if these are one group of the rows.
+    prefix: str = ""
 
     @property
     def n_samples(self) -> float:
@@ -46,7 +48,13 @@ class Data:
         return self.cov_method.centring(self.rows, self.sample, precision)
 
 
-def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: float | None) -> Data:
+def read(
+    rows: Rows,
+    intake: Intake,
+    cov_method: CovarianceMethod,
+    n_samples: float | None,
+    prefix: str = "",
+) -> Data:
     """Read what was passed as samples. If it seems not to be, `n_samples` settles the matter."""
     refuse_missing(rows.values, names := intake.names, cov_method)
     if rows.design.shape[1] and cov_method.correlation == "polychoric":
@@ -84,7 +92,7 @@ def read(rows: Rows, intake: Intake, cov_method: CovarianceMethod, n_samples: fl
     if labels and (found := describe_missing_codes(rows.design[:, numeric], labels)[1]):
         remarks.append(f"{found} If it is one, drop those rows: a covariate must be complete.")
     tau = series.rows_per_sample(rows) if cov_method.rows == "series" else 1.0
-    data = Data(names, rows, cov_method, sample, remarks, tau)
+    data = Data(names, rows, cov_method, sample, remarks, tau, prefix=prefix)
     remarks += remarks_on_lines(rows, [covariate.label for covariate in intake.covariates], tau)
     if cov_method.rows == "independent":
         remarks += [] if is_symmetric else series.remarks_on_order(rows)

@@ -47,7 +47,12 @@ def remarks_on_order(rows: Rows) -> list[str]:
 
 def rows_per_sample(rows: Rows) -> float:
     """Return τ: the mean over the variables, each paired with its like."""
-    ranks = rankdata(probe(rows, *_LOOK), axis=0, nan_policy="omit")  # which are blind to skew
+    return float(np.clip(own_taus(probe(rows, *_LOOK)).mean(), 1, max(rows.n / 3, 1)))
+
+
+def own_taus(X: Array) -> Array:
+    """Return each column's τ with a series like itself."""
+    ranks = rankdata(X, axis=0, nan_policy="omit")  # which are blind to skew
     seen = (~np.isnan(ranks)).mean(axis=0)
     Z = np.nan_to_num(ranks - (seen * len(ranks) + 1) / 2)
     Z /= np.linalg.norm(Z, axis=0) + 1e-300
@@ -62,7 +67,7 @@ def rows_per_sample(rows: Rows) -> float:
     gains = np.cumsum(squares - _NOISE_FACTOR * noise, axis=0)
     ends = np.r_[np.zeros((1, Z.shape[1])), gains].argmax(axis=0)
     sums = ((squares - noise) * (np.c_[: len(rho)] < ends)).sum(axis=0)
-    return float(np.clip(1 + 2 * sums.mean(), 1, max(n / 3, 1)))
+    return 1 + 2 * sums
 
 
 def blocks(n: int, tau: float) -> list[np.ndarray]:

@@ -26,34 +26,51 @@ def draw_network(
     """Draw the upper triangle of a matrix of partial correlations."""
     import matplotlib.pyplot as plt
 
-    upper = sparse.triu(sparse.coo_array(partial), 1, format="csr")
-    upper.eliminate_zeros()
-    shown = _strongest_nodes(upper)
-    edges, count = upper[shown][:, shown].tocoo(), len(shown)
-    labels = [_wrapped(str(names[i])) for i in shown]
+    upper = upper_triangle(partial)
+    shown = strongest_nodes(upper)
     scale = None if scale is None else check_number("scale", scale, above=0)
-    points = (
-        node_places(edges)
-        if positions is None
-        else given_places(positions, [names[i] for i in shown])
-    )
+    if positions is None:
+        points = node_places(upper[shown][:, shown].tocoo())
+    else:
+        points = given_places(positions, [names[i] for i in shown])
     if ax is None:
-        # Large enough for names of 8 points, within a poster's size.
-        needed = 8 * _name_size(labels) * math.sqrt(PLACES * count) / (72 * _ROOM * 0.8)
-        height = float(np.clip(max(needed[0] / 1.25, needed[1], 2.5 + 0.6 * count**0.5), 4.5, 16))
+        height = page_height([names[i] for i in shown])
         ax = plt.subplots(figsize=(1.25 * height, height), layout="constrained")[1]
-    _draw_edges(ax, edges, points, scale)
-    _draw_names(ax, labels, points)
-    title = f"{len(names):,} variable{'s' * (len(names) != 1)}, "
-    title += f"{upper.nnz:,} edge{'s' * (upper.nnz != 1)}"
-    if 0 < count < len(names):
-        title += f"; shown: the {count} with the strongest edges, and {edges.nnz:,} among them"
-    ax.set(title=title, xlim=(-1.12, 1.12), ylim=(-1.08, 1.08))
-    ax.set_axis_off()
+    heading = f"{len(names):,} variable{'s' * (len(names) != 1)}, "
+    draw_panel(ax, upper, names, shown, points, scale, heading)
     return ax
 
 
-def _strongest_nodes(upper: Any) -> np.ndarray:
+def draw_panel(
+    ax: Any, upper: Any, names: list[Any], shown: np.ndarray, points: Array, scale: float | None,
+    heading: str,
+) -> None:  # fmt: skip
+    """Draw the `shown` nodes at these `points`. The title counts the edges after the `heading`."""
+    edges = upper[shown][:, shown].tocoo()
+    _draw_edges(ax, edges, points, scale)
+    _draw_names(ax, [_wrapped(str(names[i])) for i in shown], points)
+    title = f"{heading}{upper.nnz:,} edge{'s' * (upper.nnz != 1)}"
+    if 0 < len(shown) < len(names):
+        title += f"; shown: the {len(shown)} with the strongest edges, and {edges.nnz:,} among them"
+    ax.set_title(title, parse_math=False)
+    ax.set(xlim=(-1.12, 1.12), ylim=(-1.08, 1.08))
+    ax.set_axis_off()
+
+
+def upper_triangle(partial: Any) -> Any:
+    upper = sparse.triu(sparse.coo_array(partial), 1, format="csr")
+    upper.eliminate_zeros()
+    return upper
+
+
+def page_height(names: list[Any]) -> float:
+    """Return inches enough for names of 8 points, within a poster's size."""
+    count, size = len(names), _name_size([_wrapped(str(name)) for name in names])
+    needed = 8 * size * math.sqrt(PLACES * count) / (72 * _ROOM * 0.8)
+    return float(np.clip(max(needed[0] / 1.25, needed[1], 2.5 + 0.6 * count**0.5), 4.5, 16))
+
+
+def strongest_nodes(upper: Any) -> np.ndarray:
     if upper.shape[0] <= _MOST_NODES:
         return np.arange(upper.shape[0])
     strengths = abs(upper + upper.T).max(axis=1).toarray().ravel()

@@ -11,7 +11,7 @@ from sklearn.model_selection import check_cv
 from tqdm.auto import tqdm
 
 from cobcd._core.advice import advise
-from cobcd._core.checks import Array, check_count, check_number
+from cobcd._core.checks import Array, check_count, check_share
 
 from ..base import BaseGraphicalLasso
 from ..data import series
@@ -89,8 +89,7 @@ def edge_stability(
     if getattr(estimator, "covariance", None) or getattr(estimator, "n_samples", None):
         raise ValueError("A covariance cannot be resampled: edge_stability needs the samples.")
     check_count("n_resamples", n_resamples, minimum=2)
-    if check_number("confidence", confidence, above=0) >= 1:
-        raise ValueError(f"confidence must be below 1, got {confidence!r}.")
+    check_share("confidence", confidence)
     whole = clone(estimator).set_params(verbose=False)
     _, data, plan = prepared = prepare(whole, X)
     assert data.rows is not None

@@ -1,0 +1,1 @@
+"""Tests of edges, and of differences between groups."""
