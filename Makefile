@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint docs wheel-test study suite speed selectors inference depth best
+.PHONY: run test lint docs wheel-test study suite speed selectors inference joint depth best
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml --no-display $(ARGS)
 	$(VENV)/bin/cobcd report outputs $(if $(CI),,--open)
@@ -45,6 +45,9 @@ selectors: $(INSTALLED)
 
 inference: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.inference $(ARGS)
+
+joint: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.joint $(ARGS)
 
 depth: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.depth $(ARGS)

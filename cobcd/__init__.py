@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ._estimators.fixed import GraphicalLasso
     from ._estimators.inference.comparison import GroupComparison, compare_groups
     from ._estimators.inference.edges import edge_tests
+    from ._estimators.joint.cross_validation import JointGraphicalLassoCV
+    from ._estimators.joint.fixed import JointGraphicalLasso
     from ._estimators.selectors.cross_validation import GraphicalLassoCV
     from ._estimators.selectors.information import GraphicalLassoIC
     from ._estimators.selectors.stability import edge_stability
@@ -26,6 +28,8 @@ __all__ = [
     "GraphicalLassoIC",
     "GraphicalLassoStARS",
     "GroupComparison",
+    "JointGraphicalLasso",
+    "JointGraphicalLassoCV",
     "LeastSquares",
     "Logistic",
     "MinimizeResult",
@@ -50,6 +54,8 @@ _LAZY = {
     "GraphicalLassoIC": "._estimators.selectors.information",
     "GraphicalLassoStARS": "._estimators.selectors.stars",
     "GroupComparison": "._estimators.inference.comparison",
+    "JointGraphicalLasso": "._estimators.joint.fixed",
+    "JointGraphicalLassoCV": "._estimators.joint.cross_validation",
     "compare_groups": "._estimators.inference.comparison",
     "edge_tests": "._estimators.inference.edges",
     "edge_stability": "._estimators.selectors.stability",

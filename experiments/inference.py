@@ -78,7 +78,7 @@ def edge_tables(options: argparse.Namespace) -> None:
         for (d, n), seed in itertools.product(_SIZES[kind], range(options.draws))
         if truth != "dense" or d == 25
     ]
-    draws = pd.DataFrame(_in_parallel(_one_draw, tasks, options.jobs))
+    draws = pd.DataFrame(in_parallel(_one_draw, tasks, options.jobs))
     means = draws.groupby(["data", "d", "n", "truth"], sort=False).mean()
     rows = []
     for (kind, d, n), own in means.groupby(["data", "d", "n"], sort=False):
@@ -108,7 +108,7 @@ def _cell(means: pd.Series) -> str:
 
 def group_table(options: argparse.Namespace) -> None:
     tasks = [(case, seed) for case in group_tests.CASES for seed in range(case.n_draws)]
-    draws = pd.DataFrame(_in_parallel(group_tests.one_draw, tasks, options.jobs))
+    draws = pd.DataFrame(in_parallel(group_tests.one_draw, tasks, options.jobs))
     show(PAGE, "groups", group_tests.summary(draws), options.publish)
 
 
@@ -132,7 +132,7 @@ def _times(model: Any, X: np.ndarray) -> dict[str, str]:
         return {f"{name}, s": figure(fastest(call, 1)[0]) for name, call in calls.items()}
 
 
-def _in_parallel(task: Callable[..., Any], arguments: list[Any], n_jobs: int) -> list[Any]:
+def in_parallel(task: Callable[..., Any], arguments: list[Any], n_jobs: int) -> list[Any]:
     done = Parallel(n_jobs, return_as="generator")(delayed(task)(*given) for given in arguments)
     return list(tqdm(done, total=len(arguments), mininterval=5))
 

@@ -115,12 +115,7 @@ class BaseGraphicalLasso(Settings, EmpiricalCovariance):
         likelihood is that of the samples' normal scores, and cannot be compared with Pearson's.
         """
         check_is_fitted(self, "precision_")
-        rows, logdet = self._new_rows(X_test), log_determinant(self.precision_, self.covariance_)
-        scores, counts = zip(
-            *((mean_log_density(Z, self.precision_, logdet), len(Z)) for Z in self._centred(rows)),
-            strict=True,
-        )
-        return float(np.average(scores, weights=counts))
+        return self._score(self._new_rows(X_test))
 
     def mahalanobis(self, X: ArrayLike) -> Array:
         """Return the squared Mahalanobis distance of each sample, in the sense of `score`."""
@@ -133,6 +128,14 @@ class BaseGraphicalLasso(Settings, EmpiricalCovariance):
         if not isinstance(self.covariance_, np.ndarray):
             raise ValueError("error_norm needs a dense covariance_: fit with sparse_output=False.")
         return super().error_norm(comp_cov, *args, **kwargs)
+
+    def _score(self, rows: Rows) -> float:
+        logdet = log_determinant(self.precision_, self.covariance_)
+        parts = [
+            (mean_log_density(Z, self.precision_, logdet), len(Z)) for Z in self._centred(rows)
+        ]
+        scores, counts = zip(*parts, strict=True)
+        return float(np.average(scores, weights=counts))
 
     def _new_rows(self, X: ArrayLike) -> Rows:
         table, (intake, cov_method, _) = as_table("X", X), self._record

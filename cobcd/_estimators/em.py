@@ -8,13 +8,13 @@ of a column is missing the steps are short, so every third goes further along th
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .._core.checks import Array
 from .._core.loop import Deadline, describe_stop
-from .._glasso import AnyProblem, Init, Options, Solution, solution_of
+from .._glasso import Init, JointSolution, Options, Solution
 from .._linalg import blas_threads_for, is_definite
 from .data.incomplete import IncompleteRows
 
@@ -23,8 +23,12 @@ _MAX_ROUNDS, _LONGEST_JUMP = 200, 100
 _FORCING, _LOOSEST = 0.03, 1e-3
 
 
+#: A `Solution`, or a `JointSolution`, whose covariances and precisions are stacked.
+Fit = TypeVar("Fit", Solution, JointSolution)
+
+
 class _Point(NamedTuple):
-    solution: Solution
+    solution: Any
     #: The covariance that it expects, and how far that is from the one that it solved.
     S: Array
     change: float
@@ -32,32 +36,39 @@ class _Point(NamedTuple):
     loss: float
 
 
+def expectation(rows: IncompleteRows, S: Array, Theta: Array) -> tuple[Array, float]:
+    """Return the covariance that Θ expects, and what the observed loss adds to Ψ on S."""
+    _, expected, misfit = rows.expected(Theta)
+    return expected, misfit - float((S * Theta).sum())
+
+
 def maximise(
-    incomplete: IncompleteRows, S: Array, problem_on: Callable[[Array], AnyProblem], init: Init,
-    options: Options, deadline: Deadline,
-) -> Solution:  # fmt: skip
-    """Begin at S. `problem_on` states the problem for a covariance."""
+    expect: Callable[[Array, Array], tuple[Array, float]], S: Array,
+    solve: Callable[[Array, Init, Options], Fit], init: Init, options: Options, deadline: Deadline,
+) -> Fit:  # fmt: skip
+    """Begin at S. `expect` is the E-step, as `expectation`, and `solve` the M-step."""
 
     def step(S: Array, last: _Point | None) -> _Point:
         tol = _LOOSEST if last is None else min(_FORCING * last.change, _LOOSEST)
         own = replace(options, tol=max(tol, 0.3 * options.tol), search=options.search and not last)
-        problem, start = problem_on(S), init if last is None else last.solution.result.precision
-        solution = solution_of(problem, start, own, deadline)
-        Theta = solution.result.precision
-        _, expected, misfit = incomplete.expected(Theta)
-        change = float((np.abs(expected - S) * np.outer(problem.unit, problem.unit)).max())
-        loss = solution.result.value - float((S * Theta).sum()) + misfit
-        return _Point(solution, expected, change + solution.result.stationarity, loss)
+        solution = solve(S, init if last is None else last.solution.result.precision, own)
+        result = solution.result
+        expected, excess = expect(S, result.precision)
+        unit = np.maximum(S.diagonal(0, -2, -1), 1e-300) ** -0.5
+        change = float((np.abs(expected - S) * unit[..., None] * unit[..., None, :]).max())
+        return _Point(solution, expected, change + result.stationarity, result.value + excess)
 
-    with blas_threads_for(len(S)):
-        point, n_steps, past = step(S, None), 1, [S]
+    with blas_threads_for(S.shape[-1]):
+        point, n_steps = step(S, None), 1
+        past = [S]
         while point.change > options.tol and point.solution.result.converged:
             if n_steps > 3 * _MAX_ROUNDS or deadline.has_passed:
                 break
             past, n_steps = [*past, point.S], n_steps + 1
             if len(past) == 3:
                 ahead, past = _extrapolated(*past), []
-                trial = step(ahead, point) if is_definite(ahead) else None
+                is_valid = all(map(is_definite, ahead.reshape(-1, *S.shape[-2:])))
+                trial = step(ahead, point) if is_valid else None
                 if trial and trial.solution.result.converged and trial.loss <= point.loss:
                     point, past = trial, [ahead]
                     continue

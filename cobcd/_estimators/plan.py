@@ -1,6 +1,7 @@
 """What is solved on a sample, and how: an estimator's settings, by the columns' positions."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -67,14 +68,13 @@ class Plan:
         if sample.incomplete is None:
             return solution_of(problem, self.init, self.options, deadline)
         assert isinstance(problem, DenseProblem) and isinstance(sample.S, np.ndarray)
-        terms = problem.penalty, problem.penalize_diagonal, problem.weights
 
-        def problem_on(S: Array) -> DenseProblem:
-            return DenseProblem(S + sample.ridge * np.eye(len(S)), *terms)
+        def solve(S: Array, init: Init, options: Options) -> Solution:
+            own = problem.with_covariance(S + sample.ridge * np.eye(len(S)))
+            return solution_of(own, init, options, deadline)
 
-        return em.maximise(
-            sample.incomplete, sample.S, problem_on, self.init, self.options, deadline
-        )
+        expect = partial(em.expectation, sample.incomplete)
+        return em.maximise(expect, sample.S, solve, self.init, self.options, deadline)
 
     def refit(self, sample: Sample, problem: AnyProblem, fit: Solution) -> Solution:
         """Maximise the likelihood on the graph of `fit`, with no penalty. Its alpha is kept."""

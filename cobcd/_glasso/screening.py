@@ -27,7 +27,7 @@ from .methods import Method, State
 from .problem import Majorant, Problem
 
 #: Below this size a step is too short to hand to another thread.
-_PARALLEL_SIZE = 150
+PARALLEL_SIZE = 150
 #: Up to this size, a split costs more than it saves.
 _SMALL_SIZE = 64
 
@@ -146,7 +146,7 @@ class Screened:
 
     def _for_each_unsolved(self, action: Callable[[_Component], None]) -> None:
         parts = [part for part in self._parts if not part.solved]
-        large = [part for part in parts if len(part.variables) >= _PARALLEL_SIZE]
+        large = [part for part in parts if len(part.variables) >= PARALLEL_SIZE]
         if len(large) < 2 or (n_threads := available_threads()) < 2:
             for part in parts:
                 action(part)
@@ -155,7 +155,7 @@ class Screened:
         with blas_threads_for(), in_threads(action, large, n_threads) as done:
             try:
                 for part in parts:
-                    if len(part.variables) < _PARALLEL_SIZE:
+                    if len(part.variables) < PARALLEL_SIZE:
                         action(part)
                 list(done)
             except BaseException:

@@ -1,8 +1,10 @@
 """Choose alpha by held-out likelihood."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,12 +23,14 @@ from ..settings import prepare, tell
 from .choice import best_position, has_no_edges, remarks_on_choice, weakest_correlation
 from .folds import Splits, split_rows
 from .held_out import held_out_likelihood
-from .refining import Scores, search_grids
+from .refining import search_grids
 from .resampling import RowSubset
-from .scoring import ScoredPath
+from .scoring import Scorable, ScoredPath
 
 #: A fold's l1 score needs no more; the final fit is solved to `tol`.
-_FOLD_TOL = 3e-4
+FOLD_TOL = 3e-4
+
+Fold = TypeVar("Fold")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -85,54 +89,77 @@ class GraphicalLassoCV(BaseGraphicalLasso):
         normals, remarks = diagnose(data, plan, problem)
         tell(data, remarks)
         splits = split_rows(self.cv, data, y, groups)
-        rough = plan.for_scores(data.sample, problem, _FOLD_TOL)
+        rough = plan.for_scores(data.sample, problem, FOLD_TOL)
         folds, remarks = _folds(data, rough, splits, normals)
         tell(data, remarks)
 
         # l1's grid is scikit-learn's.
         weakest = 0.0 if problem.is_convex else weakest_correlation(data.n_samples, problem.d)
         # On very wide data a grid ends at the noise, which is strongest in the smallest fold.
-        noisiest = max(problem, *(f.solver.problem for f in folds), key=lambda p: p.noise_level())
-        scores = self._search(folds, plan.grid(noisiest, self.alphas, weakest), problem)
-        alphas, table = scores.table()
-        means = table.mean(axis=1)
-        results = {
-            "alphas": alphas,
-            **{f"split{k}_test_score": column for k, column in enumerate(table.T)},
-            "mean_test_score": means,
-            "std_test_score": table.std(axis=1),
-        }
-        best, failures = best_position(means, scores.failures), scores.failures
-        alpha = float(alphas[best])
-        result = plan.solve(data.sample, problem.with_alpha(alpha))
-
-        is_default_grid = isinstance(self.alphas, Integral)
-        if is_default_grid and not np.isnan(means[: best + 2]).any():
-            failures = {}  # the search went too far, and came back
-        is_empty = has_no_edges(result) and (is_default_grid or best < len(alphas) - 1)
-        remedy = "More samples or fewer variables can help." if is_empty else None
-        tell(data, remarks_on_choice(alphas, means, best, failures, remedy))
-        self._keep(prepared, result, alpha_=alpha, cv_results_=results)
+        noisiest = max(problem, *(f.problem for f in folds), key=lambda p: p.noise_level())
+        choice = choose_alpha(self, folds, plan.grid(noisiest, self.alphas, weakest), problem)
+        result = plan.solve(data.sample, problem.with_alpha(choice.alpha))
+        tell(data, choice.remarks(has_no_edges(result)))
+        self._keep(prepared, result, alpha_=choice.alpha, cv_results_=choice.results)
         return self
 
-    def _search(self, folds: list[ScoredPath[float]], grid: Array, problem: AnyProblem) -> Scores:
-        n_grids = 1
-        if isinstance(self.alphas, Integral):
-            check_count("alphas", self.alphas, minimum=2)
-            n_grids = check_count("n_refinements", self.n_refinements)
-        with tqdm(total=n_grids * len(grid) * len(folds), disable=not self.verbose) as bar:
-            scores = search_grids(folds, grid, n_grids, problem, self.n_jobs, bar.update)
-            bar.total = bar.n
-        return scores
+
+class Choice(NamedTuple):
+    alpha: float
+    results: dict[str, Array]
+    #: Takes whether the chosen graph is empty, and returns what the user should be told.
+    remarks: Callable[[bool], list[str]]
+
+
+def choose_alpha(
+    settings: Any, folds: Sequence[Scorable[float]], grid: Array, problem: AnyProblem
+) -> Choice:
+    """Score the grid and its refinements, as `alphas`, `n_refinements` and `n_jobs` ask."""
+    n_grids = 1
+    if is_default_grid := isinstance(settings.alphas, Integral):
+        check_count("alphas", settings.alphas, minimum=2)
+        n_grids = check_count("n_refinements", settings.n_refinements)
+    with tqdm(total=n_grids * len(grid) * len(folds), disable=not settings.verbose) as bar:
+        scores = search_grids(folds, grid, n_grids, problem, settings.n_jobs, bar.update)
+        bar.total = bar.n
+    alphas, table = scores.table()
+    means = table.mean(axis=1)
+    results = {
+        "alphas": alphas,
+        **{f"split{k}_test_score": column for k, column in enumerate(table.T)},
+        "mean_test_score": means,
+        "std_test_score": table.std(axis=1),
+    }
+    best, failures = best_position(means, scores.failures), scores.failures
+    if is_default_grid and not np.isnan(means[: best + 2]).any():
+        failures = {}  # the search went too far, and came back
+
+    def remarks(is_empty: bool) -> list[str]:
+        is_telling = is_empty and (is_default_grid or best < len(alphas) - 1)
+        remedy = "More samples or fewer variables can help." if is_telling else None
+        return remarks_on_choice(alphas, means, best, failures, remedy)
+
+    return Choice(float(alphas[best]), results, remarks)
+
+
+def usable(makers: Sequence[Callable[[], Fold]]) -> tuple[list[Fold], list[str]]:
+    """Return the folds that can be made, and a remark on the others."""
+    folds, errors = [], []
+    for make in makers:
+        try:
+            folds.append(make())
+        except ValueError as error:
+            errors.append(str(error))
+    if not folds:
+        raise ValueError(" ".join(["No fold can be used.", *errors[:1]]))
+    return folds, [f"{len(errors)} folds were left out. In one: {error}" for error in errors[:1]]
 
 
 def _folds(
     data: Data, plan: Plan, splits: Splits, normals: Array | None
 ) -> tuple[list[ScoredPath[float]], list[str]]:
-    """Return the folds that can be fitted, and a remark on the others."""
-    assert data.rows is not None
-    folds, errors = [], []
-    for train, test in splits:
+    def fold(train: np.ndarray, test: np.ndarray) -> ScoredPath[float]:
+        assert data.rows is not None
         seen, unseen = data.rows.take(train), data.rows.take(test)
         own_plan, own_normals, names = plan, normals, data.names
         if sparse.issparse(seen.values):  # every fold lacks some rare variables, and does without
@@ -140,13 +167,8 @@ def _folds(
             seen, own_plan, names = part.rows, part.plan, [names[j] for j in part.kept]
             unseen = unseen._replace(values=unseen.values[:, part.kept])
             own_normals = None if normals is None else orth(normals[part.kept])
-        try:
-            sample = data.cov_method.sample(seen, names)
-            measure = held_out_likelihood(data, seen, unseen, sample, own_normals)
-        except ValueError as error:
-            errors.append(str(error))
-            continue
-        folds.append(ScoredPath(sample, own_plan, measure))
-    if not folds:
-        raise ValueError(" ".join(["No fold can be used.", *errors[:1]]))
-    return folds, [f"{len(errors)} folds were left out. In one: {error}" for error in errors[:1]]
+        sample = data.cov_method.sample(seen, names)
+        measure = held_out_likelihood(data, seen, unseen, sample, own_normals)
+        return ScoredPath(sample, own_plan, measure)
+
+    return usable([partial(fold, *split) for split in splits])

@@ -5,14 +5,14 @@ has passed its peak. With l1 the score is smooth and has one peak, so an alpha t
 would have lost: the choice is that of scoring them all, as scikit-learn does.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._glasso import AnyProblem
 
-from .scoring import Failure, ScoredPath, scored
+from .scoring import Failure, Scorable, scored
 
 #: Up to this size, l1 scores the whole of scikit-learn's first grid.
 _CHEAP_SIZE = 100
@@ -47,7 +47,7 @@ class Scores:
 
 
 def search_grids(
-    folds: list[ScoredPath[float]], grid: Array, n_grids: int, problem: AnyProblem,
+    folds: Sequence[Scorable[float]], grid: Array, n_grids: int, problem: AnyProblem,
     n_jobs: int | None, count: Callable[[int], object],
 ) -> Scores:  # fmt: skip
     """`count` is told of the fits as they are made."""

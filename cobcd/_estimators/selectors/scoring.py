@@ -1,11 +1,11 @@
 """The one way to score a path on parts of the data: folds, subsamples, or all of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from threading import Lock
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from joblib import effective_n_jobs
 
@@ -32,8 +32,21 @@ class Failure(NamedTuple):
     message: str
 
 
+class Scorable(Protocol[Score]):
+    """What `scored` needs of a part of the data."""
+
+    n_graphs: int
+    #: Whether its fits can be made in any order.
+    is_unordered: bool
+    problem: AnyProblem
+
+    def jobs(self, alphas: Array, within: Deadline) -> list[Callable[[], Score | Failure]]: ...
+
+
 class ScoredPath(Generic[Score]):
     """The path on one part, and how each of its fits is scored."""
+
+    n_graphs = 1
 
     def __init__(
         self, sample: Sample, plan: Plan, measure: Callable[[Solution], Score | Failure],
@@ -43,6 +56,7 @@ class ScoredPath(Generic[Score]):
         self.solver = PathSolver(
             problem or plan.problem(sample), plan.init, plan.options, plan.max_time
         )
+        self.problem = self.solver.problem
         self.is_unordered = self.solver.is_unordered or sample.incomplete is not None
         self._sample, self._plan, self._measure = sample, plan, measure
 
@@ -70,7 +84,7 @@ class ScoredPath(Generic[Score]):
 
 @contextmanager
 def scored(
-    paths: list[ScoredPath[Score]], alphas: Array, n_jobs: int | None = None
+    paths: Sequence[Scorable[Score]], alphas: Array, n_jobs: int | None = None
 ) -> Iterator[Iterator[tuple[float, list[Score | Failure]]]]:
     """Give each of the falling alphas with its scores. Leaving the block calls off the rest."""
     stop, n_threads = Deadline(), _count_threads(paths, n_jobs)
@@ -87,20 +101,20 @@ def scored(
         yield rows(scores)
 
 
-def _count_threads(paths: list[ScoredPath[Score]], n_jobs: int | None) -> int:
+def _count_threads(paths: Sequence[Scorable[Score]], n_jobs: int | None) -> int:
     """By default, take all that can be afforded and that pay."""
     if n_jobs is not None or effective_n_jobs(None) > 1:
         return effective_n_jobs(n_jobs)
-    solver = paths[0].solver
-    if solver.problem.d < _THREADED_SIZE:
+    problem = paths[0].problem
+    if problem.d < _THREADED_SIZE:
         return 1
-    most = affordable_workers(solver.problem.d, not isinstance(solver.problem, DenseProblem))
+    most = affordable_workers(problem.d, not isinstance(problem, DenseProblem), paths[0].n_graphs)
     return most if paths[0].is_unordered else min(most, len(paths))
 
 
-def affordable_workers(d: int, is_wide: bool) -> int:
+def affordable_workers(d: int, is_wide: bool, n_graphs: int = 1) -> int:
     """Return as many as BLAS may use threads, if their runs fit in memory."""
     if is_wide:  # such a run finds its need only on its way
         return 1
-    counts, each = range(available_threads(), 1, -1), 8 * _ARRAYS * d**2
+    counts, each = range(available_threads(), 1, -1), 8 * _ARRAYS * n_graphs * d**2
     return next((count for count in counts if fits_in_memory(count * each)), 1)

@@ -45,6 +45,16 @@ class DenseProblem(Problem, AnyProblem):
     def with_penalty(self, penalty: Penalty) -> "DenseProblem":
         return DenseProblem(self.S, penalty, self.penalize_diagonal, self.weights)
 
+    def with_covariance(self, S: Array) -> "DenseProblem":
+        return DenseProblem(S, self.penalty, self.penalize_diagonal, self.weights)
+
+    def scaled(self, factor: float) -> "DenseProblem":
+        """Return the problem whose weights are so many times these."""
+        if abs(factor - 1) < 1e-12:
+            return self
+        weights = np.full(self.S.shape, factor) if self.weights is None else factor * self.weights
+        return DenseProblem(self.S, self.penalty, self.penalize_diagonal, weights)
+
     def loosened(self, factors: Array | None) -> "DenseProblem":
         weights = None if self.weights is None else np.minimum(self.weights, np.sqrt(self.weights))
         if factors is not None:

@@ -10,5 +10,5 @@ plain one. The certificate is always computed with the tangent at the iterate.
 """
 
 from .accelerated import Accelerated
-from .momentum import FLOOR, N_FIELDS, first_trends, follow
+from .momentum import FLOOR, N_FIELDS, Momentum, first_trends, follow
 from .newton import newton_step

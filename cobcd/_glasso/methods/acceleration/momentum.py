@@ -44,32 +44,39 @@ class Momentum:
     def __init__(self, Theta: Entries) -> None:
         self._Theta, self._trends = Theta, first_trends(Theta)
 
-    def extrapolate(self, iterate: Iterate, S: Array, Lambda: Array) -> Entries:
-        """Take the next iterate and its tangent's weights; return the magnitudes to use instead."""
-        Theta = iterate.entries
+    def follow(self, Theta: Entries) -> Entries:
+        """Take the next entries; return the magnitudes that they seem to be heading for."""
         trends = np.empty((len(Theta.values), N_FIELDS))
-        ahead = Theta.with_values(np.empty(len(trends)))
-        places = Theta.places_in(self._Theta)
-        _look_ahead(S, iterate.W, Lambda, Theta, places, self._trends, trends, ahead.values)
+        ahead = Theta.with_values(np.abs(Theta.values))
+        _follow_all(Theta.places_in(self._Theta), self._trends, trends, ahead.values)
         self._Theta, self._trends = Theta, trends
+        return ahead
+
+    def extrapolate(self, iterate: Iterate, S: Array, Lambda: Array) -> Entries:
+        """As `follow`, with each entry's own Newton move. Λ is the tangent's at the iterate."""
+        ahead = self.follow(iterate.entries)
+        _add_newton_moves(S, iterate.W, Lambda, iterate.entries, ahead.values)
         return ahead
 
 
 @kernel
-def _look_ahead(
-    S: Array, W: Array, Lambda: Array, Theta: Entries, places: np.ndarray, before: Array,
-    after: Array, ahead: Array,
-) -> None:  # fmt: skip
-    """Write each entry's extrapolated magnitude into `ahead`, and its trend into `after`.
+def _follow_all(places: np.ndarray, before: Array, after: Array, sizes: Array) -> None:
+    """Replace each entry's magnitude in `sizes` by the one to use, and write its trend to `after`.
 
-    S, W and Lambda are (d, d). `before` and `after` have a row of `N_FIELDS` for each entry of the
-    last and of this Θ. `places` gives each entry's row of `before`, or -1 if it is new.
+    `before` and `after` have a row of `N_FIELDS` for each entry of the last and of this Θ. `places`
+    gives each entry's row of `before`, or -1 if it is new.
     """
+    for e in range(len(sizes)):
+        known = at(before, N_FIELDS * max(places[e], 0))
+        sizes[e] = follow(sizes[e], places[e] >= 0, known, at(after, N_FIELDS * e))
+
+
+@kernel
+def _add_newton_moves(S: Array, W: Array, Lambda: Array, Theta: Entries, ahead: Array) -> None:
+    """S, W and Lambda are (d, d), and `ahead` has a magnitude for each entry."""
     for e in range(len(ahead)):
         i, j, theta = Theta.rows[e], Theta.cols[e], Theta.values[e]
-        size, known = abs(theta), at(before, N_FIELDS * max(places[e], 0))
-        ahead[e] = follow(size, places[e] >= 0, known, at(after, N_FIELDS * e))
         if i != j:
             slope = Lambda[i, j] + (S[i, j] - W[i, j] if theta > 0 else W[i, j] - S[i, j])
             move = -slope / (W[i, i] * W[j, j] + W[i, j] ** 2)
-            ahead[e] = max(ahead[e] + min(move, size), FLOOR**2 * size)
+            ahead[e] = max(ahead[e] + min(move, abs(theta)), FLOOR**2 * abs(theta))

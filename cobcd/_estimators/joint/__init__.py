@@ -1,0 +1,1 @@
+"""The estimators for several groups, whose graphs are estimated together."""
