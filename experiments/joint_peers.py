@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 #: These hold the best values on the settings of `joint.py`.
-_GROUP_GRID = [0.005, 0.03, 0.06, 0.1], [0.3, 0.35, 0.4, 0.45, 0.5, 0.56]
-_FUSED_GRID = [0.1, 0.14, 0.18, 0.22, 0.26], [0.003, 0.02, 0.06, 0.12]
+_GROUP_GRID = [0.03, 0.06, 0.1, 0.14], [0.24, 0.3, 0.35, 0.4, 0.45]
+_FUSED_GRID = [0.18, 0.22, 0.26], [0.02, 0.06, 0.12, 0.2]
 _NILEARN_ALPHAS = [0.11, 0.12, 0.13, 0.145]
 
 
