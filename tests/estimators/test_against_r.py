@@ -28,6 +28,9 @@ R <- cor(answers, use = "pairwise")
 n <- mean(shared[lower.tri(shared)])
 fit <- EBICglasso(R, n, returnAllResults = TRUE, threshold = FALSE, thr = 1e-7)
 save(fit$optnet, "network")
+central <- centrality(fit$optnet)
+save(cbind(degree = colSums(fit$optnet != 0), strength = central$InDegree,
+  expected_influence = central$InExpectedInfluence), "nodes")
 save(cbind(alpha = fit$lambda, ebic = fit$ebic), "ebic")
 
 X <- as.matrix(read.csv("chain.csv"))
@@ -88,6 +91,8 @@ def test_the_ebic_network_is_qgraphs(folder):
     )
     np.testing.assert_allclose(ours, network, atol=1e-5)
     assert np.array_equal(ours != 0, network != 0)
+    central = pd.read_csv(folder / "nodes.csv")
+    np.testing.assert_allclose(model.nodes()[central.columns], central, atol=1e-4)
 
 
 def test_stars_chooses_the_alpha_of_huge(folder, monkeypatch):
