@@ -33,8 +33,8 @@ def stacked(X: Any, y: Any, covariates: Any) -> tuple[Any, Any]:
         return (np.ma if any(map(np.ma.isMaskedArray, tables)) else np).concatenate(tables), y
     whole = pd.concat(tables, ignore_index=True)
     # Categories that differ between the tables would turn into numbers, and so into a line.
-    lost = tables[0].select_dtypes("category").columns.difference(whole.select_dtypes("category"))
-    return whole.astype(dict.fromkeys(lost, "category")), y
+    before, after = (table.select_dtypes("category").columns for table in (tables[0], whole))
+    return whole.astype(dict.fromkeys(before.difference(after), "category")), y
 
 
 def _matched(table: Table, covariates: Any, first: Any) -> Any:
