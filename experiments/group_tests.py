@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from sklearn.datasets import load_breast_cancer
 
 import cobcd
 
@@ -31,6 +32,7 @@ CASES = [
     Case("heavy-tailed", "sparse", (100, 1000)),
     Case("Gaussian", "hubs", (100, 200, 400)),
     Case("five-point", "sparse", (100, 1000)),
+    Case("real", "benign tumours", (178, 179)),
     Case("Gaussian", "sparse", (200, 200), "one edge", 50),
     Case("Gaussian", "sparse", (100, 1000), "one edge", 50),
     Case("Gaussian", "sparse", (200, 200), "every edge", 50),
@@ -60,13 +62,19 @@ def permutation_test(X: np.ndarray, is_first: np.ndarray, seed: int) -> dict[str
     return dict(zip(["largest difference", "total strength"], p_values, strict=True))
 
 
-def one_draw(case: Case, seed: int) -> dict[str, Any]:
+def _rows(case: Case, seed: int) -> np.ndarray:
+    if case.kind == "real":  # nearly collinear, with far outliers; shuffled, the halves are alike
+        X, is_benign = load_breast_cancer(return_X_y=True)
+        return np.random.default_rng(seed).permutation(X[is_benign == 1, :20])
     Theta = precision(case.truth, _D, seed)
     truths = [_changed(Theta, case.difference), *[Theta] * (len(case.sizes) - 1)]
     parts = enumerate(zip(truths, case.sizes, strict=True))
-    X = np.concatenate([draw(case.kind, truth, n, 10 * seed + k) for k, (truth, n) in parts])
-    groups = np.repeat(range(len(case.sizes)), case.sizes)
-    model = cobcd.GraphicalLassoCV(penalty="sqrt", **KINDS[case.kind])
+    return np.concatenate([draw(case.kind, truth, n, 10 * seed + k) for k, (truth, n) in parts])
+
+
+def one_draw(case: Case, seed: int) -> dict[str, Any]:
+    X, groups = _rows(case, seed), np.repeat(range(len(case.sizes)), case.sizes)
+    model = cobcd.GraphicalLassoCV(penalty="sqrt", **KINDS.get(case.kind, {}))
     with warnings.catch_warnings(action="ignore"):
         start = time.process_time()
         row = {"case": CASES.index(case), "ours": cobcd.compare_groups(model, X, groups).p_value}

@@ -9,6 +9,7 @@ import reference as ref
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from sklearn.datasets import load_breast_cancer
 
 import cobcd
 from cobcd import GraphicalLasso, compare_groups, edge_tests
@@ -152,6 +153,30 @@ def test_the_edge_that_differs_is_found_and_drawn(sizes):
     assert len(axes) == len(sizes) + 1 and axes[-1].get_title().endswith(": 1 edge")
     assert len({tuple(text.get_position() for text in ax.texts) for ax in axes}) == 1
     assert len({tuple(t.get_text() for t in ax.get_legend().texts) for ax in axes}) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("columns, share_missing", [(slice(10), 0.0), (slice(10, 20), 0.03)])
+def test_random_halves_of_real_data_are_seldom_told_apart(columns, share_missing):
+    X, is_benign = load_breast_cancer(return_X_y=True)
+    X, p_values = X[is_benign == 1, columns], []  # nearly collinear; with far outliers
+    estimator = cobcd.GraphicalLassoCV(penalty="sqrt", missing="pairwise")
+    for rng in map(np.random.default_rng, range(30)):
+        seen = np.where(rng.random(X.shape) < share_missing, np.nan, X)
+        with warnings.catch_warnings(action="ignore"):
+            result = compare_groups(estimator, seen, rng.permutation(len(X)) % 2)
+        p_values.append(result.p_value)
+    assert np.count_nonzero(np.array(p_values) < 0.05) <= 6
+
+
+def test_one_step_that_falls_short_gives_way_to_the_inverse():
+    X = load_breast_cancer().data[:, :10]  # radius, perimeter and area are nearly one
+    with warnings.catch_warnings(action="ignore"):
+        table = edge_tests(model(0.1), X)
+    Theta = np.linalg.inv(np.corrcoef(X.T))
+    partial = -Theta / np.sqrt(np.outer(Theta.diagonal(), Theta.diagonal()))
+    wanted = partial[table["source"], table["target"]]
+    np.testing.assert_allclose(table["partial_correlation"], wanted, atol=1e-8)
 
 
 def test_many_small_differences_add_up():
