@@ -12,6 +12,10 @@ from cobcd._cli import BENCHMARK
 
 pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
 
+PAGES_WITH_CODE = [
+    f"docs/{name}.md" for name in ("library", "search", "data", "inference", "framework")
+]
+
 
 @pytest.mark.parametrize("name, convex", [("group_regression", "lasso"), ("deblurring", "l1")])
 def test_examples_beat_their_convex_start(name, convex, tmp_path, monkeypatch):
@@ -25,20 +29,19 @@ def test_examples_beat_their_convex_start(name, convex, tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore:.*set aside")
 @pytest.mark.slow
-def test_the_questionnaire_gives_back_its_graph(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name, table", [("stable_network", "stable"), ("tested_network", "sure")])
+def test_the_questionnaire_gives_back_its_graph(name, table, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    stable = runpy.run_path(str(ROOT / "examples" / "stable_network.py"))["stable"]
+    found = runpy.run_path(str(ROOT / "examples" / f"{name}.py"))[table]
     true = """worry-tense tense-restless worry-panic tense-panic sad-hopeless sad-no_joy
         hopeless-guilt worry-guilt no_joy-fatigue fatigue-insomnia fatigue-naps insomnia-naps
         restless-insomnia fatigue-poor_focus sad-lonely lonely-support hopeless-support"""
-    assert len(stable) >= 14 and set(stable["source"] + "-" + stable["target"]) <= set(true.split())
-    assert (tmp_path / "stable_network.png").stat().st_size > 10_000
+    assert len(found) >= 14 and set(found["source"] + "-" + found["target"]) <= set(true.split())
+    assert (tmp_path / f"{name}.png").stat().st_size > 10_000
 
 
 @pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/library.md", "docs/search.md", "docs/data.md", "docs/framework.md"]
-)
+@pytest.mark.parametrize("page", [*PAGES_WITH_CODE, "README.md"])
 def test_snippets_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S)
