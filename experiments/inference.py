@@ -4,17 +4,15 @@ import argparse
 import itertools
 import math
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 import cobcd
 
 from . import group_tests
+from .sections import in_parallel, run_sections
 from .tables import show
 from .timing import fastest, figure
 from .truths import KINDS, TRUTHS, draw, precision
@@ -132,21 +130,9 @@ def _times(model: Any, X: np.ndarray) -> dict[str, str]:
         return {f"{name}, s": figure(fastest(call, 1)[0]) for name, call in calls.items()}
 
 
-def in_parallel(task: Callable[..., Any], arguments: list[Any], n_jobs: int) -> list[Any]:
-    done = Parallel(n_jobs, return_as="generator")(delayed(task)(*given) for given in arguments)
-    return list(tqdm(done, total=len(arguments), mininterval=5))
-
-
 def main() -> None:
     sections = {"edges": edge_tables, "groups": group_table, "time": time_table}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections))
-    parser.add_argument("--draws", type=int, default=20)
-    parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--publish", action="store_true", help=f"also update docs/{PAGE}")
-    options = parser.parse_args()
-    for name in options.only:
-        sections[name](options)
+    run_sections(sections, __doc__, PAGE, n_draws=20)
 
 
 if __name__ == "__main__":

@@ -18,9 +18,10 @@ import cobcd
 from cobcd._glasso import joint
 
 from . import joint_peers
-from .inference import in_parallel, recommended
+from .inference import recommended
 from .intervals import plus_minus
 from .related_graphs import Setting, draw_groups, mean_f1
+from .sections import Section, in_parallel, run_sections
 from .tables import show
 from .timing import fastest, figure
 
@@ -150,20 +151,13 @@ def cost(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    sections: dict[str, Callable[[argparse.Namespace], None]] = {
+    sections: dict[str, Section] = {
         "peers": lambda options: _comparison("peers", MAIN, options),
         "others": lambda options: _comparison("others", OTHERS, options),
         "unequal": unequal,
         "cost": cost,
     }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections))
-    parser.add_argument("--draws", type=int, default=10)
-    parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--publish", action="store_true", help=f"also update docs/{PAGE}")
-    options = parser.parse_args()
-    for name in options.only:
-        sections[name](options)
+    run_sections(sections, __doc__, PAGE, n_draws=10)
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ def maximise(
 
     with blas_threads_for(S.shape[-1]):
         point, n_steps = step(S, None), 1
-        past = [S]
+        past: list[Array] = [S]
         while point.change > options.tol and point.solution.result.converged:
             if n_steps > 3 * _MAX_ROUNDS or deadline.has_passed:
                 break
