@@ -13,7 +13,7 @@ from cobcd._cli import BENCHMARK
 pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
 
 PAGES_WITH_CODE = [
-    f"docs/{name}.md" for name in ("library", "search", "data", "inference", "framework")
+    f"docs/{name}.md" for name in ("library", "search", "data", "inference", "joint", "framework")
 ]
 
 
