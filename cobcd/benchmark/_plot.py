@@ -45,6 +45,7 @@ class ViewPlot(FreePlot):
         return _FigureKey(key)
 
     def get_metadata(self, table: pd.DataFrame, **choice: str) -> Figure:
+        """Return the figure's title and axes, for a choice in each menu."""
         figure = VIEWS[self.name].figure(_tidy(table), *choice.values())
         if self.type == "table" and figure["data"]:
             figure["data"][0] = list(map(_as_wide_as, figure["columns"], figure["data"][0]))
@@ -52,6 +53,7 @@ class ViewPlot(FreePlot):
         return figure
 
     def plot(self, table: pd.DataFrame, **choice: str) -> Any:
+        """Return the figure's data, for a choice in each menu."""
         if getattr(self, "_drawn", (None,))[0] != choice:
             self.get_metadata(table, **choice)
         return self._drawn[1]
