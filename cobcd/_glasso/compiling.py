@@ -29,8 +29,8 @@ def warm_up(method: str) -> None:
     S = np.eye(d) + 0.3 * (np.eye(d, k=1) + np.eye(d, k=-1))
     for penalty, init in (("l1", "auto"), ("mcp", "dense")):
         solve(S, 0.2, penalty, method=method, init=init, tol=1e-3)
-    if method != "auto":
-        solve(S[:9, :9], 0.2, "mcp", method=method, tol=1e-3, accelerate=True)
+    accelerated = "quic" if method == "auto" else method  # which `auto` falls back on
+    solve(S[:9, :9], 0.2, "mcp", method=accelerated, tol=1e-3, accelerate=True)
     if method in ("auto", "dual", "quic", "quic-damped"):
         # Easy problems reach neither the dual's fall-back nor the Newton model's.
         solve(S[:20, :20], 0.2, method="quic", tol=1e-3)
