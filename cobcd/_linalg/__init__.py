@@ -2,6 +2,7 @@
 
 from .centring import as_dense, centred_gram
 from .components import component_labels, group_components, split_entries
+from .conjugate_gradients import conjugate_gradients
 from .dense_factor import factor_dense, product
 from .entries import (
     Entries,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cobcd._core.checks import Array
-from cobcd._linalg import blas_threads_for, gram, product
+from cobcd._linalg import blas_threads_for, conjugate_gradients, gram, product
 
 from .covariates import Design
 
@@ -97,16 +97,9 @@ class IncompleteRows:
         def inner(A: Array, B: Array) -> float:
             return float((product(A, Theta) * B).sum())
 
-        mean, direction = np.zeros(self.Z.shape), (residual := explained(self.Z))
-        size = inner(residual, residual)
-        for _ in range(_MAX_CG_STEPS):
-            if size <= _ACCURACY**2 * self.Z.size:
-                break
-            curved = explained(direction)
-            if not (curvature := inner(direction, curved)) > 0:
-                break
-            mean += size / curvature * direction
-            residual = residual - size / curvature * curved
-            size, previous = inner(residual, residual), size
-            direction = residual + size / previous * direction
+        def is_done(size: float) -> bool:
+            return size <= _ACCURACY**2 * self.Z.size
+
+        mean, residual = np.zeros(self.Z.shape), explained(self.Z)
+        conjugate_gradients(inner, explained, lambda R: R, mean, residual, is_done, _MAX_CG_STEPS)
         return mean

@@ -15,9 +15,8 @@ from cobcd._core.loop import Deadline
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.lanes import at
 from cobcd._kernels.vectors import add_scaled, dot, l1_residual, soft_threshold
-from cobcd._linalg import Iterate
+from cobcd._linalg import Iterate, conjugate_gradients
 
-from ..shared.conjugate_gradients import conjugate_gradients
 from ..shared.free_set import FreeSet
 from ..shared.sandwich import Sandwich
 from .face_solver import most_unknowns, solve_on_face
@@ -183,8 +182,8 @@ class NewtonModel:
             return bool(np.abs(residual * self._units).max() <= 0.5 * tol)
 
         conjugate_gradients(
-            self._free, hessian, lambda r: self._sandwich(self._Theta, r) * face, move, residual,
-            lambda _: bool(move.any()) and is_small(), max_steps,
+            self._free.inner, hessian, lambda r: self._sandwich(self._Theta, r) * face, move,
+            residual, lambda _: bool(move.any()) and is_small(), max_steps,
         )  # fmt: skip
         return move, is_small()
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
+from cobcd._linalg import conjugate_gradients
 
-from .conjugate_gradients import conjugate_gradients
 from .free_set import FreeSet
 from .neighbourhoods import Neighbourhoods
 from .sandwich import Sandwich
@@ -69,7 +69,7 @@ class OrthantModel:
             return size <= _EARLY**2 * sizes[0] and bool(is_small or self._crossed(x).any())
 
         if concave := conjugate_gradients(
-            free, lambda v: self._curved(v) * face, precondition, x, residual, is_done,
+            free.inner, lambda v: self._curved(v) * face, precondition, x, residual, is_done,
             _MAX_PRODUCTS,
         ):  # fmt: skip
             direction, size = concave
