@@ -27,7 +27,7 @@ _CHUNK = 2**24
 class Elimination(NamedTuple):
     """Step t eliminates a variable that is then joined to `cliques[starts[t] : starts[t + 1]]`."""
 
-    rank: Indices  # each variable's step, or -1 in the core
+    rank: Indices  # each variable's step. Those of the core come last
     starts: np.ndarray
     cliques: Indices
     continues: np.ndarray  # whether the step's variable and clique were the last step's clique
@@ -51,7 +51,7 @@ class _Buckets(NamedTuple):
     preceding: Indices
 
 
-def eliminate(pattern: Entries, deadline: Deadline) -> Elimination:
+def eliminate(pattern: Entries, deadline: Deadline, max_degree: int = _MAX_DEGREE) -> Elimination:
     d = pattern.d
     adjacency = pattern.select(pattern.rows != pattern.cols).graph(d)
     n_cliques, mark, outside, counted_at = np.zeros((4, d), np.int32)
@@ -66,7 +66,8 @@ def eliminate(pattern: Entries, deadline: Deadline) -> Elimination:
         deadline.check()
         if order.starts[step] + d > len(order.cliques):
             order = order._replace(cliques=np.resize(order.cliques, 2 * len(order.cliques)))
-        step, is_done = _eliminate(graph, buckets, order, step, CORE_SHARE)
+        step, is_done = _eliminate(graph, buckets, order, step, CORE_SHARE, max_degree)
+    rank[rank < 0] = np.arange(step, d)
     return order._replace(starts=order.starts[: step + 1], continues=order.continues[:step])
 
 
@@ -125,8 +126,9 @@ def _prune(graph: _Graph, i: int, step: int) -> int:
 
 @kernel
 def _eliminate(
-    graph: _Graph, buckets: _Buckets, order: Elimination, step: int, core_share: float
-) -> tuple[int, bool]:
+    graph: _Graph, buckets: _Buckets, order: Elimination, step: int, core_share: float,
+    max_degree: int,
+) -> tuple[int, bool]:  # fmt: skip
     """Go on from `step`; return the next, and whether only the core is left."""
     keep_loops_plain()
     d, lowest, work = len(order.rank), 0, 0
@@ -136,7 +138,7 @@ def _eliminate(
         while buckets.following[d + lowest] == d + lowest:  # some variable is always left
             lowest += 1
         pivot = buckets.following[d + lowest]
-        if step == d - 1 or lowest > min(core_share * (d - step), _MAX_DEGREE):
+        if step == d - 1 or lowest > min(core_share * (d - step), max_degree):
             return step, True
         was_in_last = step > 0 and graph.mark[pivot] == step
         _unlink(buckets, pivot)

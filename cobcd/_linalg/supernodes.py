@@ -45,7 +45,6 @@ class Supernodes:
     def __init__(self, pattern: Entries, deadline: Deadline) -> None:
         d, order = pattern.d, eliminate(pattern, deadline)
         n_steps, rank = len(order.continues), order.rank
-        rank[rank < 0] = np.arange(n_steps, d)
         self._layout = first, owner, row_starts, rows, panel_starts = _lay_out(order)
         heights = np.diff(row_starts)
         keys = np.repeat(np.arange(len(heights)) * d, heights) + rows
