@@ -12,14 +12,14 @@ _CODES = frozenset([-1, -2, -3, -7, *_HIGH, *(-code for code in _HIGH)])
 #: Counts reach any small number by chance. So a code must lie apart in this share of the columns
 #: that end on it, and unless it lies this many spans away, it must fill several cells.
 _APART_SHARE, _FAR, _FEWEST_CELLS = 0.8, 10, 4
-_FEWEST_ROWS, _MOST_NAMED, _LONG = 10, 6, 512
+_FEWEST_ROWS, _MOST_NAMED = 10, 6
 
 
 def describe_missing_codes(X: Array, names: list[Any]) -> tuple[list[int], str]:
     """Return the codes that X seems to hold, and a sentence on them."""
     if len(X) < _FEWEST_ROWS:
         return [], ""
-    ends = _reduced(np.fmin, X), _reduced(np.fmax, X)
+    ends = np.fmin.reduce(X), np.fmax.reduce(X)
     codes, columns = [], set()
     for sign, end in zip((-1, 1), ends, strict=True):
         for code in sorted(code for code in _CODES.intersection(end.tolist()) if code * sign > 0):
@@ -35,16 +35,6 @@ def describe_missing_codes(X: Array, names: list[Any]) -> tuple[list[int], str]:
         f"In column{'s' * (len(columns) > 1)} {shown}, the value {' or '.join(map(str, codes))} "
         "lies far from all others, as a code for a missing value would. Such codes ruin a graph."
     )
-
-
-def _reduced(extreme: np.ufunc, X: Array) -> Array:
-    """NumPy reduces short rows slowly, so they are first joined into long ones."""
-    n, d = X.shape
-    if (joined := min(_LONG // d, n // 4)) < 2 or not X.flags.c_contiguous:
-        return extreme.reduce(X)
-    rest = n % joined
-    partial = extreme.reduce(X[rest:].reshape(-1, joined * d)).reshape(joined, d)
-    return extreme.reduce(np.concatenate([X[:rest], partial]))
 
 
 def _standing_apart(X: Array, sign: int, top: float) -> np.ndarray:

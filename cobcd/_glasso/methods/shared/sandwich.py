@@ -6,12 +6,8 @@ from cobcd._core.checks import Array
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.lanes import LANES, at
 from cobcd._kernels.vectors import Indices, add_rows, dot, index
-from cobcd._linalg import product
 
 from .free_set import FreeSet
-
-#: From this share of free entries on, BLAS 3 on full matrices beats sparse products.
-_DENSE_SHARE = 0.3
 
 
 class Sandwich:
@@ -36,12 +32,9 @@ class Sandwich:
 
     def __call__(self, M: Array, x: Array) -> Array:
         """Return the free entries of M X M. U is overwritten."""
-        free = self._free
-        if 2 * len(x) > _DENSE_SHARE * M.size:
-            return product(product(M, free.entries(x).to_dense()), M)[free.rows, free.cols]
         out = np.empty(len(x))
         self.multiply(M, x)
-        _sample_product(free, self.starts, M, self.U, self.scratch, out)
+        _sample_product(self._free, self.starts, M, self.U, self.scratch, out)
         return out
 
 
