@@ -70,7 +70,7 @@ class Plan:
         assert isinstance(problem, DenseProblem) and isinstance(sample.S, np.ndarray)
 
         def solve(S: Array, init: Init, options: Options) -> Solution:
-            own = problem.with_covariance(S + sample.ridge * np.eye(len(S)))
+            own = problem.with_covariance(sample.add_ridge(S))
             return solution_of(own, init, options, deadline)
 
         expect = partial(em.expectation, sample.incomplete)

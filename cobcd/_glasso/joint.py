@@ -78,9 +78,7 @@ class _Joint:
 
         self.states = self._for_each(state_of, range(len(problems)))
         self.methods = [kind(state) for state in self.states]
-        self.inner_iter = (
-            kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
-        )
+        self.inner_iter = options.inner_iter_of(kind)
         self._residuals = [np.inf] * len(problems)
         self._measure()
         wants_momentum = (options.accelerate or kind.is_accelerated) and self.inner_iter == 1
@@ -168,7 +166,7 @@ def solve_jointly(
         joint = _Joint(problems, n_samples / n_samples.sum(), inits, options, deadline, n_threads)
         loop = Reweighting(
             joint, inner_iter=joint.inner_iter, tol=options.tol, deadline=deadline,
-            max_iter=kind.max_iter if options.max_iter is None else options.max_iter,
+            max_iter=options.max_iter_of(kind),
         )  # fmt: skip
         loop.run()
         for method in joint.methods:

@@ -85,6 +85,12 @@ class Options:
                 f'inner_iter must be an integer, None or "auto", got {self.inner_iter!r}.'
             )
 
+    def inner_iter_of(self, kind: type[Method]) -> int | None:
+        return kind.inner_iter if isinstance(self.inner_iter, str) else self.inner_iter
+
+    def max_iter_of(self, kind: type[Method]) -> int:
+        return kind.max_iter if self.max_iter is None else self.max_iter
+
     def searches(self, problem: Terms) -> bool:
         is_wanted = bool(self.search) or not can_reweight(problem.penalty)
         # A run of no steps only measures its start.
@@ -103,7 +109,7 @@ class Run:
         # The accelerator needs dense arrays, and a method that reweights.
         accelerates = options.accelerate and kind is None
         kind = kind or METHODS[options.method]
-        inner_iter = kind.inner_iter if isinstance(options.inner_iter, str) else options.inner_iter
+        inner_iter = options.inner_iter_of(kind)
         self.problem, self._tol = problem, options.tol
         #: Why the search that found this run ended early, if it did.
         self.search_halt = ""
@@ -114,7 +120,7 @@ class Run:
             self.descent,
             inner_iter=inner_iter,
             tol=options.tol,
-            max_iter=kind.max_iter if options.max_iter is None else options.max_iter,
+            max_iter=options.max_iter_of(kind),
             deadline=deadline,
             max_reweights=options.max_reweights,
             inner_rtol=options.inner_rtol,

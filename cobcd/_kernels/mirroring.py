@@ -62,13 +62,23 @@ def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Poi
 
 
 @helper
-def note_replaced(M: Pointer, stride: int, d: int, j: int, recent: Pointer) -> bool:
-    """Add row j to the recent ones; tell whether they are due to be mirrored."""
+def mirror_recent(M: Pointer, stride: int, d: int, counting: Pointer, recent: Pointer) -> None:
+    """Make all of M symmetric. `counting` holds 0, 1, 2 and so on."""
+    refresh_rows(M, stride, counting, d, recent)
+    recent[0] = 0
+
+
+@helper
+def note_replaced(
+    M: Pointer, stride: int, d: int, j: int, counting: Pointer, recent: Pointer
+) -> None:
+    """Add row j to the recent ones, and mirror them if they are due."""
     for r in range(1, recent[0] + 1):
         M[recent[r] * stride + j] = M[j * stride + recent[r]]
     recent[0] += 1
     recent[recent[0]] = j
-    return recent[0] == PANEL or d <= _CACHED_SIZE
+    if recent[0] == PANEL or d <= _CACHED_SIZE:
+        mirror_recent(M, stride, d, counting, recent)
 
 
 @helper

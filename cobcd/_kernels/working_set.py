@@ -27,6 +27,8 @@ from .vectors import Indices, add_rows, aligned_zeros, fill, index, padded
 
 #: A set of k members takes in about max(this, k) more at once.
 _MIN_INTAKE = 32
+#: A column's lasso is solved anew after each intake, at most this many times.
+MAX_INTAKES = 30
 _N_SCRATCH = 6
 
 

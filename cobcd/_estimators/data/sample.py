@@ -58,7 +58,10 @@ class Sample:
     def ridged(self) -> Covariance:
         if isinstance(self.S, GramMatrix):
             return self.S.with_ridge(self.ridge)
-        return self.S + self.ridge * np.eye(len(self.S)) if self.ridge else self.S
+        return self.add_ridge(self.S)
+
+    def add_ridge(self, S: Array) -> Array:
+        return S + self.ridge * np.eye(len(S)) if self.ridge else S
 
 
 @dataclass(frozen=True)

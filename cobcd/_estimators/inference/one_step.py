@@ -19,6 +19,7 @@ from ..data import series
 from ..data.intake import Rows
 from ..data.read import Data
 from ..data.sample import Sample, rescaled
+from ..graph.edges import partial_correlations
 
 _RESAMPLES = 100
 #: A leverage is taken among at most this many neighbours, which bounds its cost.
@@ -40,7 +41,7 @@ def one_step(Theta: Array, data: Data, rows: Rows, degrees: float) -> tuple[Arra
         ratios /= _gaussian_variance(partial)
     if data.cov_method.correlation == "pearson":
         # An outlier pulls the fit towards itself, and so hides a part of its own residual.
-        rho = -rescaled(Theta, Theta.diagonal() ** -0.5)
+        rho = -rescaled(Theta, Theta.diagonal() ** -0.5)  # -1 on the diagonal: no variance there
         spread = _variance_of_products(residuals / np.sqrt(1 - _leverages(centred, rho)), rho)
         if sample.association is None:
             ratios = spread / _gaussian_variance(rho)
@@ -69,7 +70,7 @@ def partial_after_step(Theta: Array, S: Array) -> Array:
     T = 2 * Theta - product(product(Theta, S), Theta)
     # Between nearly collinear variables the step can overshoot, even past ±1.
     diagonal = np.maximum(T.diagonal(), 0.25 * Theta.diagonal())
-    most = np.minimum(0.9 + 0.1 * np.abs(rescaled(Theta, Theta.diagonal() ** -0.5)), _HIGHEST)
+    most = np.minimum(0.9 + 0.1 * np.abs(partial_correlations(Theta)), _HIGHEST)
     return np.clip(-rescaled(0.5 * (T + T.T), diagonal**-0.5), -most, most)
 
 

@@ -52,7 +52,7 @@ class JointPlan:
 
 
 def _with_covariance(problem: DenseProblem, sample: Sample, S: Array) -> DenseProblem:
-    return problem.with_covariance(S + sample.ridge * np.eye(len(S)))
+    return problem.with_covariance(sample.add_ridge(S))
 
 
 def by_group(solution: JointSolution) -> list[Solution]:

@@ -18,13 +18,19 @@ from cobcd._kernels.schur import (
     multiply_pending,
     open_column,
 )
-from cobcd._kernels.working_set import Buffers, admit, drop_zeros, gather_column, working_set
+from cobcd._kernels.working_set import (
+    MAX_INTAKES,
+    Buffers,
+    admit,
+    drop_zeros,
+    gather_column,
+    working_set,
+)
 
 from .shared.columns import ColumnMethod
 
 #: A column is solved to this share of the majorant's residual.
 _FORCING = 0.05
-_MAX_INTAKES = 30
 
 
 class PGLasso(ColumnMethod):
@@ -44,7 +50,7 @@ def _minimise_columns(
         s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
         m, k = open_column(work, pending, sweep, j, j - first)
         size = admit(work, k, j, at(pending.vectors[m], 0), s, weights, -tol)
-        for _ in range(_MAX_INTAKES):
+        for _ in range(MAX_INTAKES):
             if size > work.capacity:
                 return j
             gather_pending(work, size, pending, m + 1)

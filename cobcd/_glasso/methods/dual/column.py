@@ -15,6 +15,7 @@ from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.mirroring import move_row, refresh_rows
 from cobcd._kernels.vectors import index
 from cobcd._kernels.working_set import (
+    MAX_INTAKES,
     WorkingSet,
     admit,
     drop_zeros,
@@ -25,7 +26,6 @@ from cobcd._kernels.working_set import (
 
 from .regressions import Regressions
 
-_MAX_INTAKES = 30
 #: Why a column was not updated.
 NO_ROOM, INDEFINITE = -1, -2
 
@@ -71,7 +71,7 @@ def _solve_column(sweep: DualSweep, work: WorkingSet, k: int, j: int) -> int:
     s, weights = at(sweep.S, j * work.d), at(sweep.Lambda, j * work.d)
     # W_ij sits on its bound exactly where column i has just chosen j, which predicts the support.
     size = admit(work, k, j, at(W, j * stride), s, weights, -0.5 * tol)
-    for _ in range(_MAX_INTAKES):
+    for _ in range(MAX_INTAKES):
         if size > work.capacity:
             return NO_ROOM
         refresh_rows(W, stride, work.members, size, work.recent)

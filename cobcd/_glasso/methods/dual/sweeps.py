@@ -6,7 +6,7 @@ from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.lanes import at, keep_loops_plain
-from cobcd._kernels.mirroring import note_replaced, refresh_rows
+from cobcd._kernels.mirroring import mirror_recent, note_replaced
 from cobcd._kernels.staleness import pass_on, skipping_level
 from cobcd._kernels.working_set import Buffers, grown, make_buffers, working_set
 from cobcd._linalg import Entries
@@ -91,14 +91,11 @@ def sweep_columns(
         ridge = W[j, j] - S[j, j] - Lambda[j, j]  # a raised diagonal must be revisited
         sweep.staleness[j] = max(sweep.staleness[j], ridge * unit[j] * unit[j])
         change, n_updates, fitted.is_fresh[j] = max(change, moved), n_updates + 1, True
-        if note_replaced(sweep.W, sweep.stride, d, j, work.recent):  # restore W's symmetry
-            refresh_rows(sweep.W, sweep.stride, work.counting, d, work.recent)
-            work.recent[0] = 0
+        note_replaced(sweep.W, sweep.stride, d, j, work.counting, work.recent)
         if n_updates * d > _CHUNK:
             reached = j + 1
             break
-    refresh_rows(sweep.W, sweep.stride, work.counting, d, work.recent)
-    work.recent[0] = 0
+    mirror_recent(sweep.W, sweep.stride, d, work.counting, work.recent)
     inflation = 1.0  # the largest Θ_jj S_jj
     for j in range(d):
         inflation = max(inflation, fitted.diagonal[j] / (unit[j] * unit[j]))

@@ -20,10 +20,11 @@ from cobcd._core.loop import Deadline
 from cobcd._kernels.jit import helper, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
-from cobcd._kernels.mirroring import PANEL, move_row, note_replaced, refresh_rows
+from cobcd._kernels.mirroring import PANEL, mirror_recent, move_row, note_replaced, refresh_rows
 from cobcd._kernels.staleness import pass_on, skipping_level
 from cobcd._kernels.vectors import Indices, add_scaled, aligned_zeros, fill, index, padded
 from cobcd._kernels.working_set import (
+    MAX_INTAKES,
     Buffers,
     WorkingSet,
     admit,
@@ -40,7 +41,6 @@ from ..shared.free_set import FreeSet
 
 #: The deadline and Ctrl-C are heeded after this many columns.
 _CHUNK = 8 * PANEL
-_MAX_INTAKES = 30
 _NO_ROOM = -1
 
 
@@ -138,7 +138,7 @@ def _solve_column(
     """Solve the lasso with A = W - scale · wwᵀ; leave Aβ in `work.product`."""
     d, members, gathered, k = work.d, work.members, work.scratch, index(0)
     w = at(W, j * d)
-    for _ in range(_MAX_INTAKES):
+    for _ in range(MAX_INTAKES):
         if size > work.capacity:
             return _NO_ROOM
         gather_rows(work.block, W, d, members, size, members, size)
@@ -170,12 +170,8 @@ def _sweep_columns(
     keep_loops_plain()
     work, W, Delta, stride = working_set(buffers), at(inverse, 0), at(dual, 0), dual.shape[1]
     d, n = work.d, vectors.shape[1]
-    q, s, weights, staleness = (
-        at(vectors, 0),
-        at(vectors, n),
-        at(vectors, 2 * n),
-        at(vectors, 3 * n),
-    )
+    q, s, weights = at(vectors, 0), at(vectors, n), at(vectors, 2 * n)
+    staleness = at(vectors, 3 * n)
     change, reached, level = 0.0, end, skipping_level(staleness, d)
     for j in range(start, end):
         if staleness[j] < level:
@@ -215,11 +211,8 @@ def _sweep_columns(
         moved = max(moved, move_row(delta, q, relaxation, work.unit, j, d))
         change = max(change, moved)
         pass_on(staleness, work.unit, work.members, work.beta, k, j, moved, relaxation)
-        if note_replaced(Delta, stride, d, j, work.recent):
-            refresh_rows(Delta, stride, work.counting, d, work.recent)
-            work.recent[0] = 0
-    refresh_rows(Delta, stride, work.counting, d, work.recent)
-    work.recent[0] = 0
+        note_replaced(Delta, stride, d, j, work.counting, work.recent)
+    mirror_recent(Delta, stride, d, work.counting, work.recent)
     return reached, change
 
 
