@@ -54,8 +54,6 @@ def approximations(
             return
         streak = 0 if (ahead - new) @ ((new - point) / lengths) > 0 else streak + 1
         momentum = streak / (streak + 3)
-        ahead, slope_ahead = (
-            new + momentum * (new - point),
-            new_slope + momentum * (new_slope - slope),
-        )
+        ahead = new + momentum * (new - point)
+        slope_ahead = new_slope + momentum * (new_slope - slope)
         point, slope = new, new_slope

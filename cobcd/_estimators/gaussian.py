@@ -23,10 +23,8 @@ def in_data_units(result: Result, scale: Array, is_sparse: bool) -> tuple[Any, A
     if not is_sparse:
         return precision, rescaled(result.covariance, scale)
     # A given covariance was solved as an array.
-    precision, logdet = (
-        sparse.csr_array(precision),
-        log_determinant(result.precision, result.covariance),
-    )
+    precision = sparse.csr_array(precision)
+    logdet = log_determinant(result.precision, result.covariance)
     return precision, SparseInverse(precision, logdet - 2 * np.log(scale).sum())
 
 

@@ -151,10 +151,8 @@ def _index(table: Any) -> list[str]:
         name = _check_names(table).dtype.names[0]
         index, levels = table[name], table.file.get(f"uns/{name}_categories")
     elif hasattr(index := table[table.attrs["_index"]], "keys"):
-        index, levels = (
-            index["codes" if "categories" in index else "values"],
-            index.get("categories"),
-        )
+        levels = index.get("categories")
+        index = index["codes" if "categories" in index else "values"]
     else:  # in anndata 0.7, codes refer to their categories
         levels = table.file[index.attrs["categories"]] if "categories" in index.attrs else None
     if levels is None:

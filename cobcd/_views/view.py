@@ -66,11 +66,8 @@ def solver_style(results: Results, solver: str) -> dict[str, Any]:
     """One colour a method: darker if accelerated; paler, crossed and dashed if classical."""
     methods, variants = (results.solvers[key].tolist() for key in ("method", "variant"))
     row = results.solvers.index.get_loc(solver)
-    method, variant, inner_iter = (
-        methods[row],
-        variants[row],
-        results.solvers["inner_iter"].iat[row],
-    )
+    method, variant = methods[row], variants[row]
+    inner_iter = results.solvers["inner_iter"].iat[row]
     others = sorted(set(methods) - set(_METHOD_COLOURS))
     place = others.index(method) if method in others else 0
     colour = _METHOD_COLOURS.get(method, _SPARE_COLOURS[place % len(_SPARE_COLOURS)])

@@ -162,10 +162,8 @@ def load_benchmark(folder: Path) -> Any:
 
 def count_runs(folder: Path, config: dict[str, Any]) -> int:
     """Return the number of runs in one repetition of a run config."""
-    benchmark, expand = (
-        load_benchmark(folder),
-        _find("benchopt.benchmark:_list_parametrized_classes"),
-    )
+    benchmark = load_benchmark(folder)
+    expand = _find("benchopt.benchmark:_list_parametrized_classes")
     count = len(list(expand(*benchmark.check_dataset_patterns(config["dataset"]))))
     count *= len(list(expand(*benchmark.check_objective_filters(config["objective"]))))
     return count * len(list(expand(*benchmark.check_solver_patterns(config["solver"]))))

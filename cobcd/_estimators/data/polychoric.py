@@ -102,12 +102,8 @@ def _of_tables(tables: Array, row_cuts: Array, column_cuts: Array) -> _Slopes:
     rows, columns = (np.where(cuts == 0, 1e-12, cuts) for cuts in (row_cuts, column_cuts))
 
     def slopes(rho: Array, pairs: np.ndarray) -> tuple[Array, Array]:
-        h, k, r, counts = (
-            rows[pairs, :, None],
-            columns[pairs, None],
-            rho[:, None, None],
-            tables[pairs],
-        )
+        h, k = rows[pairs, :, None], columns[pairs, None]
+        r, counts = rho[:, None, None], tables[pairs]
         root = np.sqrt(1 - r * r)
         below = ndtr(h) * ndtr(k)  # which is right where a threshold is infinite
         a, b = h[:, 1:-1], k[:, :, 1:-1]

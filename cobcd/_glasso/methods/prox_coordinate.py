@@ -93,9 +93,8 @@ def _best_entry(
             if x * free <= 0.0 or abs(x - before) <= ENTRY_TOL * abs(x):
                 break
         if x * free > 0.0:
-            value = 2.0 * (s * x + look_up(prices, i, j, x)[0]) - math.log(
-                D - Q * (x - centre) ** 2
-            )
+            price = look_up(prices, i, j, x)[0]
+            value = 2.0 * (s * x + price) - math.log(D - Q * (x - centre) ** 2)
             if value < lowest:
                 best, lowest = x, value
     return best if lowest < math.inf else now

@@ -16,7 +16,14 @@ from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import look_up
 from .moves import NONE, best_move, survey
-from .workspace import Workspace, WorkspaceArrays, list_neighbours, open_workspace, set_entry
+from .workspace import (
+    Workspace,
+    WorkspaceArrays,
+    list_neighbours,
+    open_workspace,
+    scratch_vectors,
+    set_entry,
+)
 
 #: The noise has this many draws beyond d, and each visit reads it from another offset.
 OFFSETS = 4096
@@ -62,11 +69,7 @@ def _refit(workspace: Workspace, j: int) -> None:
     keep_loops_plain()
     d, stride, W, members = workspace.d, workspace.stride, workspace.W, workspace.members
     theta, s = at(workspace.Theta, j * stride), at(workspace.S, j * d)
-    target, beta, w = (
-        workspace.scratch,
-        at(workspace.scratch, stride),
-        at(workspace.scratch, 2 * stride),
-    )
+    target, beta, w = scratch_vectors(workspace)
     n_edges = list_neighbours(workspace, j)
     k = _regress(workspace, j, n_edges)
     if k == NONE:
@@ -95,7 +98,7 @@ def _regress(workspace: Workspace, j: int, n_edges: int) -> int:
     keep_loops_plain()
     stride, K, members = workspace.stride, workspace.block, workspace.members
     theta, s = at(workspace.Theta, j * stride), at(workspace.S, j * workspace.d)
-    target, beta = workspace.scratch, at(workspace.scratch, stride)
+    target, beta, _ = scratch_vectors(workspace)
     for a in range(n_edges):
         i = index(members[a])
         target[a] = s[i] + math.copysign(look_up(workspace.prices, j, i, theta[i])[1], theta[i])

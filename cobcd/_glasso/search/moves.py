@@ -21,7 +21,7 @@ from cobcd._kernels.vectors import add_rows, fill, index, padded
 from cobcd._kernels.working_set import gather_rows
 
 from ..problem.penalty_table import Prices, look_up
-from .workspace import Workspace, list_neighbours
+from .workspace import Workspace, list_neighbours, scratch_vectors
 
 NONE = -1
 _REWEIGHTS = 3
@@ -41,13 +41,8 @@ class Move(NamedTuple):
 def survey(workspace: Workspace, j: int) -> int:
     """Regress every variable on j and its k neighbours; return k, or NONE if rounding forbids."""
     keep_loops_plain()
-    d, stride, W, K, members = (
-        workspace.d,
-        workspace.stride,
-        workspace.W,
-        workspace.block,
-        workspace.members,
-    )
+    d, stride, W = workspace.d, workspace.stride, workspace.W
+    K, members = workspace.block, workspace.members
     size = list_neighbours(workspace, j) + 1
     gather_rows(K, W, stride, members, size, members, size)
     if not invert(K, size, workspace.pivots):
@@ -70,17 +65,9 @@ def survey(workspace: Workspace, j: int) -> int:
 def best_move(workspace: Workspace, j: int, k: int) -> Move:
     """After a survey, return the move whose gain and bonus add up to most, if that is positive."""
     keep_loops_plain()
-    stride, bonus, theta = (
-        workspace.stride,
-        workspace.bonus,
-        at(workspace.Theta, j * workspace.stride),
-    )
-    v = at(workspace.unexplained, j * stride)
-    root_u, pull, bar = (
-        workspace.scratch,
-        at(workspace.scratch, stride),
-        at(workspace.scratch, 2 * stride),
-    )
+    stride, bonus = workspace.stride, workspace.bonus
+    theta, v = at(workspace.Theta, j * stride), at(workspace.unexplained, j * stride)
+    root_u, pull, bar = scratch_vectors(workspace)
     _list_candidates(workspace, j, k)
     best, move = 0.0, Move(index(NONE), index(NONE), 0.0)
     for a in range(-1, k):  # first with no drop
@@ -115,15 +102,9 @@ def _list_candidates(workspace: Workspace, j: int, k: int) -> None:
     """For each variable, set √u, (S - W)/√u, and the r² that it must exceed: NaN if it is taken."""
     d, stride = workspace.d, workspace.stride
     s, w, bonus = at(workspace.S, j * d), at(workspace.W, j * stride), workspace.bonus
-    root_u, pull, bar = (
-        workspace.scratch,
-        at(workspace.scratch, stride),
-        at(workspace.scratch, 2 * stride),
-    )
-    weights, least = (
-        at(workspace.prices.weights, j * workspace.prices.stride),
-        workspace.unexplained[j * stride + j],
-    )
+    root_u, pull, bar = scratch_vectors(workspace)
+    weights = at(workspace.prices.weights, j * workspace.prices.stride)
+    least = workspace.unexplained[j * stride + j]
     for i in range(d):
         root_u[i] = workspace.unexplained[i * stride + j]
     for i in range(d):

@@ -104,13 +104,8 @@ def try_columns(
 def _choose_block(workspace: Workspace, trial: BlockTrial, j: int, move: Move) -> int:
     """Make B of j, the move's other ends, and their neighbours: first those that they share."""
     keep_loops_plain()
-    stride, Theta, B, ties, n = (
-        workspace.stride,
-        workspace.Theta,
-        trial.B,
-        workspace.scratch,
-        index(0),
-    )
+    stride, Theta, ties = workspace.stride, workspace.Theta, workspace.scratch
+    B, n = trial.B, index(0)
     fill(ties, 0.0, workspace.d)
     for end in (j, move.dropped, move.added):
         if end != NONE:
@@ -136,14 +131,8 @@ def _choose_block(workspace: Workspace, trial: BlockTrial, j: int, move: Move) -
 def _refit(workspace: Workspace, trial: BlockTrial, n: int, move: Move) -> int:
     """Make the move within B; return the number of its entries if Ψ falls, and else NONE."""
     keep_loops_plain()
-    B, C, x, tangent, reached, width = (
-        trial.B,
-        trial.C,
-        trial.x,
-        trial.tangent,
-        trial.reached,
-        padded(n),
-    )
+    B, C, width = trial.B, trial.C, padded(n)
+    x, tangent, reached = trial.x, trial.tangent, trial.reached
     gather_rows(C, workspace.W, workspace.stride, B, n, B, n)
     if not invert(C, n, workspace.pivots):
         return NONE
@@ -233,13 +222,8 @@ def _newton_step(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> flo
 def _keep(workspace: Workspace, trial: BlockTrial, n: int, m: int) -> None:
     """Write the block's m new entries into Θ, and update all of W."""
     keep_loops_plain()
-    stride, length, W, B, width = (
-        workspace.stride,
-        padded(workspace.d),
-        workspace.W,
-        trial.B,
-        padded(n),
-    )
+    W, stride, length = workspace.W, workspace.stride, padded(workspace.d)
+    B, width = trial.B, padded(n)
     for e in range(m):
         set_entry(workspace, index(B[trial.p[e]]), index(B[trial.q[e]]), trial.x[e])
     P, change, Z, Y, column = trial.C, trial.V, workspace.block, workspace.coefficients, trial.step

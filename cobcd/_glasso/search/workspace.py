@@ -112,5 +112,11 @@ def list_neighbours(workspace: Workspace, j: int) -> int:
 
 
 @helper
+def scratch_vectors(workspace: Workspace) -> tuple[Pointer, Pointer, Pointer]:
+    first, stride = workspace.scratch, workspace.stride
+    return first, at(first, stride), at(first, 2 * stride)
+
+
+@helper
 def set_entry(workspace: Workspace, i: int, j: int, value: float) -> None:
     workspace.Theta[i * workspace.stride + j] = workspace.Theta[j * workspace.stride + i] = value

@@ -147,10 +147,8 @@ def make_wide_problem(
     penalize_diagonal: bool,
     weights: Any,
 ) -> WideProblem:
-    phi, has_diagonal = (
-        get_penalty(penalty, alpha, eps),
-        check_flag("penalize_diagonal", penalize_diagonal),
-    )
+    phi = get_penalty(penalty, alpha, eps)
+    has_diagonal = check_flag("penalize_diagonal", penalize_diagonal)
     check_range(S.diagonal())
     return WideProblem(
         S, phi, has_diagonal, None if weights is None else listed_weights(weights, S.d)

@@ -55,10 +55,8 @@ def _panel(results: Results, name: str, choices_of: str | None = None) -> Panel:
 
 
 def _paths(results: Results) -> Panel:
-    view, n_regs = (
-        VIEWS["path"],
-        results.path_finals.groupby(["dataset", "family"])["reg"].nunique(),
-    )
+    view = VIEWS["path"]
+    n_regs = results.path_finals.groupby(["dataset", "family"])["reg"].nunique()
     figures = {
         choice: view.figure(results, *choice)
         for choice in itertools.product(*view.choices(results))

@@ -52,10 +52,8 @@ class ColumnMethod(Method):
         # Factorising anew keeps the drift of the rank-two updates out of the next sweep.
         del pending
         self._buffers = buffers
-        swept = factorise(dense_entries(Theta))
-        if swept is None or self.state.majorant.value(swept) > self.state.majorant.ceiling(
-            self.state.iterate
-        ):
+        swept, majorant = factorise(dense_entries(Theta)), self.state.majorant
+        if swept is None or majorant.value(swept) > majorant.ceiling(self.state.iterate):
             raise Halt(NO_DESCENT)
         self.state.iterate = swept
 
