@@ -34,6 +34,13 @@ def test_names_can_be_read_and_edges_are_short(d, name):
     assert np.mean(lengths) < 0.45 * pdist([text.get_position() for text in ax.texts]).mean()
 
 
+def test_a_long_word_is_broken_into_even_parts():
+    labels = [text.get_text() for text in fitted(3, name="agreeableness_{}").plot_network().texts]
+    assert labels[0] == "agreeableness_\n0"
+    labels = [text.get_text() for text in fitted(3, name="{}hippocampality").plot_network().texts]
+    assert labels[0] == "0hippoca\nmpality"
+
+
 def test_each_line_joins_its_pair_and_shows_its_sign_and_strength():
     model = fitted(12, 0.1, r"$\bad{{{}$")
     ax = model.plot_network()

@@ -1,6 +1,7 @@
 """Draw a graph as named nodes and edges."""
 
 import math
+import re
 import textwrap
 from typing import Any
 
@@ -15,7 +16,7 @@ from .node_places import PLACES, given_places, node_places
 _MOST_NODES = 400
 #: The least distance between two places, in units of the page's side over √(their count).
 _ROOM = 0.72
-_LINE_LENGTH, _MOST_LINES = 11, 3
+_SHORT_NAME, _LINE_LENGTH, _MOST_LINES = 11, 14, 3
 #: Blue and vermilion, which colour-blind readers can tell apart.
 _POSITIVE, _NEGATIVE = "#0072B2", "#D55E00"
 
@@ -129,10 +130,13 @@ def _draw_names(ax: Any, labels: list[list[str]], points: Array) -> None:
 
 def _wrapped(name: str) -> list[str]:
     """Break a long name after its spaces and underscores. A very long one loses its middle."""
-    pieces = (
-        textwrap.wrap(name.replace("_", "_ "), _LINE_LENGTH + 3)
-        if len(name) > _LINE_LENGTH
-        else [name]
-    )
+    spaced = re.sub(rf"\S{{{_LINE_LENGTH + 1},}}", _in_even_parts, name.replace("_", "_ "))
+    pieces = textwrap.wrap(spaced, _LINE_LENGTH) if len(name) > _SHORT_NAME else [name]
     lines = [piece.replace("_ ", "_") for piece in pieces] or [""]
     return lines if len(lines) <= _MOST_LINES else [lines[0], lines[1] + "…", lines[-1]]
+
+
+def _in_even_parts(word: re.Match[str]) -> str:
+    """Split a word that is too long for a line, so that no line holds only its last letters."""
+    parts = np.array_split(list(word[0]), math.ceil(len(word[0]) / _LINE_LENGTH))
+    return " ".join(map("".join, parts))
