@@ -9,7 +9,6 @@ from .lanes import (
     LANES,
     Pointer,
     at,
-    gather,
     keep_loops_plain,
     larger,
     largest,
@@ -27,15 +26,6 @@ _CACHED_SIZE = 160
 _NEGLIGIBLE = 1e-25
 
 
-@helper
-def _is_a_run(recent: Pointer) -> bool:
-    """Tell whether the recent rows are consecutive."""
-    n_steps = 0
-    for r in range(1, PANEL):
-        n_steps += recent[r + 1] == recent[r] + 1
-    return n_steps == PANEL - 1
-
-
 @inner
 def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Pointer) -> None:
     """Copy the recently replaced rows into their columns, but only within `rows[:count]`.
@@ -48,12 +38,6 @@ def refresh_rows(M: Pointer, stride: int, rows: Pointer, count: int, recent: Poi
         row, column = at(M, first * stride), at(M, first)
         for a in range(count):
             column[rows[a] * stride] = row[rows[a]]
-    elif n_recent == PANEL and _is_a_run(recent):  # store whole lanes
-        n = stride
-        offsets = 0 * n, n, 2 * n, 3 * n, 4 * n, 5 * n, 6 * n, 7 * n
-        for a in range(count):
-            for j in range(first, first + PANEL, LANES):
-                store(M, rows[a] * n + j, gather(at(M, j * n + rows[a]), offsets))
     elif n_recent:
         for a in range(count):
             row, column = at(M, rows[a] * stride), at(M, rows[a])
