@@ -29,6 +29,16 @@ def test_sparse_factorisation(seed, degree, smallest_eigenvalue):
     np.testing.assert_allclose(iterate.W, np.linalg.inv(M), atol=1e-10)
 
 
+@given(seeds, st.integers(2, 60))
+def test_sparse_factorisation_of_a_clique_on_a_chain(seed, size):
+    rng, d = np.random.default_rng(seed), 400
+    M = np.eye(d) + 0.4 * (np.eye(d, k=1) + np.eye(d, k=-1))
+    clique, loadings = rng.choice(d, size, replace=False), rng.standard_normal(size)
+    M[np.ix_(clique, clique)] += np.outer(loadings, loadings)
+    assert plan_elimination(dense_entries(M)) is not None
+    np.testing.assert_allclose(factorise(dense_entries(M)).W, np.linalg.inv(M), atol=1e-10)
+
+
 @given(st.integers(0, 1000), st.floats(0.95, 1))
 def test_labels_match_scipy(seed, level):
     upper = np.triu(np.random.default_rng(seed).random((40, 40)), 1)
