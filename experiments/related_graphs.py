@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmark_utils.metrics import f1
 from benchmark_utils.samples import simulate
 
 
@@ -41,6 +42,5 @@ def draw_groups(setting: Setting, seed: int) -> tuple[list[np.ndarray], list[np.
 
 def mean_f1(precisions: np.ndarray | list[np.ndarray], truths: list[np.ndarray]) -> float:
     """Return the F1 of the edges, as a mean over the groups."""
-    found, true = np.triu(np.asarray(precisions), 1) != 0, np.triu(np.asarray(truths), 1) != 0
-    hits, total = (found & true).sum(axis=(1, 2)), found.sum(axis=(1, 2)) + true.sum(axis=(1, 2))
-    return float((2 * hits / total).mean())
+    pairs = zip(precisions, truths, strict=True)
+    return float(np.mean([f1(np.triu(own, 1) != 0, np.triu(true, 1) != 0) for own, true in pairs]))

@@ -97,16 +97,15 @@ class JointGraphicalLassoCV(BaseJoint):
     def fit(self, X: Any, y: Any = None, groups: ArrayLike | None = None) -> Self:
         """Fit rows X with their groups y, or a list of tables. `groups` goes to the splitter."""
         parts, joint, normals = self._begin(X, y)
-        problems = [parts.plan.problem(sample) for sample in joint.samples]
-        rough = parts.plan
-        for sample, problem in zip(joint.samples, problems, strict=True):
-            if sample.incomplete is not None or rough is parts.plan:  # EM needs a finer one
-                rough = parts.plan.for_scores(sample, problem, FOLD_TOL)
+        largest = parts.plan.problem(joint.samples[int(joint.n_samples.argmax())])
+        # If any group needs EM, all folds get its finer tolerance.
+        strictest = max(joint.samples, key=lambda sample: sample.incomplete is not None)
+        rough = parts.plan.for_scores(strictest, largest, FOLD_TOL)
         makers = [partial(_Fold, parts, rough, own, normals) for own in self._splits(parts, groups)]
         folds, remarks = usable(makers)
 
         # The groups' evidence adds up, so the grid goes as low as all their rows call for.
-        largest, n = problems[int(joint.n_samples.argmax())], joint.n_samples.sum()
+        n = joint.n_samples.sum()
         weakest = weakest_correlation(joint.n_samples.max(), largest.d)
         weakest *= (joint.n_samples.max() / n) ** 0.5 * (not largest.is_convex)
         choice = choose_alpha(self, folds, parts.plan.grid(largest, self.alphas, weakest), largest)
