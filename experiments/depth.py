@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from tqdm import tqdm
 
 import cobcd
@@ -15,6 +14,7 @@ from cobcd._glasso import warm_up, warm_up_search
 from cobcd.benchmark import Scorer
 
 from .long_search import finished_run, long_search
+from .sections import in_parallel
 from .tables import show
 from .timing import fastest, figure
 from .workloads import Workload, available
@@ -90,8 +90,8 @@ def _costs(workload: Workload) -> dict[str, float]:
 
 def _table(workloads: list[Workload]) -> pd.DataFrame:
     costs = pd.DataFrame([_costs(workload) for workload in tqdm(workloads)])  # with the cores free
-    jobs = Parallel(2, return_as="generator")(delayed(_gaps)(workload) for workload in workloads)
-    gaps = pd.DataFrame(tqdm(jobs, total=len(workloads))).drop(columns="quic", errors="ignore")
+    found = in_parallel(_gaps, [(workload,) for workload in workloads], 2)
+    gaps = pd.DataFrame(found).drop(columns="quic", errors="ignore")
     gaps.loc[len(gaps)], costs.loc[len(costs)] = gaps.mean(), np.exp(np.log(costs).mean())
     table = gaps.map("{:.3f}".format).assign(search=gaps["search"].map("{:.4f}".format))
     table.insert(0, "problem", [*(workload.label for workload in workloads), "**mean**"])

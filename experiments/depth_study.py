@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 import cobcd
 from benchmark_utils.graphs import graph_precision, paper_precision
@@ -17,6 +15,7 @@ from benchmark_utils.samples import hold_out, simulate
 from cobcd._glasso import make_grid, make_problem
 
 from .intervals import mean_and_margin
+from .sections import in_parallel
 from .tables import show
 
 #: The graph, d and n.
@@ -74,8 +73,7 @@ def main() -> None:
     parser.add_argument("--publish", action="store_true", help="also update the docs")
     options = parser.parse_args()
     tasks = [(*data, seed) for data in DATA for seed in range(_DRAWS)]
-    done = Parallel(2, return_as="generator")(delayed(_one_draw)(*task) for task in tasks)
-    draws = pd.DataFrame([row for rows in tqdm(done, total=len(tasks)) for row in rows])
+    draws = pd.DataFrame([row for rows in in_parallel(_one_draw, tasks, 2) for row in rows])
     show("search.md", "graphs", _summary(draws), options.publish)
 
 

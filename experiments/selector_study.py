@@ -9,10 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from sklearn import covariance
 from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 import cobcd
 from benchmark_utils.graphs import graph_precision
@@ -20,6 +18,7 @@ from benchmark_utils.metrics import recovery
 from benchmark_utils.samples import simulate
 
 from .intervals import plus_minus
+from .sections import in_parallel
 from .tables import published_table, show
 
 N_SCALES, N_ITEMS = 5, 5
@@ -123,8 +122,8 @@ def main() -> None:
         setup = TABLES[name]
         cases = setup.graphs, setup.sample_sizes, range(options.seeds), [options.only]
         draws = list(itertools.product([setup], *cases))
-        done = Parallel(options.jobs, return_as="generator")(delayed(_one_draw)(*d) for d in draws)
-        fits = pd.DataFrame([row for rows in tqdm(done, total=len(draws)) for row in rows])
+        done = in_parallel(_one_draw, draws, options.jobs)
+        fits = pd.DataFrame([row for rows in done for row in rows])
         table = _summary(fits, setup)
         if options.only:
             table = pd.concat([table, published_table("results.md", name)])

@@ -26,7 +26,7 @@ _MAX_DEGREE = 48
 _NEGLIGIBLE = 1e-200
 
 
-class Plan(NamedTuple):
+class EliminationPlan(NamedTuple):
     """Step t eliminates `order[t]`, then joined to `neighbours[starts[t] : starts[t + 1]]`."""
 
     order: np.ndarray  # the eliminated variables, then the core
@@ -47,7 +47,9 @@ class Plan(NamedTuple):
 
 
 class SparseFactor:
-    def __init__(self, plan: Plan, pivots: Array, columns: Array, core: DenseFactor) -> None:
+    def __init__(
+        self, plan: EliminationPlan, pivots: Array, columns: Array, core: DenseFactor
+    ) -> None:
         self._plan, self._pivots, self._columns, self._core = plan, pivots, columns, core
         self.logdet = core.logdet + float(np.log(pivots).sum())
 
@@ -69,7 +71,7 @@ class SparseFactor:
         return W
 
 
-def plan_elimination(entries: Entries) -> Plan | None:
+def plan_elimination(entries: Entries) -> EliminationPlan | None:
     """Return a minimum-degree plan, or None where a dense factorisation is faster."""
     d = entries.d
     if d < _MIN_SIZE or 2 * len(entries.values) > _MAX_DEGREE * d:
@@ -78,12 +80,16 @@ def plan_elimination(entries: Entries) -> Plan | None:
     if 3 * np.count_nonzero(degrees <= _LOW_DEGREE) < d:
         return None
     rank, starts, cliques, _ = eliminate(entries, Deadline(), min(_MAX_DEGREE, d // 20))
-    return Plan(np.argsort(rank), rank, starts, cliques) if 3 * (len(starts) - 1) >= d else None
+    return (
+        EliminationPlan(np.argsort(rank), rank, starts, cliques)
+        if 3 * (len(starts) - 1) >= d
+        else None
+    )
 
 
 @helper
 def _add_entry(
-    plan: Plan, pivots: Array, columns: Array, core: Array, i: int, j: int, value: float
+    plan: EliminationPlan, pivots: Array, columns: Array, core: Array, i: int, j: int, value: float
 ) -> None:
     """Add `value` at (i, j), which is stored with whichever of the two goes first."""
     if plan.rank[i] > plan.rank[j]:
@@ -101,7 +107,9 @@ def _add_entry(
 
 
 @kernel
-def _eliminate(plan: Plan, entries: Entries, pivots: Array, columns: Array, core: Array) -> bool:
+def _eliminate(
+    plan: EliminationPlan, entries: Entries, pivots: Array, columns: Array, core: Array
+) -> bool:
     """Fill D, L and the upper triangle of the core's Schur complement."""
     for e in range(len(entries.values)):
         _add_entry(plan, pivots, columns, core, entries.rows[e], entries.cols[e], entries.values[e])
@@ -125,7 +133,7 @@ def _scale_and_flush(row: Array, scale: float, negligible: float) -> None:
 
 
 @kernel
-def _write_core(plan: Plan, inverse: Array, W: Array) -> None:
+def _write_core(plan: EliminationPlan, inverse: Array, W: Array) -> None:
     core = plan.order[len(W) - len(inverse) :]
     for a in range(len(core)):
         for b in range(len(core)):
@@ -133,7 +141,7 @@ def _write_core(plan: Plan, inverse: Array, W: Array) -> None:
 
 
 @kernel
-def _turn_core_columns(plan: Plan, W: Array) -> None:
+def _turn_core_columns(plan: EliminationPlan, W: Array) -> None:
     """Copy them to the core's rows, and leave the identity in the other rows."""
     n_steps = len(plan.starts) - 1
     for first in range(0, n_steps, LANES):
@@ -147,7 +155,7 @@ def _turn_core_columns(plan: Plan, W: Array) -> None:
 
 
 @kernel
-def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
+def _solve_forward(plan: EliminationPlan, pivots: Array, columns: Array, X: Array) -> None:
     """Replace X, of shape (d, d), by -D⁻¹L⁻¹X, but leave the core's rows as they are."""
     for step in range(len(pivots)):
         row = X[plan.order[step]]
@@ -158,7 +166,7 @@ def _solve_forward(plan: Plan, pivots: Array, columns: Array, X: Array) -> None:
 
 
 @kernel
-def _solve_backward(plan: Plan, columns: Array, pivots: Array, X: Array) -> None:
+def _solve_backward(plan: EliminationPlan, columns: Array, pivots: Array, X: Array) -> None:
     """Solve LᵀY = -X in place for the eliminated rows. The core's rows must hold their solution."""
     width = X.shape[1]
     for step in range(len(pivots) - 1, -1, -1):

@@ -130,9 +130,10 @@ def _draw_names(ax: Any, labels: list[list[str]], points: Array) -> None:
 
 def _wrapped(name: str) -> list[str]:
     """Break a long name after its spaces and underscores. A very long one loses its middle."""
+    if len(name) <= _SHORT_NAME:
+        return [name]
     spaced = re.sub(rf"\S{{{_LINE_LENGTH + 1},}}", _in_even_parts, name.replace("_", "_ "))
-    pieces = textwrap.wrap(spaced, _LINE_LENGTH) if len(name) > _SHORT_NAME else [name]
-    lines = [piece.replace("_ ", "_") for piece in pieces] or [""]
+    lines = [piece.replace("_ ", "_") for piece in textwrap.wrap(spaced, _LINE_LENGTH)] or [""]
     return lines if len(lines) <= _MOST_LINES else [lines[0], lines[1] + "…", lines[-1]]
 
 
