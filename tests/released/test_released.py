@@ -20,7 +20,7 @@ from cobcd.benchmark import BestKnown, Scorer
 DATA = ROOT / "tests" / "data"
 
 
-@pytest.fixture(params=["11ec075", "d7c8195", "145b96a"])
+@pytest.fixture(params=["11ec075", "d7c8195", "145b96a", "ff5f55d"])
 def release(request):
     return request.param
 
@@ -92,9 +92,11 @@ def test_released_results_are_ranked_and_reported(release, tmp_path, capsys):
     assert "quic-cobcd" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
-def test_released_best_known_points_still_open(tmp_path):
-    files = list(released_folder("145b96a", tmp_path).glob("best_known/*.json"))
-    assert len(files) == 22 and all(read_theta(file).diagonal().min() > 0 for file in files)
+@pytest.mark.parametrize("commit, n_points", [("145b96a", 22), ("ff5f55d", 30)])
+def test_released_best_known_points_still_open(commit, n_points, tmp_path):
+    files = list(released_folder(commit, tmp_path).glob("best_known/*.json"))
+    assert len(files) == n_points
+    assert all(read_theta(file).diagonal().min() > 0 for file in files)
     S = load("simulated", sparsity=0.9)["S"]
     score = Scorer(S, 0.02 * ref.alpha_max(S), "mcp")
     stored = json.loads((tmp_path / "best_known" / f"{score.key}.json").read_text())
