@@ -105,6 +105,20 @@ def objective_on(data, **parameters):
     return objective
 
 
+def solver_named(name, **parameters):
+    kind = next(kind for kind in Benchmark(ROOT).get_solvers() if kind.name == name)
+    if name not in os.environ.get("COBCD_REQUIRED_PEERS", "") and not kind.is_installed():
+        pytest.skip(f"{name} is not installed")
+    return kind.get_instance(**parameters)
+
+
+def run_ours(name, objective, **parameters):
+    solver = solver_named(name, **parameters)
+    solver.set_objective(**objective)
+    solver.run_once(10**6)
+    return solver
+
+
 def first_and_slow(cases, n_quick=1):
     """Leave all but the first cases of a long test to CI."""
     slow = [pytest.param(case, marks=pytest.mark.slow) for case in cases[n_quick:]]

@@ -8,10 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.checks import Array, check_choice, check_count, check_flag, check_number
-from .._core.loop import ROUNDING, Deadline, Halt, Interrupted, Outcome, Reweighting, describe_stop
+from .._core.loop import (
+    FULL_SOLVE,
+    ROUNDING,
+    Deadline,
+    Halt,
+    Interrupted,
+    Outcome,
+    Reweighting,
+    describe_stop,
+)
 from .._core.penalties import can_reweight
 from .._linalg import Iterate
-from .methods import METHODS, Accelerated, Method, State
+from .methods import METHODS, Accelerated, Method, Restarted, State
 from .problem import Problem, Terms
 from .problem.runaway import RunningOff, describe_runaway
 from .screening import Screened
@@ -72,6 +81,8 @@ class Options:
     screen: bool = True
     search: bool = False
     accelerate: bool = False
+    #: Whether to solve each majorant anew from the diagonal: a baseline for the benchmark.
+    restart: bool = False
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
@@ -115,7 +126,13 @@ class Run:
         self.search_halt = ""
         state: State[Any, Any] = State(problem, start, options.tol, deadline, inner_iter == 1)
         method = partial(Accelerated, kind) if accelerates and not kind.is_accelerated else kind
-        self.descent = Screened(method, state, options.screen)
+        self.restarted = None
+        if options.restart and not problem.is_convex:  # l1 has one majorant, and so no restart
+            budget = FULL_SOLVE if inner_iter is None else inner_iter
+            self.restarted = restarted = Restarted(kind, budget, state)
+            self.descent, inner_iter = Screened(lambda _: restarted, state, screen=False), 1
+        else:
+            self.descent = Screened(method, state, options.screen)
         self.loop = Reweighting(
             self.descent,
             inner_iter=inner_iter,
@@ -125,6 +142,11 @@ class Run:
             max_reweights=options.max_reweights,
             inner_rtol=options.inner_rtol,
         )
+
+    @property
+    def n_iter(self) -> int:
+        """The method's iterations so far. A restarted run takes many in a step of its loop."""
+        return (self.restarted or self.loop).n_iter
 
     def precision(self) -> Array:
         return self.descent.precision()
@@ -147,7 +169,7 @@ class Run:
             value=self.descent.value(),
             stationarity=stationarity,
             converged=converged,
-            n_iter=loop.n_iter,
+            n_iter=self.n_iter,
             n_reweights=loop.n_reweights,
             history=np.array(loop.history),
             message=remarked(message, remark),

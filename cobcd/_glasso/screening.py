@@ -17,7 +17,6 @@ from .._linalg import (
     Iterate,
     available_threads,
     blas_threads_for,
-    diagonal_entries,
     factorise,
     group_components,
     split_entries,
@@ -36,9 +35,7 @@ class _LoneVariables(Method):
     """A diagonal problem, whose majorant has a closed-form minimum."""
 
     def step(self) -> None:
-        variances = self.state.majorant.diagonal()
-        logdet = -float(np.log(variances).sum())
-        self.state.iterate = Iterate(diagonal_entries(1.0 / variances), logdet, np.diag(variances))
+        self.state.iterate = self.state.majorant.diagonal_minimum()
 
 
 @dataclass

@@ -144,11 +144,12 @@ class Callback:
     def take_off_the_clock(self, seconds: float) -> None:
         self._callback.time_callback += seconds
 
-    def score_next_as(self, n_iter: int) -> None:
-        """Have the next call log the iterate under this count, whatever the schedule."""
+    def count_next_as(self, n_iter: int, must_score: bool) -> None:
+        """Give the next call this count. It scores the iterate if that is due or overdue."""
         callback = self._callback
-        callback.it = callback.next_stopval = n_iter
-        if callback.curve and callback.curve[-1]["stop_val"] == n_iter:
+        callback.it = n_iter
+        callback.next_stopval = n_iter if must_score else max(callback.next_stopval, n_iter)
+        if must_score and callback.curve and callback.curve[-1]["stop_val"] == n_iter:
             callback.curve.pop()
 
     def mark_done(self) -> None:

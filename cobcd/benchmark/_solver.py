@@ -31,6 +31,9 @@ _REHEARSAL = 0.3
 #: The kinds of run that this process has rehearsed.
 _rehearsed: set[tuple[object, ...]] = set()
 
+#: Takes the iterations so far, and whether to score whatever the schedule. Tells whether to go on.
+Log = Callable[[int, bool], bool]
+
 
 class CobcdSolver(Fingerprinted, BaseSolver):
     """Run the library's `method`, with one callback an inner iteration.
@@ -48,6 +51,8 @@ class CobcdSolver(Fingerprinted, BaseSolver):
     search = False
     #: Whether it has momentum on its weights, and Newton's method to finish.
     accelerate = False
+    #: Whether it solves each majorant anew from the diagonal, in at most `inner_iter` iterations.
+    restart = False
 
     _run: Run
 
@@ -80,10 +85,11 @@ class CobcdSolver(Fingerprinted, BaseSolver):
         if self._wide is not None:
             return
         problem = self._task.problem
-        kind = self.method, self.search, self.accelerate, type(problem.penalty), problem.d
+        variant = self.search, self.accelerate, self.restart
+        kind = self.method, variant, type(problem.penalty), problem.d
         if kind not in _rehearsed:
             _rehearsed.add(kind)
-            self._solve_dense(Deadline(_REHEARSAL), lambda _: True)
+            self._solve_dense(Deadline(_REHEARSAL), lambda *_: True)
 
     def get_next(self, stop_val: int) -> int:
         return next_iteration(stop_val)
@@ -111,39 +117,43 @@ class CobcdSolver(Fingerprinted, BaseSolver):
             screen=self.screen,
             search=self.search,
             accelerate=self.accelerate,
+            restart=self.restart,
         )
 
-    def _solve_dense(self, deadline: Deadline, log: Callable[[int | None], bool]) -> str | None:
+    def _solve_dense(self, deadline: Deadline, log: Log) -> str | None:
         """Return why the run stopped short, which may be empty; or None if `log` stopped it."""
 
         def log_gain(run: Run) -> bool:  # each lower point counts as an iteration
             self._run = run
-            return not log(next(counts))
+            return not log(next(counts), True)
 
         problem, options = self._task.problem, self._options()
         with blas_threads_for(problem.d):
             run = Run(problem, self._task.start(), options, deadline, RIVALS.get(self.method))
             self._run, loop = run, run.loop
             while not loop.message:
-                if not log(None):
+                if not log(run.n_iter, False):
                     return None
                 loop.advance()
-            log(loop.n_iter)
+            log(run.n_iter, True)
             if self.search and not problem.is_convex:
-                counts = count(loop.n_iter + 1)
+                counts = count(run.n_iter + 1)
                 self._run = run = search_from(run, options, deadline, log_gain)
-                log(next(counts))
+                log(next(counts), True)
         if run.loop.converged or run.loop.n_reweights == options.max_reweights:
             return ""
-        return describe_stop(run.loop.message, run.descent.certify()[0], options.tol)
+        complaint = describe_stop(run.loop.message, run.descent.certify()[0], options.tol)
+        if run.restarted and run.restarted.fell_short:
+            complaint += f" inner_iter={options.inner_iter} was too few to solve its last majorant."
+        return complaint
 
-    def _solve_wide(self, deadline: Deadline, log: Callable[[int | None], bool]) -> str:
+    def _solve_wide(self, deadline: Deadline, log: Log) -> str:
         """Log only the end: on the way, parts that wait at the diagonal can look stationary."""
         assert self._wide is not None
         problem = make_any_problem(*self._wide)  # anew, so that the Gram pass is timed
         result = solve_problem(problem, self._init, self._options(), deadline)
         self._wide_precision = result.precision
-        log(result.n_iter)
+        log(result.n_iter, True)
         return "" if result.message == "converged" else result.message
 
     def get_result(self) -> dict[str, Array]:
@@ -156,11 +166,9 @@ class _Log:
     def __init__(self, callback: Callback, deadline: Deadline) -> None:
         self._callback, self._deadline, self._compiling = callback, deadline, seconds_compiling()
 
-    def __call__(self, n_iter: int | None) -> bool:
-        """Tell whether to go on. Under a count, the iterate is logged whatever the schedule."""
+    def __call__(self, n_iter: int, must_score: bool) -> bool:
         self._callback.take_off_the_clock(seconds_compiling() - self._compiling)
-        if n_iter is not None:
-            self._callback.score_next_as(n_iter)
+        self._callback.count_next_as(n_iter, must_score)
         with self._deadline.paused():
             goes_on = self._callback()
         self._compiling = seconds_compiling()

@@ -11,8 +11,7 @@ import numba
 import numpy as np
 import pytest
 import reference as ref
-from benchopt.benchmark import Benchmark
-from running import ROOT, SMALL, benchopt_run, new_benchmark, objective_on
+from running import SMALL, benchopt_run, new_benchmark, objective_on, run_ours, solver_named
 from scipy.linalg import block_diag
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -23,20 +22,6 @@ from cobcd.benchmark import PeerSolver
 S = np.cov(ref.chain(300, 20)[0].T)
 MCP = {"S": S, "alpha": 0.05, "penalty": "mcp"}
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="peers fork on Linux only")
-
-
-def solver_named(name, **parameters):
-    kind = next(kind for kind in Benchmark(ROOT).get_solvers() if kind.name == name)
-    if name not in os.environ.get("COBCD_REQUIRED_PEERS", "") and not kind.is_installed():
-        pytest.skip(f"{name} is not installed")
-    return kind.get_instance(**parameters)
-
-
-def run_ours(name, objective=MCP, **parameters):
-    solver = solver_named(name, **parameters)
-    solver.set_objective(**objective)
-    solver.run_once(10**6)
-    return solver
 
 
 def run_peer(solver, objective=MCP, tol=1e-5):
@@ -50,7 +35,7 @@ def run_peer(solver, objective=MCP, tol=1e-5):
 def test_a_baseline_solves_its_majorant(method, inner_rtol):
     start = np.linalg.inv(0.95 * S + 0.05 * np.diag(np.diag(S)))
     weights = ref.slope(np.abs(start), "mcp", 0.05)
-    solver = run_ours(f"{method}-reweighted", max_reweights=1, tol=1e-4, inner_rtol=inner_rtol)
+    solver = run_ours(f"{method}-reweighted", MCP, max_reweights=1, tol=1e-4, inner_rtol=inner_rtol)
     first, last = (
         ref.stationarity(Theta, S, 1.0, weights=weights)
         for Theta in (start, solver.get_result()["Theta"])
@@ -61,7 +46,7 @@ def test_a_baseline_solves_its_majorant(method, inner_rtol):
 @pytest.mark.parametrize("method", ["gista", "gista-block", "quic", "pglasso", "dual", "auto"])
 @pytest.mark.parametrize("inner_iter", [1, 2])
 def test_a_cobcd_solver_takes_the_steps_of_its_method(method, inner_iter):
-    solver = run_ours(f"{method}-cobcd", max_reweights=3, inner_iter=inner_iter, tol=0)
+    solver = run_ours(f"{method}-cobcd", MCP, max_reweights=3, inner_iter=inner_iter, tol=0)
     with pytest.warns(UserWarning, match="max_iter"):
         result = cobcd.solve(
             **MCP, method=method, inner_iter=inner_iter, max_iter=3 * inner_iter, tol=0

@@ -1,4 +1,4 @@
-"""The descent steps. Each file or folder here is one method, but `shared` and `acceleration`."""
+"""The descent steps, one a file or folder. `acceleration` and `restarted` wrap any of them."""
 
 from .acceleration import Accelerated
 from .auto import Auto
@@ -9,6 +9,7 @@ from .pglasso import PGLasso
 from .prox_coordinate import ProxCoordinate
 from .prox_gradient import ProxGradient
 from .quic import QUIC, DampedQUIC
+from .restarted import Restarted
 from .shared.method import Method
 from .shared.state import State
 

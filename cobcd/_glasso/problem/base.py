@@ -15,7 +15,7 @@ from cobcd._core.checks import Array
 from cobcd._core.loop import ROUNDING
 from cobcd._core.penalties import Penalty, is_linear
 from cobcd._kernels.vectors import Indices
-from cobcd._linalg import Entries, Iterate
+from cobcd._linalg import Entries, Iterate, diagonal_entries
 
 
 class Terms:
@@ -129,6 +129,11 @@ class Majorant(ABC):
     @abstractmethod
     def diagonal(self) -> Array:
         """Return S_jj + Λ_jj, which is W's diagonal at the minimum."""
+
+    def diagonal_minimum(self) -> Iterate:
+        """Return the best diagonal Θ."""
+        variances = self.diagonal()
+        return Iterate(diagonal_entries(1.0 / variances), -float(np.log(variances).sum()), None)
 
     def components(self) -> Components | None:
         """Return the components of {|S_ij| > Λ_ij}, or None if a split would not pay."""

@@ -10,7 +10,9 @@ from ..view import solver_style
 
 #: The solvers that the benchmark ships. Any other is a guest.
 OURS = {
-    f"{method}-{way}" for method in ("gista", "quic", "pglasso") for way in ("cobcd", "reweighted")
+    f"{method}-{way}"
+    for method in ("gista", "quic", "pglasso")
+    for way in ("cobcd", "reweighted", "restarted")
 }
 OURS |= {f"{method}-cobcd" for method in ("auto", "dual", "gista-block", "search")}
 OURS |= {"quic-accelerated", "pglasso-accelerated"}
