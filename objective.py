@@ -48,12 +48,12 @@ class Objective(Fingerprinted, BaseObjective):
     def set_data(
         self,
         S: np.ndarray | Samples,
-        Theta_true: np.ndarray | None = None,
+        Theta_true: Any = None,
         X: np.ndarray | None = None,
-        X_test: np.ndarray | None = None,
+        X_test: Any = None,
         default_regs: dict[str, float] | None = None,
     ) -> None:
-        self.S, self.Theta_true, self.X = S, Theta_true, X
+        self.S, self.X = S, X
         self.phi = PENALTIES.get(self.penalty) or self.penalty
         largest = largest_covariance(S)
         reg = self.reg
@@ -67,10 +67,18 @@ class Objective(Fingerprinted, BaseObjective):
         if X_test is not None and isinstance(S, Samples):
             S_test = Samples(X_test, assume_centered=True)
         elif X_test is not None:
-            S_test = X_test.T @ X_test / len(X_test)
+            rows = np.asarray(X_test.toarray() if sparse.issparse(X_test) else X_test, dtype=float)
+            S_test = rows.T @ rows / len(rows)
         self.score = Scorer(S, self.alpha, self.phi, self.eps, self.penalize_diagonal, S_test)
+        self.Theta_true = None if Theta_true is None else self._truth(Theta_true)
         self.best_known = BestKnown(self.score, Path(__file__).parent)
         self.data_digest = joblib.hash([S, Theta_true, X_test])
+
+    def _truth(self, given: Any) -> Any:
+        """Return it in the form of every Θ. A reference graph stays boolean."""
+        truth = self.score.as_matrix(given, "Theta_true")
+        dtype = given.dtype if sparse.issparse(given) else np.asarray(given).dtype
+        return truth != 0 if dtype.kind == "b" else truth
 
     def _suited_reg(self, largest: float) -> float:
         # The start is left out, so that runs from different starts solve the same problem.
@@ -109,12 +117,12 @@ class Objective(Fingerprinted, BaseObjective):
         return [row | off_clock for row in super().__call__(result)]
 
     def evaluate_result(self, Theta: Any, cold_fallbacks: int | None = None) -> dict[str, float]:
+        Theta = self._symmetric_part(Theta)
         metrics = self.score(Theta) | {"alpha": self.alpha}
         if not math.isnan(self.best_known.value):
             metrics["best_known_value"] = self.best_known.value
         if cold_fallbacks is not None:
             metrics["cold_fallbacks"] = cold_fallbacks
-        Theta = _symmetric_part(Theta)
         values = Theta.data if sparse.issparse(Theta) else Theta
         if not np.isfinite(values).all():  # NaN != 0 would count as an edge
             return metrics
@@ -124,16 +132,15 @@ class Objective(Fingerprinted, BaseObjective):
         return metrics
 
     def save_final_results(self, Theta: np.ndarray, **_: Any) -> str:
-        Theta = _symmetric_part(Theta)
+        Theta = self._symmetric_part(Theta)
         return pack_support(Theta, self.Theta_true, self.best_known.claim(Theta))
 
     def get_one_result(self) -> dict[str, Any]:
         if isinstance(self.S, Samples):
             return {"Theta": sparse.eye_array(np.shape(self.X)[1], format="csr")}  # type: ignore[arg-type]
-        return {"Theta": np.diag(1 / np.diag(self.S))}
+        return {"Theta": np.diag(1 / self.score.as_matrix(self.S, "S").diagonal())}
 
-
-def _symmetric_part(Theta: Any) -> Any:
-    """Return the one matrix that every metric is of."""
-    Theta = Theta if sparse.issparse(Theta) else np.asarray(Theta, dtype=float)
-    return 0.5 * (Theta + Theta.T)
+    def _symmetric_part(self, Theta: Any) -> Any:
+        """Return the one matrix that every metric is of, whatever held the solver's numbers."""
+        Theta = self.score.as_matrix(Theta)
+        return 0.5 * (Theta + Theta.T)

@@ -1,4 +1,7 @@
-"""How close an estimate is to the true precision matrix. Both may be SciPy sparse arrays."""
+"""How close an estimate is to the true precision matrix.
+
+Both are NumPy arrays, or both SciPy sparse arrays, as `Scorer.as_matrix` returns them.
+"""
 
 from typing import Any
 

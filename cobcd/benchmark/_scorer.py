@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
-from .._core.checks import as_floats
+from .._core.checks import Array, as_floats
 from .._core.penalties import PenaltyLike
 from .._glasso import (
     DenseProblem,
@@ -45,7 +46,8 @@ class Scorer:
         S_test: Any = None,
     ) -> None:
         self._problem = make_any_problem(S, alpha, penalty, eps, penalize_diagonal)
-        self._S_test, problem = S_test, self._problem
+        is_array = S_test is not None and gram_of(S_test) is None
+        self._S_test, problem = as_floats("S_test", S_test) if is_array else S_test, self._problem
         # Unlike a digest, this survives the rounding of another machine.
         probe = np.sin(1.0 + np.arange(problem.d))[:, None]
         self._data_mark = float((probe * (problem.S @ probe)).mean())
@@ -63,11 +65,9 @@ class Scorer:
 
     def __call__(self, Theta: ArrayLike) -> dict[str, float]:
         """Score the symmetric part of Θ. If that is not positive definite, every loss is inf."""
-        problem = self._problem
-        if np.shape(Theta) != problem.S.shape:
-            raise ValueError(f"Theta must have shape {problem.S.shape}, got {np.shape(Theta)}.")
+        problem, matrix = self._problem, self.as_matrix(Theta)
         measure: Any = _measure_dense if isinstance(problem, DenseProblem) else _measure_sparse
-        iterate, value, stationarity, runs_off = measure(problem, Theta)
+        iterate, value, stationarity, runs_off = measure(problem, 0.5 * (matrix + matrix.T))
         scores = {
             "value": value,
             "stationarity": stationarity,
@@ -81,6 +81,21 @@ class Scorer:
         if self._S_test is not None:
             scores["test_nll"] = math.inf if iterate is None else self._test_loss(iterate)
         return scores
+
+    def as_matrix(self, M: Any, name: str = "Theta") -> Any:
+        """Return a d × d matrix in any container as float64: a CSR array if S is `Samples`."""
+        is_wide, shape = isinstance(self._problem, WideProblem), self._problem.S.shape
+        if np.shape(M) != shape:
+            raise ValueError(f"{name} must have shape {shape}, got {np.shape(M)}.")
+        if not (is_wide and sparse.issparse(M)):
+            M = as_floats(name, M)
+        if not is_wide:
+            return M
+        M = sparse.csr_array(M, copy=True)
+        M.data = as_floats(name, M.data)
+        M.sum_duplicates()
+        M.eliminate_zeros()
+        return M
 
     def empty_graph(self) -> Any:
         """Return the diagonal Θ of least Ψ: a SciPy sparse array if S is `Samples`."""
@@ -97,13 +112,12 @@ class Scorer:
 def largest_covariance(S: Any) -> float:
     """Return max |S_ij| over i ≠ j, for an array or for `Samples`."""
     if gram_of(S) is None:
-        return float(np.nan_to_num(np.abs(np.triu(S, 1)).max()))
+        return float(np.nan_to_num(np.abs(np.triu(as_floats("S", S), 1)).max()))
     return max((pair[0] for pair in make_any_problem(S, 1.0).strongest_pairs()), default=0.0)
 
 
-def _measure_dense(problem: DenseProblem, Theta: Any) -> _Measures:
-    matrix = as_floats("Theta", Theta)
-    matrix = np.ascontiguousarray(0.5 * (matrix + matrix.T))
+def _measure_dense(problem: DenseProblem, Theta: Array) -> _Measures:
+    matrix = np.ascontiguousarray(Theta)
     with blas_threads_for(problem.d):
         iterate = factorise(dense_entries(matrix)) if np.isfinite(matrix).all() else None
         if iterate is None:
@@ -118,7 +132,7 @@ def _measure_dense(problem: DenseProblem, Theta: Any) -> _Measures:
 
 def _measure_sparse(problem: WideProblem, Theta: Any) -> _Measures:
     try:
-        (result, iterate), runs_off = measure_sparse(problem, 0.5 * (Theta + Theta.T))
+        (result, iterate), runs_off = measure_sparse(problem, Theta)
     except MemoryError:
         raise
     except ValueError:  # Θ is not definite, or not finite
