@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from cobcd._views import VIEWS
-from cobcd._views.gain import METHOD_NAMES
+from cobcd._views.ladder import METHOD_NAMES
 from cobcd._views.results import Results
 
 _COLUMNS = {

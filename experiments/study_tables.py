@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cobcd._views.gain import METHOD_NAMES
+from cobcd._views.ladder import METHOD_NAMES
 from cobcd._views.results import Results
 from cobcd._views.study import study_table
 

@@ -5,7 +5,7 @@ import pandas as pd
 from cobcd._views import VIEWS
 from cobcd._views.gain import gains
 from cobcd._views.results import Results
-from cobcd._views.text import show_interval, show_ratio
+from cobcd._views.text import show_factor
 
 from .published import base_names
 from .suite_problems import TARGET
@@ -51,7 +51,5 @@ def _table(results: Results, view: str, *choice: str) -> pd.DataFrame:
 def _gains(results: Results) -> pd.DataFrame:
     rows: dict[str, dict[str, str]] = {}
     for gain in gains(results, TARGET):
-        cell = f"{show_ratio(gain.factor.mean)}× ({show_interval(gain.factor)})"
-        heading = f"{'accelerated' if gain.is_acceleration else 'CO-BCD'} over {gain.baseline}"
-        rows.setdefault(gain.method, {"method": gain.method})[heading] = cell
+        rows.setdefault(gain.label, {"gain": gain.label})[gain.method] = show_factor(gain.factor)
     return pd.DataFrame(rows.values())

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from .gain import ladder_lines
 from .ranking_text import ranking_lines
 from .results import Results, read_results
 from .runs import runs_on
@@ -27,6 +28,8 @@ def print_outcome(file: str | Path, writes_report: bool = True) -> None:
     results = Results(read_results(file), printable)
     is_short = len(results.finals) + len(results.failures) <= _MOST_ROWS
     lines = ["", *(_run_lines(results) if is_short else ranking_lines(results)), ""]
+    if is_short:
+        lines += ladder_lines(results, results.targets[0])
     if writes_report:
         from .report import write_report  # which is slow to load
 

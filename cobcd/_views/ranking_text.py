@@ -4,6 +4,7 @@ import sys
 
 from . import VIEWS
 from .depth import has_gaps
+from .gain import ladder_lines
 from .kinds import KINDS
 from .recovery import recovery_answer
 from .results import Results
@@ -35,7 +36,7 @@ def print_ranking(
 
 
 def ranking_lines(results: Results) -> list[str]:
-    """Return the ranking by speed, and the answers to all three questions."""
+    """Return the ranking by speed, the ladder, and the answers to all three questions."""
     figure, speed = _ranking(results, "speed", "all", results.targets[0])
     answers = [*speed, depth_answer(results, "all"), recovery_answer(results, "all")]
     hint = "`cobcd rank --by depth` and `--by recovery` rank by the other two."
@@ -47,7 +48,8 @@ def _ranking(results: Results, by: str, subset: str, target: str) -> tuple[Figur
     if by == "recovery":
         return VIEWS[by].figure(results, subset), [recovery_answer(results, subset)]
     if by != "depth":
-        return VIEWS[by].figure(results, subset, target), [speed_answer(results, subset, target)]
+        afterword = [*ladder_lines(results, target, subset), speed_answer(results, subset, target)]
+        return VIEWS[by].figure(results, subset, target), afterword
     apart, afterword = VIEWS["depth"].figure(results, subset), []
     if {*KINDS} & {*apart["columns"]}:
         kept = [

@@ -28,7 +28,7 @@ RUN = [*PROBLEM, "solver"]
 _MAX_REGS = 3
 #: With more settings of a solver than this, curves are drawn for the two extremes only.
 _MAX_SETTINGS = 4
-_METHOD_AND_VARIANT = r"^([^\[]*?)(?:-(accelerated|cobcd|reweighted))?(?:\[|$)"
+_METHOD_AND_VARIANT = r"^([^\[]*?)(?:-(accelerated|cobcd|restarted|reweighted))?(?:\[|$)"
 
 
 def read_results(path: str | Path) -> pd.DataFrame:

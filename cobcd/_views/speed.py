@@ -22,7 +22,7 @@ _LIMITS = ("out of time", "max_reweights", "max_runs", "converged")
 
 
 def stationary_runs(results: Results, subset: str, target: float) -> pd.DataFrame:
-    """Add each run's `outcome`. Its `time` and `gap` become those of its first such point."""
+    """Add each run's `outcome`. Its costs and its `gap` become those of its first such point."""
     return within(_stationary_runs(results, target), subset)
 
 
@@ -41,7 +41,7 @@ def _stationary_runs(results: Results, target: float) -> pd.DataFrame:
         "cut off": is_cut_off,
     }
     outcome = np.select(list(outcomes.values()), list(outcomes), "failed")
-    return runs.assign(time=first["time"], gap=first["gap"], outcome=outcome)
+    return runs.assign(**first[["time", "iterations", "gap"]], outcome=outcome)
 
 
 def by_speed(results: Results, subset: str, target: float) -> pd.DataFrame:

@@ -1,12 +1,13 @@
 """What each solver spent to reach a stationarity, and what it got."""
 
 import math
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .gain import baselines_of
+from .ladder import pairs_of, rungs_of
 from .results import Results, last_points
 from .text import NONE
 from .view import Figure, View
@@ -18,9 +19,14 @@ _FINALS = {
     "NMSE": "nmse",
     "stationarity": "stationarity",
 }
-_GAINS = [("speed-up", "in iterations"), ("over inner_rtol", "in its iterations")]
-_COLUMNS = ["problem", "solver", "Ψ", "gap", "ms", "iterations", *_GAINS[0], "F1", "NMSE"]
-_COLUMNS += ["stationarity", *_GAINS[1]]
+#: The columns of CO-BCD's gain over each rung, in seconds and in iterations.
+_GAINS = {
+    "warm": ("speed-up", "in iterations"),
+    "inexact": ("over inner_rtol", "in its iterations"),
+    "restarted": ("over restarted", "in their iterations"),
+}
+_COLUMNS = ["problem", "solver", "Ψ", "gap", "ms", "iterations", *_GAINS["warm"], "F1", "NMSE"]
+_COLUMNS += ["stationarity", *_GAINS["inexact"], *_GAINS["restarted"]]
 
 
 class Cost(NamedTuple):
@@ -38,6 +44,11 @@ class Summary(View):
     def figure(self, results: Results, *choice: Any) -> Figure:
         dataset, target = choice
         rows: list[dict[str, Any]] = []
+        rungs = rungs_of(results.solvers)
+        baselines = defaultdict(list)
+        for pair in pairs_of(results.solvers):
+            if rungs[pair.solver] == "CO-BCD":
+                baselines[pair.solver, rungs[pair.baseline]].append(pair.baseline)
         for problem in results.problems:
             title, points = results.of_problem(dataset, problem)
             runs = dict(list(points.groupby("solver")))
@@ -46,8 +57,9 @@ class Summary(View):
                 row = {"problem": title, "solver": solver}
                 if solver in runs:
                     row |= zip(("ms", "iterations"), _cost_cells(costs[solver]), strict=True)
-                    for names, baselines in zip(_GAINS, baselines_of(results, solver), strict=True):
-                        rival = min((costs[b] for b in baselines if b in costs), default=None)
+                    for rung, names in _GAINS.items():
+                        rivals = (costs[b] for b in baselines[solver, rung] if b in costs)
+                        rival = min(rivals, default=None)
                         row |= zip(names, _gain_cells(costs[solver], rival), strict=True)
                     row |= _final_cells(runs[solver])
                 else:
@@ -57,7 +69,7 @@ class Summary(View):
         columns = [name for name in _COLUMNS if any(row.get(name, NONE) != NONE for row in rows)]
         data = [[row.get(name, NONE) for name in columns] for row in rows]
         title = (
-            f"Cost of stationarity {target}, with the gain over both baselines; then how it ended"
+            f"Cost of stationarity {target}, with the gain over each baseline; then how it ended"
         )
         finals = results.finals
         if (finals.loc[finals["variant"] != "", "tol"] < float(target)).any():

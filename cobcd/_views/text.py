@@ -36,6 +36,13 @@ def show_interval(found: Estimate, form: str = "") -> str:
     return "–".join(show(end, form) if form else show_ratio(end) for end in found[1:])
 
 
+def show_factor(found: Estimate) -> str:
+    """Return a ratio, with its interval if it has one."""
+    interval = show_interval(found)
+    ratio = NONE if math.isnan(found.mean) else f"{show_ratio(found.mean)}×"
+    return ratio + f" ({interval})" * (interval != NONE)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 

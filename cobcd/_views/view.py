@@ -63,7 +63,7 @@ class View(ABC):
 
 
 def solver_style(results: Results, solver: str) -> dict[str, Any]:
-    """One colour a method: darker if accelerated; paler, crossed and dashed if classical."""
+    """One colour a method: darker if accelerated; paler and dashed or dotted if classical."""
     methods, variants = (results.solvers[key].tolist() for key in ("method", "variant"))
     row = results.solvers.index.get_loc(solver)
     method, variant = methods[row], variants[row]
@@ -72,9 +72,11 @@ def solver_style(results: Results, solver: str) -> dict[str, Any]:
     place = others.index(method) if method in others else 0
     colour = _METHOD_COLOURS.get(method, _SPARE_COLOURS[place % len(_SPARE_COLOURS)])
     alike = list(zip(methods, variants, strict=True))[:row].count((method, variant))
+    paler = to_hex(tuple(0.55 * channel + 0.45 for channel in to_rgb(colour)))  # type: ignore[arg-type]
+    if variant == "restarted":
+        return {"color": paler, "marker": _FILLED_MARKERS[(alike + 3) % 6], "dash": "dot"}
     if variant and inner_iter >= FULL_SOLVE:
         alike *= variant == "reweighted"
-        paler = to_hex(tuple(0.55 * channel + 0.45 for channel in to_rgb(colour)))  # type: ignore[arg-type]
         return {"color": paler, "marker": _CROSSED_MARKERS[alike % 3], "dash": "dash"}
     if variant == "accelerated":
         colour, alike = to_hex(tuple(0.6 * channel for channel in to_rgb(colour))), alike + 2  # type: ignore[arg-type]

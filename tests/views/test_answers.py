@@ -1,6 +1,8 @@
 """Speed, depth and recovery, on tables whose right answers are known."""
 
+import itertools
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from scipy import stats
 from cobcd._views import VIEWS
 from cobcd._views.gain import gains, what_cobcd_gains
 from cobcd._views.ties import estimate
+from cobcd.benchmark import print_outcome
 
 KNOWN = {"objective_empty_value": 9.0, "objective_best_known_value": 1.0}
 
@@ -114,11 +117,58 @@ def test_cobcd_is_set_against_both_baselines_where_both_finished():
             run("quic-reweighted", inexact, name, inner_rtol=0.1),
         )
     ]
-    found = gains(results_of(*runs), 1e-6)
-    assert [gain.factor.mean for gain in found] == pytest.approx([4, 1])
-    assert [gain.misses for gain in found] == [(1, 0), (0, 0)]
+    found = {gain.label: gain for gain in gains(results_of(*runs), 1e-6)}
+    assert list(found) == ["inexact over warm", "CO-BCD over inexact", "CO-BCD over warm"]
+    assert [gain.factor.mean for gain in found.values()] == pytest.approx([8**0.5, 1, 4])
+    assert [gain.misses for gain in found.values()] == [(1, 0), (0, 0), (1, 0)]
     said = what_cobcd_gains(results_of(*runs), "1e-6")
-    assert "full solves, QUIC 4.0×" in said and "0.1 of the residual, QUIC 1.0×" in said
+    assert "warm solves, QUIC 4.0×" in said and "inexact solves, QUIC 1.0×" in said
+
+
+def whole_ladder():
+    """Each rung takes half the seconds, and a third of the iterations, of the one before."""
+    rungs = [
+        ("quic-accelerated", {"inner_iter": 1}), ("quic-cobcd", {"inner_iter": 1}),
+        ("quic-reweighted", {"inner_rtol": 0.1}), ("quic-reweighted", {"inner_rtol": None}),
+        ("quic-restarted", {"inner_iter": 100}),
+    ]  # fmt: skip
+    runs = []
+    for (k, (name, settings)), draw in itertools.product(enumerate(rungs), range(3)):
+        runs.append(run(name, 0.1 * 2**k * 1.1 ** (k * (draw - 1)), draw=draw, **settings))
+        runs[-1][-1]["stop_val"] = 5 * 3**k
+    return runs
+
+
+def test_the_ladder_has_each_rung_and_the_whole_gains():
+    found = gains(results_of(*whole_ladder()), 1e-6)
+    assert [(gain.label, gain.is_whole) for gain in found] == [
+        ("warm over restarted", False), ("inexact over warm", False),
+        ("CO-BCD over inexact", False), ("accelerated over CO-BCD", False),
+        ("CO-BCD over warm", True), ("CO-BCD over restarted", True),
+        ("accelerated over restarted", True),
+    ]  # fmt: skip
+    spans = np.array([1, 1, 1, 1, 2, 3, 4])
+    assert [gain.factor.mean for gain in found] == pytest.approx(2**spans)
+    assert [gain.factor_in_iterations.mean for gain in found] == pytest.approx(3**spans)
+    interval = stats.ttest_1samp(np.log([2 / 1.1, 2, 2.2]), 0).confidence_interval()
+    assert found[0].factor[1:] == pytest.approx(np.exp(interval))
+
+
+def test_a_restart_on_a_small_budget_is_no_rung_and_other_settings_are_named():
+    others = [run("quic-restarted", 1, inner_iter=3), run("quic-cobcd", 1, inner_iter=2)]
+    labels = [gain.label for gain in gains(results_of(*whole_ladder(), *others), 1e-6)]
+    assert "quic-cobcd[inner_iter=2] over restarted" in labels
+    assert [label for label in labels if label.startswith("accelerated over quic")] == [
+        "accelerated over quic-cobcd[inner_iter=1]"
+    ]
+    assert not [label for label in labels if "inner_iter=3" in label]
+
+
+def test_the_closing_table_shows_the_ladder(tmp_path, capsys):
+    pd.DataFrame(sum(whole_ladder(), [])).to_parquet(file := tmp_path / "results.parquet")
+    print_outcome(file, writes_report=False)
+    line = r"QUIC +in all, CO-BCD over restarted +8.0× \(3.9–16\) +27× \(27–27\) +3 +0\n"
+    assert re.search(line, capsys.readouterr().out)
 
 
 def test_acceleration_is_set_against_cobcd_alone():
@@ -130,7 +180,7 @@ def test_acceleration_is_set_against_cobcd_alone():
         )
     )
     assert what_cobcd_gains(results, "1e-6") == (
-        "CO-BCD's speed-up: over full solves, QUIC 2.0×. Acceleration over CO-BCD: QUIC 4.0×."
+        "CO-BCD's speed-up: over warm solves, QUIC 2.0×. Acceleration over CO-BCD: QUIC 4.0×."
     )
 
 

@@ -87,7 +87,9 @@ def test_the_report_on_many_solvers(outputs, page):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.goto((outputs / "last.html").as_uri())
-    assert page.locator(".card").count() == 3 and "QUIC over full solves" in page.inner_text("main")
+    assert page.locator(".card").count() == 3 and "QUIC, CO-BCD over warm" in page.inner_text(
+        "main"
+    )
     assert page.locator(".matrix tbody tr").count() == 4 and "fragile" in page.inner_text(
         "tr.guest"
     )

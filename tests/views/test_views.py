@@ -48,11 +48,12 @@ def test_of_a_merged_run_made_twice_the_later_counts():
     assert Results(merged).finals["time"].tolist() == [2]
 
 
-def test_gains_pair_equal_settings_against_both_baselines():
+def test_gains_pair_equal_settings_against_each_baseline():
     results = results_of(
         run("quic-cobcd", 1, tol=1e-4, inner_iter=1),
         run("quic-reweighted", 3, tol=1e-4, inner_rtol=None),
         run("quic-reweighted", 1.5, tol=1e-4, inner_rtol=0.1),
+        run("quic-restarted", 7, tol=1e-4, inner_iter=100),
         run("quic-cobcd", 2, inner_iter=1),
         run("quic-reweighted", 9, inner_rtol=None),
         run("quic-cobcd", 4, tol=1e-5, inner_iter=1),
@@ -61,6 +62,7 @@ def test_gains_pair_equal_settings_against_both_baselines():
     rows = table(results, "summary", "a", target)
     gains = rows[["speed-up", "over inner_rtol"]].apply(tuple, axis=1)
     assert target == "1e-4" and gains["quic-cobcd[tol=0.0001]"] == ("3.0×", "1.5×")
+    assert rows.loc["quic-cobcd[tol=0.0001]", "over restarted"] == "7.0×"
     assert gains["quic-cobcd[tol=1e-06]"] == ("4.5×", "–")
     assert gains["quic-cobcd[tol=1e-05]"] == ("–", "–")
 

@@ -118,8 +118,8 @@ function curves(figure, height = 440, stressed = "") {
   }));
 }
 
-// A row for each method and baseline: a dot for each problem, and their geometric mean.
-function gains(figure, rowHeight = 44) {
+// A row for each gain of the ladder: a dot for each problem, and their geometric mean.
+function gains(figure) {
   const values = [1, ...figure.data.flatMap((bar) => [...bar.each, ...bar.interval])];
   const marks = figure.data.flatMap((bar, i) => [
     { x: bar.each, y: bar.each.map(() => i), mode: "markers", marker: { color: bar.color, size: 7, opacity: 0.35 } },
@@ -127,22 +127,26 @@ function gains(figure, rowHeight = 44) {
     { x: bar.y, y: [i], mode: "markers", marker: { color: bar.color, size: 14, symbol: "diamond", line: { color: "white", width: 1 } } },
   ]);
   const ticks = [0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000];
-  return plot(marks.map((mark) => ({ ...mark, hovertemplate: "%{x:.2f}×<extra></extra>" })), (isNarrow) => ({
+  const shade = { type: "rect", xref: "paper", x0: 0, x1: 1, fillcolor: "#eef1f5", line: { width: 0 }, layer: "below" };
+  const shades = (above) => figure.data.flatMap((bar, i) => (bar.is_whole ? [{ ...shade, y0: i - above, y1: i + 1 - above }] : []));
+  const drawn = plot(marks.map((mark) => ({ ...mark, hovertemplate: "%{x:.2f}×<extra></extra>" })), (isNarrow) => ({
     xaxis: {
       type: "log", tickvals: ticks, ticktext: ticks.map((tick) => `${tick}×`),
       range: [Math.log10(Math.min(...values) / 1.15), Math.log10(Math.max(2, ...values) * 1.15)],
     },
     yaxis: { visible: false, range: [figure.data.length - 0.5, isNarrow ? -0.9 : -0.5] },
-    shapes: [{ type: "line", x0: 1, x1: 1, yref: "paper", y0: 0, y1: 1, line: { color: "#566273", width: 1, dash: "dot" } }],
+    shapes: [...shades(isNarrow ? 0.8 : 0.5), { type: "line", x0: 1, x1: 1, yref: "paper", y0: 0, y1: 1, line: { color: "#566273", width: 1, dash: "dot" } }],
     annotations: figure.data.map((bar, i) => ({
-      text: `${plain(bar.label)}${isNarrow ? "<br>" : ": "}<b>${bar.text}</b>${isNarrow ? ", " : "<br>"}<span style="color:#566273;font-size:11px">${bar.note}</span>`,
+      text: `${plain(bar.label)}${isNarrow ? "<br>" : ": "}<b>${bar.text}</b>${isNarrow ? ", " : "<br>"}<span style="color:#566273;font-size:11px">in iterations ${bar.iterations}${isNarrow ? "<br>" : "; "}${bar.note}</span>`,
       xref: "paper", x: 0, y: i, showarrow: false,
-      ...(isNarrow ? { xanchor: "left", yanchor: "bottom", yshift: 7, align: "left", bgcolor: "white" } : { xanchor: "right", align: "right", xshift: -6 }),
+      ...(isNarrow ? { xanchor: "left", yanchor: "bottom", yshift: 7, align: "left", bgcolor: bar.is_whole ? shade.fillcolor : "white" } : { xanchor: "right", align: "right", xshift: -6 }),
     })),
-    height: 34 + figure.data.length * (isNarrow ? 66 : rowHeight),
-    margin: { t: 4, r: 12, b: 26, l: isNarrow ? 12 : 400 },
+    height: 34 + figure.data.length * (isNarrow ? 78 : 36),
+    margin: { t: 4, r: 12, b: 26, l: isNarrow ? 12 : 430 },
     showlegend: false,
   }));
+  const key = ["A dot is a problem that both solved" + (shades(0).length ? ", and a shaded row spans several rungs" : ""), ...figure.key];
+  return element("div", {}, [drawn, element("p", { className: "note" }, [key.join(" · ")])]);
 }
 
 // The bits of a cell, as in packed_support.py. A later colour covers an earlier one.

@@ -72,8 +72,7 @@ function matrix() {
 
 function overview() {
   const gain = REPORT.tabs.speed.find(({ type }) => type === "bar_chart")?.figures[0].figure;
-  const key = "A dot for each problem that both solved; their geometric mean, and its 95 % interval";
-  const picture = gain ? [row(section([...titled(`${gain.title.split("\n")[0]}\n${key}`), gains(gain, 40)]))] : [];
+  const picture = gain ? [row(section([...titled(gain.title), gains(gain)]))] : [];
   return [row(...Object.keys(QUESTIONS).map(card)), ...picture, row(matrix())];
 }
 
