@@ -4,6 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from cobcd._views.text import show_factor
+from cobcd._views.ties import Estimate
+
 
 def mean_and_margin(values: ArrayLike) -> tuple[float, float]:
     draws = np.asarray(values, dtype=float)
@@ -20,5 +23,4 @@ def plus_minus(values: ArrayLike, digits: int = 3) -> str:
 def gain(log_ratios: ArrayLike) -> str:
     """Return the geometric mean of the ratios, and its interval."""
     mean, margin = mean_and_margin(log_ratios)
-    middle, low, high = (f"{np.exp(x):.1f}" for x in (mean, mean - margin, mean + margin))
-    return f"{middle}× ({low}–{high})"
+    return show_factor(Estimate(mean, mean - margin, mean + margin).exp())

@@ -17,14 +17,22 @@ from cobcd._views.study import study_table
 from cobcd.benchmark._benchopt_internals import count_runs
 
 from .study_figures import draw_figures
-from .study_tables import TARGET, publish_study
+from .study_peer import check_against_skggm
+from .study_tables import TARGET, show_budgets, show_ladder
 from .tables import ROOT
 
 #: The `sparsity` at which a tenth of the true matrix is non-zero, as the paper describes it.
 TEN_PERCENT = 0.955
 CONFIGS = [ROOT / "configs" / name for name in ("study.yml", "study_dense.yml", "study_wide.yml")]
-#: Runs that go on to stationarity are cut off after this many seconds.
-_MAX_TIME = 2
+#: Runs that go on to stationarity are cut off after this many seconds. On the dense graph most of
+#: G-ISTA's would use up any limit, so it is shorter there, for all alike.
+_MAX_TIME, _MAX_TIME_DENSE = 20, 5
+#: The paper's solvers, and some of its budgets of iterations a reweighting.
+_PAPER = {
+    "gista": ("gista-cobcd", [1, 10, 30, 50, 100]),
+    "quic": ("quic-restarted", [1, 2, 3, 5, 10, 15, 30, 100]),
+    "pglasso": ("pglasso-cobcd", [1, 2, 5, 10, 100]),
+}
 _ACCELERATED = ("quic", "pglasso")
 
 
@@ -32,6 +40,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10, help="the number of draws")
     parser.add_argument("--ten-percent", action="store_true", help="use a true density of 10 %%")
+    parser.add_argument("--only", nargs="+", choices=list(_PARTS), default=list(_PARTS))
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--config", type=Path, nargs="+", default=CONFIGS)
     parser.add_argument("--output", type=Path, help="a folder; by default under outputs/")
@@ -47,34 +56,62 @@ def main() -> None:
     configs = [yaml.safe_load(path.read_text()) for path in options.config]
     if options.ten_percent:
         configs = [configs[0] | {"dataset": [f"simulated[sparsity={TEN_PERCENT}]"]}]
-    protocol = [stage for config in configs for stage in _stages(config)]
-    stages = protocol + [_to_stationarity(config) for config in configs]
-    tables = [
-        _run(f"stage {number} of {len(stages)}", stage, options.seeds, options.jobs)
-        for number, stage in enumerate(stages, 1)
-    ]
-    results_file, gains_file = folder / "study.parquet", folder / "gains.parquet"
-    pd.concat(tables[: len(protocol)], ignore_index=True).to_parquet(results_file)
-    pd.concat(tables[len(protocol) :], ignore_index=True).to_parquet(gains_file)
+    for part in options.only:
+        _PARTS[part](configs, folder, options)
+    print(f"\nThe figures, the numbers and the pages are in {folder}")
 
-    results = Results(read_results(results_file))
+
+def _budgets(configs: list[dict[str, Any]], folder: Path, options: argparse.Namespace) -> None:
+    """Run a fixed number of reweightings on several budgets, as we would and as the paper did."""
+    papers = [_as_the_paper(config) for config in configs if "simulated" in config["dataset"][0]]
+    stages = [stage for config in configs + papers for stage in _stages(config)]
+    results = _run_all(stages, folder / "study.parquet", options)
     table = study_table(results)
     table.to_csv(folder / "study.csv", index=False)
     draw_figures(results, folder)
-    write_report(results_file, folder / "study.html")
     _check_grids(results, table)
-    write_report(gains_file, folder / "gains.html")
-    if options.publish:
-        publish_study(results, Results(read_results(gains_file)), folder)
-    print(f"Figures, study.csv, study.html and gains.html are in {folder}")
+    show_budgets(results, check_against_skggm(results, options.jobs), folder, options.publish)
+
+
+def _ladder(configs: list[dict[str, Any]], folder: Path, options: argparse.Namespace) -> None:
+    stages = [_to_stationarity(config) for config in configs]
+    show_ladder(_run_all(stages, folder / "gains.parquet", options), options.publish)
+
+
+_PARTS = {"budgets": _budgets, "ladder": _ladder}
+
+
+def _run_all(stages: list[dict[str, Any]], file: Path, options: argparse.Namespace) -> Results:
+    """Write the results of all stages into one file, and its report beside it."""
+    tables = [
+        _run(f"{file.stem}, stage {number} of {len(stages)}", stage, options.seeds, options.jobs)
+        for number, stage in enumerate(stages, 1)
+    ]
+    pd.concat(tables, ignore_index=True).to_parquet(file)
+    write_report(file, file.with_suffix(".html"))
+    return Results(read_results(file))
+
+
+def _as_the_paper(config: dict[str, Any]) -> dict[str, Any]:
+    """Penalise the diagonal, and restart QUIC."""
+    solvers = []
+    for name, parameters in _swept_solvers(config).items():
+        solver, budgets = _PAPER[name.partition("-")[0]]
+        solvers.append({solver: parameters | {"inner_iter": budgets}})
+    objectives = [{"GLasso": p | {"penalize_diagonal": True}} for p in _objectives(config)]
+    return config | {"objective": objectives, "solver": solvers}
+
+
+def _objectives(config: dict[str, Any]) -> list[dict[str, Any]]:
+    return [next(iter(entry.values())) for entry in config["objective"]]
 
 
 def _stages(config: dict[str, Any]) -> list[dict[str, Any]]:
     """Split a config into its non-convex runs and its l1 baseline."""
-    is_l1 = [next(iter(entry.values()))["penalty"] == "l1" for entry in config["objective"]]
+    is_l1 = [parameters["penalty"] == "l1" for parameters in _objectives(config)]
     pairs = list(zip(config["objective"], is_l1, strict=True))
     # Reweighting changes nothing for l1, so one setting of each solver is enough.
-    once = [{name: {**p, "inner_iter": 100}} for name, p in _cobcd_solvers(config).items()]
+    once = [{name: {**p, "inner_iter": 100}} for name, p in _swept_solvers(config).items()]
     stages = [
         config | {"objective": [entry for entry, l1 in pairs if not l1]},
         config | {"objective": [entry for entry, l1 in pairs if l1], "solver": once},
@@ -82,23 +119,21 @@ def _stages(config: dict[str, Any]) -> list[dict[str, Any]]:
     return [stage for stage in stages if stage["objective"]]
 
 
-def _cobcd_solvers(config: dict[str, Any]) -> dict[str, dict[str, Any]]:
+def _swept_solvers(config: dict[str, Any]) -> dict[str, dict[str, Any]]:
     entries = (item for entry in config["solver"] for item in entry.items())
-    return {name: parameters for name, parameters in entries if name.endswith("-cobcd")}
+    return {name: parameters for name, parameters in entries if "inner_iter" in parameters}
 
 
 def _to_stationarity(config: dict[str, Any]) -> dict[str, Any]:
-    """Run every variant of each method to one stationarity, at the middle of each grid."""
-    objectives = [next(iter(entry.values())) for entry in config["objective"]]
-    middles = [p | {"reg": p["reg"][len(p["reg"]) // 2]} for p in objectives]
-    limits = {"tol": TARGET, "max_time": _MAX_TIME}
+    """Run every rung of each method to one stationarity, at the middle of each grid."""
+    middles = [p | {"reg": p["reg"][len(p["reg"]) // 2]} for p in _objectives(config)]
+    is_dense = "sparsity=0.75" in config["dataset"][0]
+    limits = {"tol": TARGET, "max_time": _MAX_TIME_DENSE if is_dense else _MAX_TIME}
     solvers: list[dict[str, Any]] = []
-    for name in _cobcd_solvers(config):
-        baseline = name.replace("-cobcd", "-reweighted")
-        solvers += [{name: limits}, {baseline: limits | {"inner_rtol": [None, 0.1]}}]
-    solvers += [
-        {f"{m}-accelerated": limits} for m in _ACCELERATED if f"{m}-cobcd" in _cobcd_solvers(config)
-    ]
+    for method in (name.removesuffix("-cobcd") for name in _swept_solvers(config)):
+        variants = ["restarted", "cobcd", *["accelerated"] * (method in _ACCELERATED)]
+        solvers += [{f"{method}-{variant}": limits} for variant in variants]
+        solvers.append({f"{method}-reweighted": limits | {"inner_rtol": [None, 0.1]}})
     non_convex = [{"GLasso": p} for p in middles if p["penalty"] != "l1"]
     return config | {"objective": non_convex, "solver": solvers}
 
@@ -133,7 +168,7 @@ def _run(name: str, config: dict[str, Any], seeds: int, jobs: int) -> pd.DataFra
 def _check_grids(results: Results, table: pd.DataFrame) -> None:
     """Look at the full solves: a run cut short may prefer any reg, even zero."""
     full = table[(table["inner_iter"] == 100) & (table["inner_rtol"] == 0)]
-    optima = full.groupby(["dataset", "method", "family"])[["best_f1_reg", "best_nmse_reg"]]
+    optima = full.groupby(["dataset", "protocol", "family"])[["best_f1_reg", "best_nmse_reg"]]
     for (dataset, method, family), medians in optima.median().iterrows():
         regs = results.of_family(dataset, family)["reg"]
         if set(medians) & {regs.min(), regs.max()}:

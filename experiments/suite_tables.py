@@ -30,7 +30,7 @@ def publish_answers(table: pd.DataFrame) -> None:
     publish("performance.md", "speed l1", _table(results, "speed", "l1", f"{TARGET:g}"))
     publish("performance.md", "depth", depth)
     publish("performance.md", "recovery", recovery)
-    publish("../README.md", "gains", _gains(results))
+    publish("performance.md", "ladder", _gains(results))
     # The time and the gaps are both of a run's end.
     columns = {"solved": speed["solved"]}
     for kind in ("mild", "steep"):

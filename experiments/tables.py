@@ -35,7 +35,7 @@ def show(page: str, name: str, table: pd.DataFrame, to_docs: bool) -> None:
     if to_docs:
         publish(page, name, table)
     else:
-        print(markdown(table), flush=True)
+        print(f"\n{name}\n{markdown(table)}", flush=True)
 
 
 def published_table(page: str, name: str) -> pd.DataFrame:

@@ -17,6 +17,7 @@ class Solver(PeerSolver):
     parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
     takes_weights = True
     warm_share = 100  # its tolerance is relative to the l1 norm of Θ
+    max_iter = 200
 
     @classmethod
     def load(cls) -> Any:
@@ -33,9 +34,9 @@ class Solver(PeerSolver):
         self, S: np.ndarray, penalty: np.ndarray, tol: float, Theta: np.ndarray, W: np.ndarray
     ) -> np.ndarray:
         path, value, seconds, gap = np.ones((4, 1))
-        n_iter, verbosity, max_iter = np.zeros(1, np.uint32), 0, 200
+        n_iter, verbosity = np.zeros(1, np.uint32), 0
         self.load()(
-            b"default", len(S), S, penalty, 1, path, tol, verbosity, max_iter,
+            b"default", len(S), S, penalty, 1, path, tol, verbosity, self.max_iter,
             Theta, W, value, seconds, n_iter, gap,
         )  # fmt: skip
         return Theta

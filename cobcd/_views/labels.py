@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+WITH_DIAGONAL = " with diagonal"
 _SHORT_KEYS = {"n_features": "d=", "n_samples": "n=", "graph": "", "path": ""}
 _PREFIX = "p_solver_"
 #: The parameters in which a CO-BCD run and its baselines may differ.
@@ -42,7 +43,7 @@ def family_labels(table: pd.DataFrame) -> pd.Series:
         labels = labels.where(eps.isna(), labels + eps.map(" (eps={:g})".format))
     if "p_obj_penalize_diagonal" in table:
         free = table["p_obj_penalize_diagonal"].astype(str) != "True"
-        labels = labels.where(free, labels + " with diagonal")
+        labels = labels.where(free, labels + WITH_DIAGONAL)
     if "p_obj_init" in table:
         init = table["p_obj_init"].fillna("auto").astype(str)
         labels = labels.where(init == "auto", labels + " from the " + init + " start")

@@ -3,8 +3,10 @@
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from .labels import WITH_DIAGONAL
 from .results import Results
 from .view import PENALTY_COLOURS, Figure, View, curve, log_x_figure
 
@@ -20,13 +22,20 @@ AXES = {
     "iterations that ran": "iterations",
     "seconds": "seconds",
 }
-_SETTING = ["dataset", "method", "family", "inner_iter"]
+_SETTING = ["dataset", "method", "protocol", "family", "inner_iter"]
 
 
 @lru_cache(maxsize=1)
 def study_table(results: Results) -> pd.DataFrame:
     """Return a row for each solver, penalty and repetition. Costs are means over reg."""
-    finals = results.finals[results.finals["variant"].isin(["cobcd", "reweighted"])]
+    finals = results.finals[results.finals["variant"].isin(["cobcd", "reweighted", "restarted"])]
+    # A protocol names a method with what the paper may do differently. Each gets its own panels.
+    restart = np.where(finals["variant"] == "restarted", " restarted", "")
+    diagonal = np.where(finals["family"].str.contains(WITH_DIAGONAL), ", diagonal penalised", "")
+    finals = finals.assign(
+        protocol=finals["method"] + restart + diagonal,
+        family=finals["family"].str.replace(WITH_DIAGONAL, ""),
+    )
     keys = [*_SETTING, "inner_rtol", "solver", "idx_rep"]
 
     def at_best(column: str, ascending: bool) -> pd.DataFrame:
@@ -57,13 +66,13 @@ class Study(View):
     menus = ("dataset", "method", "metric", "against")
 
     def choices(self, results: Results) -> list[list[str]]:
-        n_settings = study_table(results).groupby("method")["inner_iter"].nunique()
+        n_settings = study_table(results).groupby("protocol")["inner_iter"].nunique()
         methods = list(n_settings.index[n_settings > 1]) or ["none"]  # one would be a lone dot
         return [results.datasets, methods, list(METRICS), list(AXES)]
 
     def figure(self, results: Results, *choice: Any) -> Figure:
         dataset, method, metric, against = choice
-        table = study_table(results).query("dataset == @dataset and method == @method")
+        table = study_table(results).query("dataset == @dataset and protocol == @method")
         table = table[table["inner_rtol"] == 0]  # the others have no fixed count of iterations
         x, y = AXES[against], METRICS[metric]
         data = []

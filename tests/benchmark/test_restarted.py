@@ -7,11 +7,12 @@ import pytest
 import reference as ref
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from running import SMALL, benchopt_run, finals, load, new_benchmark, run_ours
+from running import SMALL, benchopt_run, finals, load, new_benchmark, run_ours, solver_named
 
 import cobcd
 from cobcd._core.loop import Deadline, Interrupted
 from cobcd._glasso import Options, Run, Starts, make_problem
+from experiments.study_peer import restarted_skggm
 
 METHODS = ["gista", "quic", "pglasso"]
 S = ref.covariance(12, 300)
@@ -99,3 +100,14 @@ def test_a_run_counts_the_iterations_that_ran_and_says_when_they_were_too_few(tm
     _, ample, short = finals(table)["stop_val"]
     assert short == 10 and 10 < ample < 100
     assert "inner_iter=2 was too few to solve its last majorant" in printed
+
+
+@pytest.mark.peers
+@pytest.mark.parametrize("penalty", ["log", "sqrt", "mcp"])
+def test_it_ends_where_the_authors_quic_does(penalty):
+    solver_named("skggm")  # or skip
+    alpha = ref.REG[penalty] * ref.alpha_max(S)
+    objective = {"S": S, "alpha": alpha, "penalty": penalty, "penalize_diagonal": True}
+    ours = run_ours("quic-restarted", objective, max_reweights=5, tol=1e-9).get_result()["Theta"]
+    theirs = restarted_skggm(S, cobcd.get_penalty(penalty, alpha), 100, 5, "identity")
+    assert ours == pytest.approx(theirs, abs=1e-4)

@@ -133,8 +133,8 @@ def whole_ladder():
         ("quic-restarted", {"inner_iter": 100}),
     ]  # fmt: skip
     runs = []
-    for (k, (name, settings)), draw in itertools.product(enumerate(rungs), range(3)):
-        runs.append(run(name, 0.1 * 2**k * 1.1 ** (k * (draw - 1)), draw=draw, **settings))
+    for (k, (name, own)), draw in itertools.product(enumerate(rungs), range(3)):
+        runs.append(run(name, 0.1 * 2**k * 1.1 ** (k * (draw - 1)), draw=draw, **own))
         runs[-1][-1]["stop_val"] = 5 * 3**k
     return runs
 

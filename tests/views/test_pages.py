@@ -18,6 +18,7 @@ from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, load, needed
 
 from cobcd._cli import main
 from cobcd._views import VIEWS
+from cobcd._views.gain import gains
 from cobcd._views.report.about import OURS, PEERS, about
 from cobcd._views.results import Results, read_results
 
@@ -293,11 +294,17 @@ def test_a_small_study(tmp_path):
         pd.read_csv(tmp_path / "study.csv"),
         finals(pd.read_parquet(tmp_path / "study.parquet")),
     )
-    row = numbers.query("family == 'log' and inner_iter == 100 and idx_rep == 1").iloc[0]
-    own = runs.query("p_obj_penalty == 'log' and p_solver_inner_iter == 100 and idx_rep == 1")
-    assert len(numbers) == 2 * (3 * 2 + 1) and len(list(tmp_path.glob("quic_*.png"))) == 3
-    assert row[
-        ["best_f1", "best_nmse", "iterations", "nominal_iterations"]
-    ].tolist() == pytest.approx(
-        [own["objective_f1"].max(), own["objective_nmse"].min(), own["stop_val"].mean(), 300]
-    )
+    protocols = {"quic": (False, 2), "quic restarted, diagonal penalised": (True, 8)}
+    assert set(numbers["protocol"]) == set(protocols) and (tmp_path / "quic_0.85.png").exists()
+    for protocol, (is_papers, n_budgets) in protocols.items():
+        rows = numbers[numbers["protocol"] == protocol]
+        own = runs[runs["p_obj_penalize_diagonal"] == is_papers]
+        assert len(rows) == 2 * (3 * n_budgets + 1)
+        assert (own["solver_name"].str.startswith("quic-restarted") == is_papers).all()
+        row = rows.query("family == 'log' and inner_iter == 100 and idx_rep == 1").iloc[0]
+        own = own.query("p_obj_penalty == 'log' and p_solver_inner_iter == 100 and idx_rep == 1")
+        found = row[["best_f1", "best_nmse", "iterations", "nominal_iterations"]].tolist()
+        assert found == pytest.approx(
+            [own["objective_f1"].max(), own["objective_nmse"].min(), own["stop_val"].mean(), 300]
+        )
+    assert len(gains(Results(read_results(tmp_path / "gains.parquet")), 1e-4)) == 7

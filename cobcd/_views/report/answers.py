@@ -44,8 +44,8 @@ def answers(results: Results) -> dict[str, Any]:
 
 
 def _sweeps_inner_iter(results: Results) -> bool:
-    solvers = results.solvers.query("variant == 'cobcd'")
-    return bool((solvers.groupby("method")["inner_iter"].nunique() > 1).any())
+    solvers = results.solvers.query("variant in ('cobcd', 'restarted')")
+    return bool((solvers.groupby(["method", "variant"])["inner_iter"].nunique() > 1).any())
 
 
 def _panel(results: Results, name: str, choices_of: str | None = None) -> Panel:
