@@ -22,6 +22,7 @@ from cobcd.benchmark import suited_alpha
 
 from . import practice, wide
 from .crowding import crowding_table
+from .departures import departures_table
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, ROOT, machine, publish
 from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
@@ -74,6 +75,10 @@ def same_algorithm() -> None:
     ratios = [("skggm", "quic"), ("sklearn", "pglasso"), ("gista", "gista-block")]
     timings = measure(CONVEX[:3], [name for pair in ratios for name in pair])
     publish(PAGE, "same-algorithm", times_table(timings, ratios))
+
+
+def departures() -> None:
+    publish("methods.md", "departures", departures_table())
 
 
 def non_convex() -> None:
@@ -198,7 +203,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     for section in (
         non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
         stars, reading, inner_iter, from_samples, real_samples, sparse_counts, crowding, selectors,
-        million,
+        departures, million,
     )
 }  # fmt: skip
 
