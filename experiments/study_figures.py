@@ -15,7 +15,7 @@ from cobcd._views.study import AXES, study_table
 
 _METRICS = ("best F1", "best NMSE")
 _PER_REWEIGHTING, _BUDGET, _RAN = list(AXES)[:3]
-_AS_THE_PAPER = "As the paper counts: the budget, with the diagonal penalised"
+_AS_THE_PAPER = "As the paper counts, with a penalised diagonal"
 _AS_WORK = "In work done from a warm start"
 
 #: A protocol of the study view, a metric, and what it is drawn against.
@@ -66,10 +66,10 @@ def _blocks(
     else:
         figure = Figure(figsize=(3.7 * max(widths), 5.2 * len(blocks)), layout="constrained")
         parts = figure.subfigures(len(blocks), 1, squeeze=False)
-    first = None
+    first, share = None, "col" if side_by_side else "all"
     for part, (title, columns) in zip(parts.flat, blocks.items(), strict=True):
         part.suptitle(f"{title} ({short_name(dataset)})", fontweight="bold", fontsize=11)
-        axes = part.subplots(len(_METRICS), len(columns), sharex="col", squeeze=False)
+        axes = part.subplots(len(_METRICS), len(columns), sharex=share, squeeze=False)
         first = axes[:, 0] if first is None else first
         for (row, column), ax in np.ndenumerate(axes):
             protocol, against = columns[column]
@@ -96,7 +96,8 @@ def _draw_panel(ax: Axes, results: Results, dataset: str, choice: Panel) -> None
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.yaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_minor_formatter(NullFormatter())
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,)))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.grid(alpha=0.3)
