@@ -9,7 +9,7 @@ Wherever a pointer is taken, a contiguous array will do. Nothing here checks a b
 
 import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -24,6 +24,7 @@ Pointer = Any
 intrinsic: Callable[[Any], Callable[..., Any]] = _intrinsic
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT = ir.IntType(32)
+_BYTES = ir.IntType(8).as_pointer()
 
 
 class _LanesType(types.Type):
@@ -53,15 +54,25 @@ def _widened(builder: Any, vector: Any) -> Any:
     return vector if vector.type == _VECTOR else builder.fpext(vector, _VECTOR)
 
 
+def _loaded(builder: Any, address: Any, stored: Any) -> Any:
+    return builder.load(builder.bitcast(address, stored.as_pointer()), align=4)
+
+
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT, LANES), order))
+    return builder.shuffle_vector(
+        vector, vector, ir.Constant(ir.VectorType(_INT, len(order)), order)
+    )
+
+
+def _copies(builder: Any, number: Any, count: int) -> Any:
+    first = builder.insert_element(ir.VectorType(number.type, count)(None), number, _INT(0))
+    return _shuffled(builder, first, [0] * count)
 
 
 def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if kind == _lanes:
         return value
-    number = context.cast(builder, value, kind, types.float64)
-    return _shuffled(builder, builder.insert_element(_VECTOR(None), number, _INT(0)), [0] * LANES)
+    return _copies(builder, context.cast(builder, value, kind, types.float64), LANES)
 
 
 def _lanewise(generate: Callable[..., Any]) -> Callable[..., Any]:
@@ -113,11 +124,33 @@ def at(_: Any, memory: Any, offset: Any) -> Any:
 @intrinsic
 def load(_: Any, memory: Any, offset: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        stored = _stored_as(context, memory)
-        address = builder.bitcast(_address(context, builder, memory, *args), stored.as_pointer())
-        return _widened(builder, builder.load(address, align=4))
+        address = _address(context, builder, memory, *args)
+        return _widened(builder, _loaded(builder, address, _stored_as(context, memory)))
 
     return _lanes(memory, types.intp), lower
+
+
+@intrinsic
+def combine(_: Any, scales: Any, rows: Any, offset: Any) -> Any:
+    """Return Σ scale · row on 2 · LANES entries, as two halves. Scales and rows are tuples.
+
+    It is summed in the rows' own type. On float32 that spares most conversions, and errs about as
+    much as the rows do.
+    """
+    halves, number, width = types.UniTuple(_lanes, 2), rows.dtype.dtype, 2 * LANES
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        stored, terms = ir.VectorType(context.get_data_type(number), width), []
+        for a in range(len(rows)):
+            scale, row = (builder.extract_value(values, a) for values in args[:2])
+            scale = _copies(builder, context.cast(builder, scale, scales.dtype, number), width)
+            row = _loaded(builder, builder.gep(row, [args[2]]), stored)
+            terms.append(builder.fmul(scale, row, flags=["contract"]))
+        both = reduce(partial(builder.fadd, flags=["contract"]), terms)
+        parts = (_shuffled(builder, both, [*range(first, first + LANES)]) for first in (0, LANES))
+        return context.make_tuple(builder, halves, [_widened(builder, part) for part in parts])
+
+    return halves(scales, rows, types.intp), lower
 
 
 @intrinsic
@@ -145,6 +178,20 @@ def store(_: Any, memory: Any, offset: Any, x: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(memory, types.intp, x), lower
+
+
+@intrinsic
+def prefetch(_: Any, memory: Any, offset: Any) -> Any:
+    """Ask for the cache line at this offset, which need not lie within the memory."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, memory, *args), _BYTES)
+        kind = ir.FunctionType(ir.VoidType(), [_BYTES, _INT, _INT, _INT])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [_BYTES], kind)
+        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])  # to read, keep close, data
+        return context.get_dummy_value()
+
+    return types.void(memory, types.intp), lower
 
 
 @intrinsic

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._core.checks import Array
 from .jit import helper, inner, kernel
-from .lanes import LANES, Pointer, at, keep_loops_plain, load, spread, store, total
+from .lanes import LANES, Pointer, at, combine, keep_loops_plain, load, spread, store, total
 
 Indices = NDArray[np.int32]
 
@@ -74,7 +74,12 @@ def add_rows(
         p, q, r, s = scales[a], scales[b] * (b > a), scales[c] * (c > a), scales[d] * (d > a)
         w, x = at(M, rows[a] * stride), at(M, rows[b] * stride)
         y, z = at(M, rows[c] * stride), at(M, rows[d] * stride)
-        for i in range(0, length & -LANES, LANES):
+        i = length & -(2 * LANES)
+        for start in range(0, i, 2 * LANES):
+            low, high = combine((p, q, r, s), (w, x, y, z), start)
+            store(out, start, load(out, start) + low)
+            store(out, start + LANES, load(out, start + LANES) + high)
+        if length & LANES:
             half = load(out, i) + p * load(w, i) + q * load(x, i)
             store(out, i, half + r * load(y, i) + s * load(z, i))
         for i in range(length & -LANES, length):

@@ -7,6 +7,7 @@ rows of length d are touched only to form Aβ and to look for entries that must 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._core.checks import Array
 from .jit import helper, inner
@@ -37,7 +38,8 @@ class Buffers(NamedTuple):
 
     vectors: Array
     indices: Indices
-    squares: Array
+    block: Array
+    factor: Array
     d: int
     capacity: int
 
@@ -68,32 +70,36 @@ class WorkingSet(NamedTuple):
     factor: Pointer  # for the block's Cholesky factor
 
 
-def make_buffers(unit: Array, capacity: int = 256) -> Buffers:
-    """Allocate for sets of up to `capacity` members, a multiple of the lanes."""
+def make_buffers(unit: Array, capacity: int = 256, dtype: DTypeLike = np.float64) -> Buffers:
+    """Allocate for sets of up to `capacity` members, a multiple of the lanes.
+
+    The block has the `dtype` of the matrix that it is copied from.
+    """
     d = len(unit)
     capacity = min(capacity, d + -d % LANES)
     vectors = aligned_zeros(8 + _N_SCRATCH, d + LANES)
     vectors[:2, :d], vectors[1, d:] = unit, np.nan
     indices = np.zeros((3, d + 2 * PANEL), np.int32)
     indices[0] = np.arange(d + 2 * PANEL)
-    return Buffers(vectors, indices, aligned_zeros(2, capacity**2), d, capacity)
+    block, factor = aligned_zeros(1, capacity**2, dtype), aligned_zeros(1, capacity**2)
+    return Buffers(vectors, indices, block, factor, d, capacity)
 
 
 def grown(buffers: Buffers) -> Buffers:
     """Return buffers for sets twice as large."""
-    return make_buffers(buffers.vectors[0, : buffers.d], 2 * buffers.capacity)
+    return make_buffers(buffers.vectors[0, : buffers.d], 2 * buffers.capacity, buffers.block.dtype)
 
 
 @helper
 def working_set(buffers: Buffers) -> WorkingSet:
-    vectors, indices, squares, d, capacity = buffers
+    vectors, indices, block, factor, d, capacity = buffers
     n, m = vectors.shape[1], indices.shape[1]
     return WorkingSet(
         d, capacity, n, at(indices, 0), at(indices, m),
         at(vectors, 0), at(vectors, n), at(vectors, 2 * n),
         at(indices, 2 * m), at(vectors, 3 * n), at(vectors, 4 * n), at(vectors, 5 * n),
         at(vectors, 6 * n), at(vectors, 7 * n), at(vectors, 8 * n),
-        at(squares, 0), at(squares, squares.shape[1]),
+        at(block, 0), at(factor, 0),
     )  # fmt: skip
 
 

@@ -38,15 +38,17 @@ def admitted(buffers, members, *column):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@given(seeds, st.integers(1, 30), st.integers(0, 10))
+@given(seeds, st.integers(1, 50), st.integers(0, 10))
 def test_rows_are_added_and_nothing_beyond_them_is_written(dtype, seed, length, count):
     rng = np.random.default_rng(seed)
     M, scales = rng.standard_normal((6, length)).astype(dtype), rng.standard_normal(count)
     rows, out = rng.integers(6, size=count, dtype=np.int32), np.ones(length + 8)
     square = combine(out, M, rows, scales)
     expected = 1 + scales @ M[rows].astype(float)
-    np.testing.assert_allclose(out[:length], expected, atol=1e-13)
-    assert square == pytest.approx(expected @ expected) and (out[length:] == 1).all()
+    # Four rows are summed in their own type: five roundings of half an eps, the scales' included.
+    rounding = 2.5 * np.finfo(dtype).eps * (np.abs(scales) @ np.abs(M[rows]))
+    assert (np.abs(out[:length] - expected) <= rounding + 1e-13).all()
+    assert square == pytest.approx(out[:length] @ out[:length]) and (out[length:] == 1).all()
 
 
 @given(seeds, st.integers(2, 200), st.sampled_from([0.1, 2.0, np.inf]))

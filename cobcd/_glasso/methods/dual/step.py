@@ -11,7 +11,7 @@ from ..shared.state import DenseState
 from .progress import StallWatch, next_relaxation
 from .regressions import Regressions
 from .sweeps import DualSweeps
-from .variable import WarmStart, fits_single, in_double
+from .variable import WarmStart, fits_single
 
 #: Columns are solved to this share of the last change of W, or of W's distance to singular.
 FORCING = 0.015
@@ -22,6 +22,9 @@ _SWEEPS_PER_TRIAL = 20
 _MAX_SWEEPS = 3 * _SWEEPS_PER_TRIAL
 #: Sweeps that skip most columns still count as this share of a full one.
 _LEAST_WORK = 0.1
+#: Until it is seen, the residual is taken to be the change of W times this, over the square of W's
+#: smallest Schur complement. One pair of variables can set that, so it counts only down to a bound.
+_AMPLIFICATION, _LEAST_SCHUR = 0.2, 0.05
 
 
 class DualStep:
@@ -34,7 +37,7 @@ class DualStep:
         #: The residual is estimated as the last change of W, times the ratio that was last seen
         #: between the two. None where only the exact residual can tell.
         self._estimate: float | None = math.inf if state.iterate.is_diagonal else None
-        self._ratio = 1.0
+        self._ratio, self._has_seen_ratio = 1.0, False
         self._stall, self._relaxation = StallWatch(), 1.0
 
     @property
@@ -57,7 +60,7 @@ class DualStep:
             return self._estimate
         residual = self.state.residual()
         if self._sweeps is not None and self._change and residual > 2 * self.state.weight_change:
-            self._ratio = residual / self._change
+            self._ratio, self._has_seen_ratio = residual / self._change, True
         return residual
 
     def is_stalling(self) -> bool:
@@ -124,14 +127,19 @@ class DualStep:
 
     def _goal(self) -> float:
         """Return the change of W at which Θ is likely to meet `tol`."""
+        ratio, sweeps = self._ratio, self._sweeps
+        if not self.state.problem.is_convex:
+            return 0.7 * self.state.tol / ratio
         # With fixed weights a sweep is cheap beside a factorisation that comes too soon.
-        return (0.4 if self.state.problem.is_convex else 0.7) * self.state.tol / self._ratio
+        if sweeps is not None and not self._has_seen_ratio:
+            ratio = max(ratio, _AMPLIFICATION / max(sweeps.smallest_schur, _LEAST_SCHUR) ** 2)
+        return 0.4 * self.state.tol / ratio
 
     def _sweep_until_below(self, ceiling: float) -> bool:
-        goal = self._goal() if self.state.problem.is_convex else math.inf
         for count in range(1, _MAX_SWEEPS + 1):
             if not self._sweep():
                 return False
+            goal = self._goal() if self.state.problem.is_convex else math.inf
             if self._change <= goal or count % _SWEEPS_PER_TRIAL == 0:
                 trial = self._candidate()
                 if trial is not None and self.state.majorant.value(trial) <= ceiling:
@@ -154,7 +162,7 @@ class DualStep:
         schur = sweeps.smallest_schur
         self._relaxation = next_relaxation(self._relaxation, self._change, change)
         if sweeps.W.itemsize == 4 and not fits_single(change, schur):
-            sweeps.W = in_double(sweeps.W)
+            sweeps.use_double()
         self._change, self._tol_scale = change, min(change, schur, FIRST_CHANGE)
         return True
 

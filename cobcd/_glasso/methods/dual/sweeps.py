@@ -14,6 +14,7 @@ from cobcd._linalg import Entries
 from ...problem import DenseProblem
 from .column import NO_ROOM, open_sweep, update_column
 from .regressions import Regressions, empty_regressions, read_precision, regressions_from, widened
+from .variable import in_double
 
 #: While weights move, a column keeps this share of its Schur complement from sweep to sweep.
 _SCHUR_FLOOR = 0.5
@@ -23,7 +24,8 @@ _CHUNK = 2**21
 
 class DualSweeps:
     def __init__(self, problem: DenseProblem, W: Array, Theta: Entries | None = None) -> None:
-        self._problem, self.W, self._buffers = problem, W, make_buffers(problem.unit)
+        self._problem, self.W = problem, W
+        self._buffers = make_buffers(problem.unit, dtype=W.dtype)
         self.fitted = empty_regressions(problem.d) if Theta is None else regressions_from(Theta)
         self._floor = 0.0 if problem.is_convex else _SCHUR_FLOOR
         self.n_updates = 0
@@ -44,6 +46,10 @@ class DualSweeps:
                 first = ~first
                 self._make_room()
         return change
+
+    def use_double(self) -> None:
+        self.W = in_double(self.W)
+        self._buffers = make_buffers(self._problem.unit, self._buffers.capacity)
 
     def mark_all_stale(self) -> None:
         """Have the next sweep update every column."""
