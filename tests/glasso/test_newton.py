@@ -11,7 +11,7 @@ from cobcd._core.loop import Deadline
 from cobcd._glasso import make_problem
 from cobcd._glasso.methods.quic.face_solver import most_unknowns, solve_on_face
 from cobcd._glasso.methods.quic.sweeps import NewtonSweeps
-from cobcd._glasso.methods.shared.free_set import find_free_set
+from cobcd._glasso.methods.shared.free_set import by_column, find_free_set
 from cobcd._linalg import dense_entries, factorise
 
 seeds = st.integers(0, 10_000)
@@ -40,7 +40,7 @@ def test_sweeps_minimise_the_newton_model(seed, d, n):
     problem, Theta = make_problem(S, 0.1), cobcd.solve(S, 0.2).precision
     iterate, Lambda = factorise(dense_entries(Theta)), problem.weights_at_zero()
     free = find_free_set(problem.S, Lambda, iterate)
-    sweeps = NewtonSweeps(free, iterate.W, problem.unit)
+    sweeps = NewtonSweeps(free, by_column(free, d), iterate.W, problem.unit)
     for _ in range(500):
         if sweeps.sweep(1e-13, 1.0, Deadline()) < 1e-11:
             break

@@ -58,7 +58,7 @@ class NewtonModel:
     def _by_sweeps(self, accuracy: float) -> tuple[Array, bool]:
         """Return the best point that was checked, and whether it is accurate enough."""
         free, is_large = self._free, len(self._unit) >= _LARGE_SIZE
-        sweeps = NewtonSweeps(free, self._iterate.W, self._unit)
+        sweeps = NewtonSweeps(free, self._sandwich.columns, self._iterate.W, self._unit)
         best, lowest, goal = free.theta.copy(), 0.0, min(accuracy, 0.1)
         for count in range(_MAX_LARGE_SWEEPS if is_large else _MAX_SWEEPS):
             if not is_large:
@@ -78,18 +78,17 @@ class NewtonModel:
         return best, False
 
     def _by_coordinates(self, x: Array, accuracy: float) -> Array:
-        free, W, products, previous = self._free, self._iterate.W, self._sandwich, np.inf
-        products.multiply(W, x - free.theta)
+        free, W, previous = self._free, self._iterate.W, np.inf
+        U, column = np.empty(W.shape), np.empty(len(W))
+        self._sandwich.multiply(W, x - free.theta, U)
         for _ in range(_MAX_ROUNDS):
             self._deadline.check()
-            residual = _coordinate_pass(
-                free, products.starts, self._units, W, products.U, products.scratch[0], x
-            )
+            residual = _coordinate_pass(free, self._units, W, U, column, x)
             if residual <= accuracy or self._budget <= 0:
                 break
             if residual > _GOOD_RATE * previous:
                 x = self._descend_on_support(x, accuracy)
-                products.multiply(W, x - free.theta)
+                self._sandwich.multiply(W, x - free.theta, U)
                 residual = 0.0  # so that the next pass counts as slow too
             previous = residual
         return x
@@ -197,29 +196,29 @@ def _relaxation(n_sweeps: int) -> float:
 
 @kernel
 def _coordinate_pass(
-    free: FreeSet, starts: np.ndarray, units: Array, W: Array, U: Array, column: Array, x: Array
+    free: FreeSet, units: Array, W: Array, U: Array, column: Array, x: Array
 ) -> float:
     """Minimise over each free entry of x = Θ + D in turn; return the largest residual met.
 
-    Row i's entries begin at `starts[i]`. `units` has 1/√(S_ii S_jj) for each entry. W and U = DW
-    are (d, d), and `column` is room for d numbers.
+    `units` has 1/√(S_ii S_jj) for each entry. W and U = DW are (d, d), and `column` is room for d
+    numbers.
     """
     worst, d = 0.0, len(W)
-    for i in range(d):
-        # (WDW)_ij = W_j · U[:, i]: one strided read serves the whole row.
-        for m in range(d):
-            column[m] = U[m, i]
-        for e in range(starts[i], starts[i + 1]):
-            j = free.cols[e]
-            slope = free.gradient[e] + dot(at(W, j * d), at(column, 0), d)
-            curvature = W[i, i] * W[j, j] + (0.0 if i == j else W[i, j] ** 2)
-            worst = max(worst, l1_residual(x[e], slope, free.weight[e]) * units[e])
-            new = soft_threshold(x[e] - slope / curvature, free.weight[e] / curvature)
-            move, x[e] = new - x[e], new
-            if move != 0.0:
-                add_scaled(at(U, i * d), move, at(W, j * d), d)
-                column[i] += move * W[i, j]
-                if i != j:
-                    add_scaled(at(U, j * d), move, at(W, i * d), d)
-                    column[j] += move * W[i, i]
+    for e in range(len(x)):
+        i, j = free.rows[e], free.cols[e]
+        if e == 0 or free.rows[e - 1] != i:
+            # (WDW)_ij = W_j · U[:, i]: one strided read serves the whole row.
+            for m in range(d):
+                column[m] = U[m, i]
+        slope = free.gradient[e] + dot(at(W, j * d), at(column, 0), d)
+        curvature = W[i, i] * W[j, j] + (0.0 if i == j else W[i, j] ** 2)
+        worst = max(worst, l1_residual(x[e], slope, free.weight[e]) * units[e])
+        new = soft_threshold(x[e] - slope / curvature, free.weight[e] / curvature)
+        move, x[e] = new - x[e], new
+        if move != 0.0:
+            add_scaled(at(U, i * d), move, at(W, j * d), d)
+            column[i] += move * W[i, j]
+            if i != j:
+                add_scaled(at(U, j * d), move, at(W, i * d), d)
+                column[j] += move * W[i, i]
     return worst

@@ -11,8 +11,6 @@ on a concave quadratic. Unlike coordinate descent on D, they hardly slow down wh
 large eigenvalues, as real data do.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cobcd._core.checks import Array
@@ -22,7 +20,7 @@ from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
 from cobcd._kernels.mirroring import PANEL, mirror_recent, move_row, note_replaced, refresh_rows
 from cobcd._kernels.staleness import pass_on, skipping_level
-from cobcd._kernels.vectors import Indices, add_scaled, aligned_zeros, fill, index, padded
+from cobcd._kernels.vectors import add_scaled, aligned_zeros, fill, index, padded
 from cobcd._kernels.working_set import (
     MAX_INTAKES,
     Buffers,
@@ -37,32 +35,20 @@ from cobcd._kernels.working_set import (
     working_set,
 )
 
-from ..shared.free_set import FreeSet
+from ..shared.free_set import Columns, FreeSet
 
 #: The deadline and Ctrl-C are heeded after this many columns.
 _CHUNK = 8 * PANEL
 _NO_ROOM = -1
 
 
-class Columns(NamedTuple):
-    """For each column, its free entries off the diagonal: their rows and their places."""
-
-    starts: np.ndarray
-    rows: Indices
-    places: Indices
-    diagonal: Indices  # the place of each diagonal entry
-
-
 class NewtonSweeps:
-    def __init__(self, free: FreeSet, W: Array, unit: Array) -> None:
-        d, n_off = len(W), 2 * (len(free.theta) - len(W))
-        self._free, self._W = free, W
-        rows, places = np.empty((2, n_off), np.int32)
-        self._columns = Columns(np.zeros(d + 1, np.intp), rows, places, np.empty(d, np.int32))
+    def __init__(self, free: FreeSet, columns: Columns, W: Array, unit: Array) -> None:
+        d, self._free, self._columns, self._W = len(W), free, columns, W
         self._Delta, self._vectors = aligned_zeros(d, d), aligned_zeros(4, d)
         self._buffers = make_buffers(unit)
         self._x = free.theta.copy()
-        _set_up(free, self._columns, self._Delta)
+        np.fill_diagonal(self._Delta, (free.gradient + free.weight)[columns.diagonal])  # for good
         self.mark_all_stale()
 
     def mark_all_stale(self) -> None:
@@ -88,27 +74,6 @@ class NewtonSweeps:
         """Return the entries of X. Each comes from the later of its two columns."""
         _set_diagonal(self._free, self._columns, self._W, self._Delta, self._x)
         return self._x.copy()
-
-
-@kernel
-def _set_up(free: FreeSet, columns: Columns, Delta: Array) -> None:
-    """Sort the entries by column, and set Δ's diagonal, which never changes."""
-    starts = columns.starts
-    for e in range(len(free.theta)):
-        i, j = free.rows[e], free.cols[e]
-        if i == j:
-            columns.diagonal[i], Delta[i, i] = e, free.gradient[e] + free.weight[e]
-        else:
-            starts[i] += 1
-            starts[j] += 1
-    for i in range(len(Delta)):
-        starts[i + 1] += starts[i]
-    for e in range(len(free.theta) - 1, -1, -1):
-        i, j = free.rows[e], free.cols[e]
-        if i != j:
-            for column, row in ((i, j), (j, i)):
-                starts[column] -= 1
-                columns.rows[starts[column]], columns.places[starts[column]] = row, e
 
 
 @helper

@@ -36,6 +36,22 @@ class FreeSet(NamedTuple):
         return _largest_residual(x, gradient, self.weight, units)
 
 
+class Columns(NamedTuple):
+    """For each column, its free entries off the diagonal: their rows and their places."""
+
+    starts: np.ndarray
+    rows: Indices
+    places: Indices
+    diagonal: Indices  # the place of each diagonal entry
+
+
+def by_column(free: FreeSet, d: int) -> Columns:
+    rows, places = np.empty((2, 2 * (len(free.theta) - d)), np.int32)
+    columns = Columns(np.zeros(d + 1, np.intp), rows, places, np.empty(d, np.int32))
+    _sort_by_column(free, columns)
+    return columns
+
+
 def find_free_set(S: Array, Lambda: Array, iterate: Iterate) -> FreeSet:
     capacity = len(iterate.entries.values) + _count_violations(S, iterate.W, Lambda)
     rows, cols = np.empty((2, capacity), np.int32)
@@ -69,6 +85,26 @@ def _fill(S: Array, W: Array, Lambda: Array, support: Entries, free: FreeSet) ->
                 count += 1
                 e += listed
     return count
+
+
+@kernel
+def _sort_by_column(free: FreeSet, columns: Columns) -> None:
+    starts = columns.starts
+    for e in range(len(free.theta)):
+        i, j = free.rows[e], free.cols[e]
+        if i == j:
+            columns.diagonal[i] = e
+        else:
+            starts[i] += 1
+            starts[j] += 1
+    for i in range(len(columns.diagonal)):
+        starts[i + 1] += starts[i]
+    for e in range(len(free.theta) - 1, -1, -1):
+        i, j = free.rows[e], free.cols[e]
+        if i != j:
+            for column, row in ((i, j), (j, i)):
+                starts[column] -= 1
+                columns.rows[starts[column]], columns.places[starts[column]] = row, e
 
 
 @kernel

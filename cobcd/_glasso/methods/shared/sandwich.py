@@ -1,76 +1,136 @@
-"""Products X M and M X M, for a symmetric X that lives on the free set."""
+"""Products X M and M X M, for a symmetric X that lives on the free set and a symmetric M."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from cobcd._core.checks import Array
-from cobcd._kernels.jit import kernel
-from cobcd._kernels.lanes import LANES, at
-from cobcd._kernels.vectors import Indices, add_rows, dot, index
+from cobcd._kernels.jit import helper, kernel
+from cobcd._kernels.lanes import (
+    LANES,
+    Pointer,
+    at,
+    keep_loops_plain,
+    load,
+    prefetch,
+    spread,
+    store,
+    total,
+)
+from cobcd._kernels.vectors import Indices, add_rows, aligned_zeros, index
 
-from .free_set import FreeSet
+from .free_set import Columns, FreeSet, by_column
+
+#: M X M is formed on this many columns at a time, so that they and their product stay in the cache.
+_PANEL = 2 * LANES
+#: A panel's rows are far apart in M, so each is asked for this many rows ahead.
+_AHEAD = 16
+
+
+class _NonZeros(NamedTuple):
+    """Those of row i of X are at `starts[i] : starts[i + 1]`."""
+
+    starts: np.ndarray
+    cols: Indices
+    values: Array
 
 
 class Sandwich:
     def __init__(self, free: FreeSet, d: int) -> None:
-        self._free = free
-        #: Where each row of the lower triangle starts in the free set.
-        self.starts = np.searchsorted(free.rows, np.arange(d + 1, dtype=np.int32))
-        #: The last product X M.
-        self.U = np.zeros((d, d))
-        self.scratch = np.empty((LANES, d))
-        self._members = np.empty(d, np.int32)
-        # The entries of a column of the lower triangle complete the row of the same number.
-        self._by_column = np.argsort(free.cols.astype(np.min_scalar_type(d)), kind="stable")
-        self._column_starts = np.concatenate([[0], np.cumsum(np.bincount(free.cols))])
+        self._free, self.columns = free, by_column(free, d)
+        room = 2 * len(free.theta)
+        self._X = _NonZeros(np.zeros(d + 1, np.intp), np.empty(room, np.int32), np.empty(room))
+        self._panels = aligned_zeros(2 * _PANEL + 1, max(d, _PANEL))
 
-    def multiply(self, M: Array, x: Array) -> None:
-        """Set U = X M."""
-        _multiply(
-            self._free, x, self.starts, self._by_column, self._column_starts,
-            M, self._members, self.scratch[0], self.U,
-        )  # fmt: skip
+    def multiply(self, M: Array, x: Array, out: Array) -> None:
+        """Set out = X M."""
+        _list_non_zeros(self.columns, x, self._X)
+        _multiply(self._X, M, out)
 
     def __call__(self, M: Array, x: Array) -> Array:
-        """Return the free entries of M X M. U is overwritten."""
+        """Return the free entries of M X M."""
         out = np.empty(len(x))
-        self.multiply(M, x)
-        _sample_product(self._free, self.starts, M, self.U, self.scratch, out)
+        _list_non_zeros(self.columns, x, self._X)
+        _sample_product(self._free, self._X, M, self._panels, out)
         return out
 
 
 @kernel
-def _multiply(
-    free: FreeSet, x: Array, starts: np.ndarray, by_column: np.ndarray, column_starts: np.ndarray,
-    M: Array, members: Indices, values: Array, out: Array,
-) -> None:  # fmt: skip
-    """Set out = X M, both (d, d), where X is symmetric with the values x on the free set.
-
-    `starts` indexes the free set by row, and `by_column` with `column_starts` by column. `members`
-    and `values` are room for d numbers.
-    """
-    d = len(out)
-    for i in range(d):
-        k = index(0)
-        for e in range(starts[i], starts[i + 1]):
-            members[k], values[k] = free.cols[e], x[e]
-            k += x[e] != 0.0
-        for e in by_column[column_starts[i] + 1 : column_starts[i + 1]]:
-            members[k], values[k] = free.rows[e], x[e]
-            k += x[e] != 0.0
-        for j in range(d):
-            out[i, j] = 0.0
-        add_rows(at(out, i * d), d, at(M, 0), d, at(members, 0), at(values, 0), k)
+def _list_non_zeros(columns: Columns, x: Array, X: _NonZeros) -> None:
+    keep_loops_plain()
+    k = 0
+    for i in range(len(columns.diagonal)):
+        X.cols[k], X.values[k] = i, x[columns.diagonal[i]]
+        k += 1
+        for p in range(columns.starts[i], columns.starts[i + 1]):
+            X.cols[k], X.values[k] = columns.rows[p], x[columns.places[p]]
+            k += X.values[k] != 0.0
+        X.starts[i + 1] = k
 
 
 @kernel
-def _sample_product(
-    free: FreeSet, starts: np.ndarray, M: Array, U: Array, columns: Array, out: Array
-) -> None:
-    """out = the free entries of the symmetric M U. Columns of U are read a cache line at a time."""
-    for first in range(0, len(M), LANES):
-        width = min(LANES, len(M) - first)
-        for m in range(len(M)):
-            for c in range(width):
-                columns[c, m] = U[m, np.uintp(first + c)]
-        for e in range(starts[first], starts[first + width]):
-            out[e] = dot(at(M[free.cols[e]], 0), at(columns[free.rows[e] - first], 0), len(M))
+def _multiply(X: _NonZeros, M: Array, out: Array) -> None:
+    d = len(out)
+    for i in range(d):
+        for j in range(d):
+            out[i, j] = 0.0
+        first, count = X.starts[i], X.starts[i + 1] - X.starts[i]
+        add_rows(at(out, i * d), d, at(M, 0), d, at(X.cols, first), at(X.values, first), count)
+
+
+@helper
+def _copy_panel(M: Pointer, d: int, first: int, panel: Pointer) -> None:
+    """Copy the columns of M from `first` on into `panel`, whose rows have length `_PANEL`."""
+    for m in range(d):
+        row = at(M, m * d + first)
+        for c in range(0, _PANEL + 1, LANES):
+            prefetch(row, _AHEAD * d + c)
+        if first + _PANEL <= d:
+            store(panel, _PANEL * m, load(row, 0))
+            store(panel, _PANEL * m + LANES, load(row, LANES))
+        else:
+            for c in range(d - first):
+                panel[_PANEL * m + c] = row[c]
+
+
+@helper
+def _dot(x: Pointer, y: Pointer, length: int, next_x: Pointer) -> float:
+    """Return xᵀy, and meanwhile fetch `next_x`: the rows of M come in no order."""
+    low = high = spread(0.0)
+    for i in range(0, length & -_PANEL, _PANEL):
+        prefetch(next_x, i)
+        prefetch(next_x, i + LANES)
+        low = low + load(x, i) * load(y, i)
+        high = high + load(x, i + LANES) * load(y, i + LANES)
+    result = total(low + high)
+    for i in range(length & -_PANEL, length):
+        result += x[i] * y[i]
+    return result
+
+
+@kernel
+def _sample_product(free: FreeSet, X: _NonZeros, M: Array, panels: Array, out: Array) -> None:
+    """Set out to the free entries of M X M, for M of shape (d, d).
+
+    `panels` has padded rows: `_PANEL` for some columns of X M, as many for those of M, and a spare.
+    """
+    keep_loops_plain()
+    d, n, e = len(M), panels.shape[1], 0
+    product, panel, spare = at(panels, 0), at(panels, _PANEL * n), at(panels, 2 * _PANEL * n)
+    starts, cols, values = at(X.starts, 0), at(X.cols, 0), at(X.values, 0)
+    for first in range(0, d, _PANEL):
+        _copy_panel(at(M, 0), d, first, panel)
+        for m in range(d):
+            low = high = spread(0.0)
+            for p in range(starts[m], starts[m + 1]):
+                row = at(panel, _PANEL * index(cols[p]))
+                low, high = low + values[p] * load(row, 0), high + values[p] * load(row, LANES)
+            store(spare, 0, low)
+            store(spare, LANES, high)
+            for c in range(_PANEL):
+                product[c * n + m] = spare[c]
+        while e < len(out) and free.rows[e] < first + _PANEL:
+            column = at(product, (free.rows[e] - first) * n)
+            following = at(M, free.cols[min(e + 1, len(out) - 1)] * d)
+            out[e] = _dot(at(M, free.cols[e] * d), column, d, following)
+            e += 1
