@@ -7,8 +7,9 @@ a Newton step does what many reweightings would.
 
 Neither promises descent. So a step is kept only if Ψ itself falls, and is otherwise replaced by a
 plain one. The certificate is always computed with the tangent at the iterate.
+A method may add savings of its own, in its `accelerate`.
 """
 
 from .accelerated import Accelerated
 from .momentum import FLOOR, N_FIELDS, Momentum, first_trends, follow
-from .newton import newton_step
+from .newton import has_settled, is_thin, newton_step

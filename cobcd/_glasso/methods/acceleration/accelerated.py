@@ -9,7 +9,7 @@ from cobcd._core.loop import Halt, Interrupted
 from ..shared.method import Method
 from ..shared.state import State
 from .momentum import Momentum
-from .newton import newton_step
+from .newton import has_settled, newton_step
 
 #: The method's rate is judged over this many steps on one support.
 _WINDOW = 6
@@ -25,10 +25,11 @@ class Accelerated(Method):
     def __init__(self, kind: type[Method], state: State[Any, Any]) -> None:
         super().__init__(state)
         self._method, self._momentum = kind(state), Momentum(state.iterate.entries)
+        self._method.accelerate()
         self._is_at_tangent = self._is_finishing = False
-        #: The stationarity at each reweighting since the support last changed.
+        #: The stationarity at each reweighting since the support settled.
         self._residuals: list[float] = []
-        self._window, self._support = _WINDOW, state.iterate.entries.cols
+        self._window, self._support = _WINDOW, state.iterate.entries
 
     def reweight(self) -> None:
         self._method.reweight()
@@ -61,8 +62,10 @@ class Accelerated(Method):
         return has_moved
 
     def _is_slow(self, residual: float) -> bool:
-        support, seen = self.state.iterate.entries.cols, self._residuals
-        if not np.array_equal(support, self._support):
+        support, seen = self.state.iterate.entries, self._residuals
+        # With a concave penalty, momentum does better for as long as any edge is leaving.
+        is_same = np.array_equal(support.cols, self._support.cols)
+        if not (is_same or (self.state.problem.is_convex and has_settled(self._support, support))):
             seen.clear()
         self._support = support
         seen.append(residual)

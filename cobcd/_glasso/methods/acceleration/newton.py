@@ -6,20 +6,35 @@ what many reweightings would.
 
 import numpy as np
 
-from cobcd._core.loop import ROUNDING
-from cobcd._linalg import Iterate, factorise
+from cobcd._core.loop import ROUNDING, Halt, Interrupted
+from cobcd._linalg import Entries, Iterate, factorise
 
+from ..quic import QUIC
 from ..shared.free_set import find_free_set
-from ..shared.orthant_model import OrthantModel
+from ..shared.orthant_model import MOST_DEGREE, OrthantModel
 from ..shared.state import DenseState
 
 #: A step cuts the residual by this factor, or by its square root if that is less.
 _FORCING = 0.1
 _MAX_HALVINGS = 3
+#: A support has settled once a step has changed less than this share of it.
+_SETTLED = 0.01
+
+
+def has_settled(before: Entries, after: Entries) -> bool:
+    """Tell whether a step has left the support nearly as it was."""
+    n_kept = (before.places_in(after) >= 0).sum()
+    return len(before.values) + len(after.values) - 2 * n_kept <= _SETTLED * len(after.values)
+
+
+def is_thin(Theta: Entries) -> bool:
+    return 2 * len(Theta.values) <= (MOST_DEGREE + 2) * Theta.d
 
 
 def newton_step(state: DenseState) -> bool:
     """Tell whether a step made progress. The majorant must touch Ψ at the iterate."""
+    if state.problem.is_convex and not is_thin(state.iterate.entries):
+        return _quic_step(state)
     problem, value, residual = state.problem, state.value_of(state.iterate), state.exact_residual()
     free = find_free_set(problem.S, state.majorant.Lambda, state.iterate)
     # φ'' by differences, which serves a user's penalty too. It is zero for an entry that joins.
@@ -28,7 +43,6 @@ def newton_step(state: DenseState) -> bool:
     bends *= problem.weights_at(free.entries(u))
     model = OrthantModel(free, state.iterate.W, problem.unit, bends, state.deadline)
     target = model.minimise(max(min(_FORCING, residual**0.5) * residual, 0.3 * state.tol))
-    del model  # and its d × d array
     for _ in range(_MAX_HALVINGS):
         trial = factorise(free.entries(target).without_zeros())
         if trial is not None and _is_progress(state, trial, value, residual):
@@ -36,6 +50,19 @@ def newton_step(state: DenseState) -> bool:
             return True
         target = 0.5 * (free.theta + target)
     return False
+
+
+def _quic_step(state: DenseState) -> bool:
+    """With no φ'' that is Newton's step too, and its sweeps are far faster on a dense graph."""
+    method = QUIC(state)
+    method.accelerate()
+    try:
+        method.step()
+    except Interrupted:
+        raise
+    except Halt:
+        return False
+    return True
 
 
 def _is_progress(state: DenseState, trial: Iterate, value: float, residual: float) -> bool:

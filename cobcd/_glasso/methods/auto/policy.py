@@ -3,12 +3,10 @@
 import math
 
 from cobcd._core.loop import Halt
-from cobcd._linalg import Entries
 
-from ..acceleration import Accelerated, newton_step
+from ..acceleration import Accelerated, has_settled, is_thin, newton_step
 from ..dual import Dual
 from ..quic import QUIC
-from ..shared.orthant_model import MOST_DEGREE
 from ..shared.state import DenseState
 from .momentum import Momentum
 
@@ -24,8 +22,6 @@ _LATE_TRY, _LATE_PERIOD = 3, 2
 #: One slow step may only mean that some edges were still leaving. Newton's method takes over after
 #: a single one only if the stationarity is this many times the last change of W.
 _STIFF = 10
-#: A support has settled once a step has changed less than this share of it.
-_SETTLED = 0.01
 
 
 class Auto(Dual):
@@ -69,9 +65,8 @@ class Auto(Dual):
         after, residual = state.iterate.entries, self._dual.expected_residual
         rate, self._last_residual = residual / self._last_residual, residual
         is_slow = residual * rate > state.tol
-        is_thin = 2 * len(after.values) <= (MOST_DEGREE + 2) * after.d
         may_use_newton = self._has_momentum or state.problem.is_convex
-        if is_slow and is_thin and may_use_newton and _has_settled(before, after):
+        if is_slow and is_thin(after) and may_use_newton and has_settled(before, after):
             self._uses_newton, self._was_slow = self._was_slow or self._is_stiff(), True
         return True
 
@@ -95,9 +90,3 @@ class Auto(Dual):
                 break
         self.state.touch()
         return False
-
-
-def _has_settled(before: Entries, after: Entries) -> bool:
-    """Tell whether a step has left the support nearly as it was."""
-    n_kept = (before.places_in(after) >= 0).sum()
-    return len(before.values) + len(after.values) - 2 * n_kept <= _SETTLED * len(after.values)

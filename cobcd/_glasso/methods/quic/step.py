@@ -11,6 +11,7 @@ from cobcd._linalg import factorise
 from ..shared.free_set import FreeSet, find_free_set
 from ..shared.method import NO_DESCENT, Method
 from ..shared.state import DenseState
+from .intake import with_few_zeros
 from .model import NewtonModel
 
 _FORCING = 0.35
@@ -27,12 +28,18 @@ class QUIC(Method):
 
     max_iter = 2_000
     _most_growth = _MOST_GROWTH
+    _is_gradual = False
 
     state: DenseState
+
+    def accelerate(self) -> None:
+        self._is_gradual = True
 
     def step(self) -> None:
         state, majorant = self.state, self.state.majorant
         free = find_free_set(state.problem.S, majorant.Lambda, state.iterate)
+        if self._is_gradual:
+            free = with_few_zeros(free, state.problem.unit)
         ceiling = majorant.ceiling(state.iterate)
         largest = self._most_growth * np.maximum(state.iterate.W.diagonal(), majorant.diagonal())
         for x in self._candidates(free):

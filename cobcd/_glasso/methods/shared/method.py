@@ -24,6 +24,10 @@ class Method(ABC):
     def step(self) -> None:
         """Lower the majorant, or raise `Halt`."""
 
+    def accelerate(self) -> None:
+        """From now on take the method's own faster steps, beyond the paper's proof."""
+        return
+
     def release(self) -> None:
         """Free the memory that only further steps would need."""
         return
