@@ -2,8 +2,8 @@
 
 With correlated variables and a small α most zeros violate their condition at first, though a few
 edges would explain them all. A Newton step on all of them is slow to find, and mostly undone by the
-next. So each column frees only its worst. The worst of all is always among them, so a step descends
-unless Θ is optimal.
+next. So while they outnumber the support, each column frees only its worst. The worst of all is
+among them, so a step descends unless Θ is optimal.
 """
 
 import numpy as np
@@ -20,6 +20,8 @@ _LEAST_INTAKE, _GROWTH = 8, 0.4
 def with_few_zeros(free: FreeSet, unit: Array) -> FreeSet:
     d, is_kept = len(unit), free.theta != 0
     zeros = np.flatnonzero(~is_kept)
+    if 2 * len(zeros) <= len(is_kept):
+        return free
     degree = 2 * (len(is_kept) - len(zeros) - d) / d
     slack = (free.weight - np.abs(free.gradient)) * unit[free.rows] * unit[free.cols]
     room = np.full(d, max(_LEAST_INTAKE, int(_GROWTH * degree)))
