@@ -17,6 +17,9 @@ from ..shared.state import DenseState
 #: A step cuts the residual by this factor, or by its square root if that is less.
 _FORCING = 0.1
 _MAX_HALVINGS = 3
+#: A zero joins only if it holds this share of the residual. The others mostly violate their
+#: condition through the error on the support, and would have to be dropped again.
+_JOINING = 0.25
 #: A support has settled once a step has changed less than this share of it.
 _SETTLED = 0.01
 
@@ -37,6 +40,7 @@ def newton_step(state: DenseState) -> bool:
         return _quic_step(state)
     problem, value, residual = state.problem, state.value_of(state.iterate), state.exact_residual()
     free = find_free_set(problem.S, state.majorant.Lambda, state.iterate)
+    free = free.select((free.theta != 0) | (free.violations(problem.unit) > _JOINING * residual))
     # φ'' by differences, which serves a user's penalty too. It is zero for an entry that joins.
     u, slope = np.abs(free.theta), problem.penalty.derivative
     bends = (slope(1.0001 * u) - slope(u)) / np.where(u, 0.0001 * u, 1.0)

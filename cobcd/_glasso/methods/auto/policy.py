@@ -19,9 +19,6 @@ _MAX_TRIES = 4
 #: Weights that move faster than W can follow make a run cycle. So from this try on, they are
 #: updated only once in this many sweeps.
 _LATE_TRY, _LATE_PERIOD = 3, 2
-#: One slow step may only mean that some edges were still leaving. Newton's method takes over after
-#: a single one only if the stationarity is this many times the last change of W.
-_STIFF = 10
 
 
 class Auto(Dual):
@@ -35,7 +32,6 @@ class Auto(Dual):
         self._fallback = Accelerated(QUIC, state)
         self._quic_steps_due = self._n_stalls = self._n_tries = 0
         self._uses_newton, self._last_residual = False, math.inf
-        self._was_slow = state.problem.is_convex  # with l1, no edge leaves slowly
 
     def step(self) -> None:
         if self._uses_newton:
@@ -66,14 +62,10 @@ class Auto(Dual):
         rate, self._last_residual = residual / self._last_residual, residual
         is_slow = residual * rate > state.tol
         may_use_newton = self._has_momentum or state.problem.is_convex
-        if is_slow and is_thin(after) and may_use_newton and has_settled(before, after):
-            self._uses_newton, self._was_slow = self._was_slow or self._is_stiff(), True
+        self._uses_newton = (
+            is_slow and is_thin(after) and may_use_newton and has_settled(before, after)
+        )
         return True
-
-    def _is_stiff(self) -> bool:
-        """Tell whether the sweeps creep: they move W by far less than its distance to the end."""
-        self.state.touch()
-        return self.state.exact_residual() > _STIFF * self._dual.change
 
     def _step_ahead(self) -> bool:
         """Sweep on extrapolated weights; tell whether that lowered Ψ."""

@@ -46,11 +46,6 @@ class DualStep:
         return self._sweeps is not None
 
     @property
-    def change(self) -> float:
-        """The last sweep's largest change of W, free of units."""
-        return self._change
-
-    @property
     def expected_residual(self) -> float:
         return max(self._ratio * self._change, 1e-300)
 

@@ -23,10 +23,9 @@ def with_few_zeros(free: FreeSet, unit: Array) -> FreeSet:
     if 2 * len(zeros) <= len(is_kept):
         return free
     degree = 2 * (len(is_kept) - len(zeros) - d) / d
-    slack = (free.weight - np.abs(free.gradient)) * unit[free.rows] * unit[free.cols]
     room = np.full(d, max(_LEAST_INTAKE, int(_GROWTH * degree)))
-    _take_in(free, zeros[np.argsort(slack[zeros])], room, is_kept)
-    return FreeSet._make(vector[is_kept] for vector in free)
+    _take_in(free, zeros[np.argsort(-free.violations(unit)[zeros])], room, is_kept)
+    return free.select(is_kept)
 
 
 @kernel

@@ -23,6 +23,13 @@ class FreeSet(NamedTuple):
     def entries(self, values: Array) -> Entries:
         return Entries(self.rows, self.cols, values)
 
+    def select(self, mask: np.ndarray) -> "FreeSet":
+        return FreeSet._make(vector[mask] for vector in self)
+
+    def violations(self, unit: Array) -> Array:
+        """Return |G| - Λ free of units, which is a zero's residual. `unit` holds 1/√S_ii."""
+        return (np.abs(self.gradient) - self.weight) * unit[self.rows] * unit[self.cols]
+
     def inner(self, x: Array, y: Array) -> float:
         """Return the Frobenius product of the symmetric matrices with these entries."""
         return _inner(self.copies, x, y)
