@@ -33,7 +33,7 @@ def warm_up(method: str) -> None:
     solve(S[:9, :9], 0.2, "mcp", method=accelerated, tol=1e-3, accelerate=True)
     if method in ("auto", "dual", "quic", "quic-damped"):
         # Easy problems reach neither the dual's fall-back nor the Newton model's.
-        solve(S[:20, :20], 0.2, method="quic", tol=1e-3)
+        solve(0.5 + 0.5 * np.eye(20), 0.2, method="quic", tol=1e-3, accelerate=True)
         solve(S[:9, :9], 0.2, "mcp", method="dual", init="l1")  # in float64, from a sparse Θ
         solve(S[:9, :9], 0.2)  # compiled whole
         problem = make_problem(S, 0.2)

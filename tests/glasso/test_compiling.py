@@ -38,7 +38,7 @@ def test_warm_up_leaves_nothing_to_compile(method):
         method = "auto" if search else {method!r}
         warm_up_search() if search else warm_up(method)
         init = "auto" if method == "auto" else "dense"  # the l1 start is auto's work
-        limit = dict(search=search, max_iter=30 if search else 12)
+        limit = dict(search=search, max_iter=30 if search else 12, accelerate=method == "quic")
         before = compiled()
         split = [shuffled_blocks([300, 9, 1]), shuffled_blocks([70, 70])]
         for S in split + [awkward(k, 0) for k in KINDS]:
