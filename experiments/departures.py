@@ -152,7 +152,7 @@ def departures_table() -> pd.DataFrame:
         theirs = np.array([without(objective, method) for objective, _ in solved])
         ratios = theirs / [seconds for _, seconds in solved]
         mean, low, high = map(show_ratio, (np.exp(np.log(ratios).mean()), min(ratios), max(ratios)))
-        gain = "> " * (theirs.max() >= PATIENCE) + f"{mean}× ({low} to {high})"
+        gain = "> " * bool(theirs.max() >= PATIENCE) + f"{mean}× ({low} to {high})"
         print(method, published, ratios.round(2), flush=True)
         rows.append((METHOD_NAMES[method], published, what, why, gain))
     return pd.DataFrame(rows, columns=["method", "published form", "ours", "why", "gain"])

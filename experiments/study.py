@@ -24,9 +24,8 @@ from .tables import ROOT
 #: The `sparsity` at which a tenth of the true matrix is non-zero, as the paper describes it.
 TEN_PERCENT = 0.955
 CONFIGS = [ROOT / "configs" / name for name in ("study.yml", "study_dense.yml", "study_wide.yml")]
-#: Runs that go on to stationarity are cut off after this many seconds. On the dense graph most of
-#: G-ISTA's would use up any limit, so it is shorter there, for all alike.
-_MAX_TIME, _MAX_TIME_DENSE = 20, 5
+#: Runs that go on to stationarity are cut off after this many seconds.
+_MAX_TIME = 20
 #: The paper's solvers, and some of its budgets of iterations a reweighting.
 _PAPER = {
     "gista": ("gista-cobcd", [1, 10, 30, 50, 100]),
@@ -127,8 +126,7 @@ def _swept_solvers(config: dict[str, Any]) -> dict[str, dict[str, Any]]:
 def _to_stationarity(config: dict[str, Any]) -> dict[str, Any]:
     """Run every rung of each method to one stationarity, at the middle of each grid."""
     middles = [p | {"reg": p["reg"][len(p["reg"]) // 2]} for p in _objectives(config)]
-    is_dense = "sparsity=0.75" in config["dataset"][0]
-    limits = {"tol": TARGET, "max_time": _MAX_TIME_DENSE if is_dense else _MAX_TIME}
+    limits = {"tol": TARGET, "max_time": _MAX_TIME}
     solvers: list[dict[str, Any]] = []
     for method in (name.removesuffix("-cobcd") for name in _swept_solvers(config)):
         variants = ["restarted", "cobcd", *["accelerated"] * (method in _ACCELERATED)]
