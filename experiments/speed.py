@@ -26,30 +26,46 @@ from .departures import departures_table
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, ROOT, machine, publish
 from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
-from .workloads import CONVEX, NON_CONVEX, REAL, Workload, available, is_available, samples
+from .workloads import (
+    CONVEX,
+    HARD,
+    HARD_NON_CONVEX,
+    NON_CONVEX,
+    REAL,
+    STIFF,
+    Workload,
+    available,
+    is_available,
+    samples,
+)
 
 PAGE = "performance.md"
 OURS = ["auto", "dual", "quic", "pglasso", "gista-block", "gista"]
 _COLD = "glassofast, cold"
+_ACCELERATED = [(method, f"{method}-accelerated") for method in ("quic", "pglasso")]
 
 Timings = dict[str, dict[str, Timing]]
 
 
-def measure(workloads: list[Workload], names: Iterable[str]) -> Timings:
+def measure(workloads: list[Workload], names: Iterable[str], patience: float = PATIENCE) -> Timings:
     def time_one(objective: dict[str, Any], name: str) -> Timing:
-        if name in OURS:
-            return time_ours(objective, name, budget=0.7)
-        if name.endswith("-accelerated"):
-            return time_ours(objective, name.partition("-")[0], budget=0.7, accelerate=True)
+        if (method := name.removesuffix("-accelerated")) in OURS:
+            return time_ours(
+                objective, method, budget=0.7, patience=patience, accelerate=method != name
+            )
         if name == _COLD:
-            return time_peer(objective, "glassofast", warm=False)
-        return time_peer(objective, name)
+            return time_peer(objective, "glassofast", patience, warm=False)
+        return time_peer(objective, name, patience)
 
     timings: Timings = {}
     for workload in available(workloads):
         row = timings[workload.label] = {n: time_one(workload.objective(), n) for n in names}
         print(workload.label, {name: str(timing) for name, timing in row.items()}, flush=True)
     return timings
+
+
+def _ratio(value: float, is_bound: bool) -> str:
+    return "> " * (is_bound and not math.isnan(value)) + figure(value)
 
 
 def times_table(timings: Timings, ratios: list[tuple[str, str]]) -> pd.DataFrame:
@@ -59,10 +75,9 @@ def times_table(timings: Timings, ratios: list[tuple[str, str]]) -> pd.DataFrame
     for slow, fast in ratios:
         pairs = [(row[slow], row[fast]) for row in timings.values()]
         values = np.array([math.nan if b.note else a.seconds / b.seconds for a, b in pairs])
-        signs = ["> " * (a.seconds == PATIENCE) for a, _ in pairs]
-        mean = max(signs) + figure(float(np.exp(np.log(values).mean())))
-        cells = [sign + figure(value) for sign, value in zip(signs, values, strict=True)]
-        table.loc[f"**{slow} / {fast}**"] = [*cells, f"**{mean}**"]
+        bounds = [a.note.startswith(">") for a, _ in pairs]
+        mean = _ratio(float(np.exp(np.log(values).mean())), any(bounds))
+        table.loc[f"**{slow} / {fast}**"] = [*map(_ratio, values, bounds), f"**{mean}**"]
     return table.rename_axis("ms").reset_index()
 
 
@@ -82,15 +97,43 @@ def departures() -> None:
 
 
 def non_convex() -> None:
-    pairs = [(method, f"{method}-accelerated") for method in ("quic", "pglasso")]
-    timings = measure(NON_CONVEX, ["auto", *pairs[0], *pairs[1], "glassofast", _COLD])
-    ratios = [("glassofast", "auto"), (_COLD, "auto"), *pairs, ("glassofast", "quic-accelerated")]
-    table = times_table(timings, ratios)
-    for theirs, ours in (ratios[0], *pairs):
+    timings = measure(NON_CONVEX, ["auto", *_ACCELERATED[0], *_ACCELERATED[1], "glassofast", _COLD])
+    to_peer = [("glassofast", "auto"), (_COLD, "auto")]
+    table = times_table(timings, [*to_peer, *_ACCELERATED, ("glassofast", "quic-accelerated")])
+    publish(PAGE, "non-convex", _with_values(table, timings, [to_peer[0], *_ACCELERATED]))
+
+
+def _with_values(
+    table: pd.DataFrame, timings: Timings, pairs: list[tuple[str, str]]
+) -> pd.DataFrame:
+    """Add a row for each pair, with how much higher the second ends."""
+    for theirs, ours in pairs:
         values = [(row[ours].value, row[theirs].value) for row in timings.values()]
         rises = ["–" if np.isnan(a - b) else f"{100 * (a - b) / abs(b):+.2f}" for a, b in values]
         table.loc[len(table)] = [f"Ψ of {ours} above {theirs}'s, %", *rises, ""]
-    publish(PAGE, "non-convex", table)
+    return table
+
+
+def hard() -> None:
+    timings = measure(HARD, ["auto", *_ACCELERATED[0], *_ACCELERATED[1], "glassofast"], patience=60)
+    to_peer = [("glassofast", name) for name in ("auto", "quic-accelerated", "pglasso-accelerated")]
+    publish(PAGE, "hard", times_table(timings, [*to_peer, *_ACCELERATED]))
+
+
+def hard_non_convex() -> None:
+    timings = measure(HARD_NON_CONVEX, ["auto", "quic-accelerated", "glassofast"], patience=60)
+    pairs = [("glassofast", "auto"), ("glassofast", "quic-accelerated")]
+    table = _with_values(times_table(timings, pairs), timings, [("quic-accelerated", "auto")])
+    publish(PAGE, "hard-non-convex", table)
+
+
+def stiff() -> None:
+    rows: dict[int, dict[str, Any]] = {}
+    for workload in available(STIFF):
+        row = rows.setdefault(workload.d, {"genes": workload.d})
+        row[workload.label.partition(", ")[2]] = str(time_ours(workload.objective(), "auto"))
+    if rows:
+        publish(PAGE, "stiff", pd.DataFrame(rows.values()))
 
 
 def real_data() -> None:
@@ -201,9 +244,9 @@ def million() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
-        non_convex, convex, same_algorithm, real_data, growth, other_costs, cross_validation,
-        stars, reading, inner_iter, from_samples, real_samples, sparse_counts, crowding, selectors,
-        departures, million,
+        non_convex, convex, same_algorithm, hard, hard_non_convex, stiff, real_data, growth,
+        other_costs, cross_validation, stars, reading, inner_iter, from_samples, real_samples,
+        sparse_counts, crowding, selectors, departures, million,
     )
 }  # fmt: skip
 

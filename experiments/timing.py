@@ -56,11 +56,14 @@ def time_inverse(S: np.ndarray) -> float:
 
 
 def time_ours(
-    objective: dict[str, Any], method: str, tol: float = TARGET, budget: float = 1.0, **options: Any
-) -> Timing:
+    objective: dict[str, Any], method: str, tol: float = TARGET, budget: float = 1.0,
+    patience: float = PATIENCE, **options: Any,
+) -> Timing:  # fmt: skip
     """Time the whole of `cobcd.solve`: checks, start, certificate and dense results."""
     warm_up(method)
-    options = {"max_time": None if method == "auto" else PATIENCE, **options}  # as users call it
+    if options.get("accelerate"):
+        warm_up("quic")  # for Newton's finish
+    options = {"max_time": None if method == "auto" else patience, **options}  # as users call it
     with warnings.catch_warnings(action="ignore"):
         seconds, result = fastest(
             lambda: cobcd.solve(**objective, method=method, tol=tol, **options), budget
@@ -78,11 +81,13 @@ def peers() -> dict[str, type[PeerSolver]]:
     return {solver.name: solver for solver in solvers if issubclass(solver, PeerSolver)}
 
 
-def time_peer(objective: dict[str, Any], name: str, **parameters: Any) -> Timing:
+def time_peer(
+    objective: dict[str, Any], name: str, patience: float = PATIENCE, **parameters: Any
+) -> Timing:
     """Time a peer at the loosest tolerance, in half decades, that reaches the target."""
     if not peers()[name].is_installed(quiet=True):
         return Timing(note="not installed")
-    solver = peers()[name].get_instance(max_time=PATIENCE, **parameters)
+    solver = peers()[name].get_instance(max_time=patience, **parameters)
     if solver.skip(**objective)[0]:
         return Timing(note="–")
     solver.set_objective(**objective)
@@ -90,8 +95,8 @@ def time_peer(objective: dict[str, Any], name: str, **parameters: Any) -> Timing
     for tol in [TARGET] if solver.reweights else TOLERANCES:  # reweighting stops by our measure
         solver.pre_run_hook(tol)
         seconds = fastest(partial(solver.run, tol), 0)[0]
-        if seconds >= PATIENCE:
-            return Timing(PATIENCE, note=f"> {PATIENCE:g} s")
+        if seconds >= patience:
+            return Timing(patience, note=f"> {patience:g} s")
         if solver.failure:
             return Timing(note="crashed")
         scores = score(solver.get_result()["Theta"])

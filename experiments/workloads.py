@@ -36,14 +36,16 @@ class Workload(NamedTuple):
     d: int
     penalty: str
     reg: float
+    #: Whether `reg` is alpha itself, as in the field's papers, and no share of the largest |S_ij|.
+    is_alpha: bool = False
 
     @property
     def label(self) -> str:
-        return f"{self.kind} {self.d}, {self.penalty} {self.reg:g}"
+        return f"{self.kind} {self.d}, {self.penalty} {'α = ' * self.is_alpha}{self.reg:g}"
 
     def objective(self) -> dict[str, Any]:
         S = covariance(self.kind, self.d)
-        alpha = self.reg * float(np.abs(np.triu(S, 1)).max())
+        alpha = self.reg * (1 if self.is_alpha else float(np.abs(np.triu(S, 1)).max()))
         return {"S": S, "alpha": alpha, "penalty": self.penalty}
 
 
@@ -68,7 +70,7 @@ def _expression(package: str, loaded: str, name: str, n: int) -> np.ndarray:
 
 @cache
 def covariance(kind: str, d: int) -> np.ndarray:
-    if kind in REAL:
+    if kind in REAL | _FROM_R:
         return hold_out(samples(kind, d), 0, seed=0)["S"]
     if kind == "breast-cancer":
         return hold_out(load_breast_cancer().data, 0, seed=0)["S"]
@@ -109,4 +111,22 @@ NON_CONVEX = [
     Workload("pbmc", 200, "log", 0.004),
     Workload("stocks", 452, "log", 0.005),
     Workload("stocks", 452, "mcp", 0.1),
+]
+#: Fewer samples than variables, and a mean degree of 50 to 90.
+HARD = [
+    Workload("khan", 700, "l1", 0.1, is_alpha=True),
+    Workload("nci60", 700, "l1", 0.1, is_alpha=True),
+    Workload("nci60", 700, "l1", 0.05, is_alpha=True),
+]
+#: About as dense. On those genes only sqrt has a minimum, so mcp gets more samples.
+HARD_NON_CONVEX = [
+    Workload("khan", 700, "sqrt", 0.01, is_alpha=True),
+    Workload("nci60", 700, "sqrt", 0.01, is_alpha=True),
+    Workload("stocks", 452, "mcp", 0.03, is_alpha=True),
+]
+#: Sparse graphs on nearly collinear genes.
+STIFF = [
+    Workload("bladder", d, penalty, alpha, is_alpha=True)
+    for d in (1000, 1500, 2000)
+    for penalty, alpha in (("sqrt", 0.22), ("log", 0.04), ("mcp", 0.58))
 ]
