@@ -2,7 +2,7 @@
 # The paper's three methods on each rung of the ladder, from restarted to accelerated, beside our
 # fastest solver, our deepest and a rival that does not reweight. The data are the paper's kind, and
 # genes of 50 tumours. They are small, since a restarted G-ISTA is slow.
-dataset: ["simulated[n_features=40,sparsity=0.9]", "khan[n_features=60]"]
+dataset: ["simulated[n_features=40,sparsity=0.9]", "khan[n_features=40]"]
 objective: ["GLasso[penalty=[log,mcp]]"]
 solver:
   - "*-restarted[tol=0.0001]"
