@@ -80,7 +80,8 @@ def solve(
         gives a sparser graph. `callback` is then also called with each lower point.
     accelerate : bool
         Give `method` what "auto" has built in: momentum on the weights, and Newton's method once
-        the support has settled. Ψ still never rises. The run may end at another critical point.
+        the support has settled. QUIC also frees its zeros gradually, which pays on dense graphs.
+        Ψ still never rises. The run may end at another critical point.
 
     Returns
     -------
