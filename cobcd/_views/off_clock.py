@@ -22,7 +22,7 @@ def with_hidden_time(points: pd.DataFrame, run: list[str]) -> pd.DataFrame:
     final, seconds = (across(points[column], "last") for column in ("value", "time"))
     margin = _SAME_RESULT * (points["empty_value"] - final).abs()
     has_graph = (points["n_edges"] > 0) & ~points["is_untimed"]
-    setup, result = points["setup_time"], across(points["result_time"].where(has_graph), "max")
+    setup = points["setup_time"]
     hidden = setup + points["warm_up_time"] + across(points["result_time"], "max")
 
     is_instant = has_graph & ((points["value"] - final).abs() <= margin)
@@ -31,10 +31,12 @@ def with_hidden_time(points: pd.DataFrame, run: list[str]) -> pd.DataFrame:
     was_set_up = (points["setup_value"] - final).abs() <= margin
     was_set_up &= has_graph & (setup > _OUTWEIGHS * seconds)
     is_sure = across(is_instant | was_set_up, "any")
-    # A pause of the machine can slow one call, but not those of most runs.
-    is_suspect = is_sure | (result > (_OUTWEIGHS * seconds).clip(lower=_SLOW_RESULT))
-    is_habit = is_suspect.where(~runs.duplicated()).astype(float).groupby(points["solver"])
-    is_flagged = is_sure | (is_habit.transform("mean") > 0.5)
+    # A pause of the machine can slow one call, but not two, nor those of most runs.
+    is_slow = has_graph & (points["result_time"] > (_OUTWEIGHS * seconds).clip(lower=_SLOW_RESULT))
+    is_suspect = (is_sure | across(is_slow, "any")).where(~runs.duplicated()).astype(float)
+    is_habit = is_suspect.groupby(points["solver"]).transform("mean") > 0.5
+    is_habit &= (is_slow | is_sure).groupby(points["solver"]).transform("sum") > 1
+    is_flagged = is_sure | is_habit
     return points.assign(
         is_flagged=is_flagged, time=points["time"] + hidden.where(is_flagged).fillna(0.0)
     )

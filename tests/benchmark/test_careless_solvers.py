@@ -94,6 +94,18 @@ def test_work_off_the_clock_is_flagged_and_counted(tmp_path, capsys):
     assert "Flagged: after, before, in-warm-up, polishes" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("n_slow, n_problems", [(1, 1), (1, 2), (2, 2), (2, 5)])
+def test_one_pause_flags_no_solver_but_a_habit_does(tmp_path, n_slow, n_problems):
+    folder = new_benchmark(tmp_path)
+    pause = f"self.calls = getattr(self, 'calls', 0) + 1; spend(9 * (self.calls <= {n_slow}))"
+    solvers = with_solvers(folder, {"paused": {"run": SOLVE, "get_result": pause}})
+    table, _ = benchopt_run(
+        folder, *solvers, "-d", SMALL, "-o", "GLasso[penalty=mcp]", "-r", str(n_problems)
+    )
+    assert (table["result_time"] > 8).sum() == n_slow
+    assert {*Results(table).finals["is_flagged"]} == {n_slow == n_problems == 2}
+
+
 def test_a_solver_that_writes_to_its_data_changes_only_its_own(tmp_path):
     folder = new_benchmark(tmp_path)
     writers = {
