@@ -16,7 +16,7 @@ class Solver(PeerSolver):
 
     name = "gglasso"
     requirements = ["pip::gglasso"]
-    parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [30]}
     takes_weights = True
     warm_share = 1
     compiles = True

@@ -12,4 +12,4 @@ class Solver(CobcdSolver):
 
     name = "gista-cobcd"
     method = "gista"
-    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
+    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [30], "max_reweights": [None]}

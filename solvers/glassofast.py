@@ -13,7 +13,7 @@ class Solver(FortranPeerSolver):
 
     name = "glassofast"
     requirements = ["r-base", "conda-forge::r-glassofast", "rpy2"]
-    parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [30]}
     r_package = "glassoFast"
 
     def arguments(

@@ -10,4 +10,4 @@ class Solver(CobcdSolver):
     name = "pglasso-accelerated"
     method = "pglasso"
     accelerate = True
-    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
+    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [30], "max_reweights": [None]}

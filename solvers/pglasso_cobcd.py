@@ -11,4 +11,4 @@ class Solver(CobcdSolver):
 
     name = "pglasso-cobcd"
     method = "pglasso"
-    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
+    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [30], "max_reweights": [None]}

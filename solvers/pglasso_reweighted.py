@@ -11,4 +11,4 @@ class Solver(CobcdSolver):
 
     name = "pglasso-reweighted"
     method = "pglasso"
-    parameters = {"inner_rtol": [None], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
+    parameters = {"inner_rtol": [None], "tol": [1e-6], "max_time": [30], "max_reweights": [None]}

@@ -10,4 +10,4 @@ class Solver(CobcdSolver):
 
     name = "prox-coordinate"
     method = "prox-coordinate"
-    parameters = {"tol": [1e-6], "max_time": [3]}
+    parameters = {"tol": [1e-6], "max_time": [30]}

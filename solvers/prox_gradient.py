@@ -10,4 +10,4 @@ class Solver(CobcdSolver):
 
     name = "prox-gradient"
     method = "prox-gradient"
-    parameters = {"tol": [1e-6], "max_time": [3]}
+    parameters = {"tol": [1e-6], "max_time": [30]}

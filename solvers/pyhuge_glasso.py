@@ -14,7 +14,7 @@ class Solver(PeerSolver):
 
     name = "pyhuge"
     requirements = ["pip::pyhuge"]
-    parameters = {"max_time": [3]}
+    parameters = {"max_time": [30]}
     diagonal_modes = (True,)
     stopping_criterion = SingleRunCriterion()
     test_config = {"objective": {"penalize_diagonal": True}}

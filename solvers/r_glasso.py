@@ -12,7 +12,7 @@ class Solver(FortranPeerSolver):
 
     name = "r-glasso"
     requirements = ["r-base", "conda-forge::r-glasso", "rpy2"]
-    parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [30]}
     r_package = "glasso"
 
     def arguments(

@@ -13,7 +13,7 @@ class Solver(PeerSolver):
     """
 
     name = "sklearn"
-    parameters = {"tol": [1e-6], "max_time": [3]}
+    parameters = {"tol": [1e-6], "max_time": [30]}
     diagonal_modes = (False,)
 
     def solve(self, S: np.ndarray, penalty: float, tol: float) -> np.ndarray:

@@ -6,7 +6,7 @@ class Solver(CobcdSolver):
 
     name = "search-cobcd"
     method = "auto"
-    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [3], "max_reweights": [None]}
+    parameters = {"inner_iter": [1], "tol": [1e-6], "max_time": [30], "max_reweights": [None]}
     screen = True
     takes_samples = True
     search = True

@@ -14,7 +14,7 @@ class Solver(PeerSolver):
 
     name = "skggm"
     requirements = ["liblapack", "pip::skggm2"]
-    parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [30]}
     takes_weights = True
     warm_share = 100  # its tolerance is relative to the l1 norm of Θ
     max_iter = 200

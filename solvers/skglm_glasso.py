@@ -14,7 +14,7 @@ class Solver(PeerSolver):
 
     name = "skglm"
     requirements = ["pip::skglm>=0.5"]
-    parameters = {"warm": [True], "tol": [1e-6], "max_time": [3]}
+    parameters = {"warm": [True], "tol": [1e-6], "max_time": [30]}
     takes_weights = True
     warm_share = 30
     compiles = True

@@ -20,7 +20,7 @@ class Solver(OptionalDependency, Fingerprinted, BaseSolver):
 
     name = "squic"
     requirements = ["pip::squic"]
-    parameters = {"max_time": [100]}
+    parameters = {"max_time": [30]}
     sampling_strategy = "tolerance"
 
     @classmethod

@@ -21,4 +21,10 @@ from .memory import TooLargeError, check_memory, describe_need, fits_in_memory
 from .sparse_inverse import SparseInverse, sparse_lu
 from .spectrum import has_eigenvalues_above, is_definite, is_semidefinite
 from .supernodes import SupernodalFactor, Supernodes
-from .threads import available_threads, blas_threads_for, share_threads_with_new_libraries
+from .threads import (
+    available_threads,
+    blas_threads_for,
+    fixed_threads,
+    share_threads_with_new_libraries,
+    threads_for,
+)

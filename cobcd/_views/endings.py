@@ -13,7 +13,7 @@ def endings(points: pd.DataFrame, run: list[str]) -> pd.Series:
     """Return for each point what would be said of its run if that ended there."""
     # A curve of fresh runs also ends when they have together used up the time.
     together = points.groupby(run)["time"].transform("sum")
-    used = points["time"].where(points["iterations"].notna(), together)
+    used = points["time"].where(points["iterations"].notna(), together) / points["time_scale"]
     conditions = {
         "indefinite": ~np.isfinite(points["value"]),
         "runs off": points["runs_off"] == 1,

@@ -8,6 +8,7 @@ from .gain import ladder_lines
 from .ranking_text import ranking_lines
 from .results import Results, read_results
 from .runs import runs_on
+from .terms import unequal_terms
 from .text import NONE, aligned, printable, show
 
 #: Beyond this many runs, the solvers are ranked instead.
@@ -29,7 +30,7 @@ def print_outcome(file: str | Path, writes_report: bool = True) -> None:
     is_short = len(results.finals) + len(results.failures) <= _MOST_ROWS
     lines = ["", *(_run_lines(results) if is_short else ranking_lines(results)), ""]
     if is_short:
-        lines += ladder_lines(results, results.targets[0])
+        lines += [*ladder_lines(results, results.targets[0]), *unequal_terms(results)]
     if writes_report:
         from .report import write_report  # which is slow to load
 

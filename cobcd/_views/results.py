@@ -67,6 +67,7 @@ class Results:
         points["kind"] = kinds_of(table["p_obj_penalty"], numbers("p_obj_eps"))
         points["solver"] = names.map(solver_labels(table)).map(clean)
         points["is_scaled"] = numbers("time_scale").notna()
+        points["time_scale"] = numbers("time_scale").fillna(1.0)
         points["solver"] += np.where(points["is_scaled"], " (scaled)", "")
         points["settings"] = names.map(shared_settings(table))
         points["idx_rep"], points["time"] = table["idx_rep"], numbers("time")
@@ -78,6 +79,8 @@ class Results:
         points["inner_rtol"] = numbers("p_solver_inner_rtol").fillna(0.0)
         for name in ("max_reweights", "max_time", "tol"):
             points[name] = numbers(f"p_solver_{name}")
+        points["max_time"] = numbers("time_limit").fillna(points["max_time"])
+        points["n_threads"] = numbers("n_threads")
         points["support"] = table.get("final_results")
         parts = names.map(clean).str.extract(_METHOD_AND_VARIANT)
         points["method"], points["variant"] = parts[0], parts[1].fillna("")

@@ -5,6 +5,7 @@ from .depth import has_gaps, who_ends_lowest
 from .gain import what_cobcd_gains
 from .results import Results
 from .speed import who_is_fastest
+from .terms import unequal_terms
 
 
 def speed_answer(results: Results, subset: str, target: str) -> str:
@@ -30,6 +31,4 @@ def remarks(results: Results) -> list[str]:
             f"{solvers} beat the best known point on {len(found)} of the problems: "
             "run cobcd rank --update-best on these results to check and keep the new ones."
         )
-    if results.points["is_scaled"].any():
-        sentences.append("Times marked “scaled” were measured on another machine.")
-    return sentences
+    return sentences + unequal_terms(results)

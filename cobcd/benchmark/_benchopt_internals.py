@@ -1,9 +1,11 @@
 """The parts of benchopt that it does not promise to keep. No other file names one."""
 
 import copyreg
+import math
+import os
 import sys
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -12,6 +14,10 @@ import benchopt
 import click
 
 _LAST_TESTED = "1.10"
+
+#: What benchopt makes one run from: its `dataset`, `objective`, `solver` and `timeout`, and
+#: `meta`, the fields that all its rows share.
+RunArguments = dict[str, Any]
 
 
 def _moved(what: str) -> click.ClickException:
@@ -48,8 +54,39 @@ def _wrap(home: str, name: str, wrapper: Callable[..., Any]) -> Callable[..., An
 
 
 def around_all_runs(wrapper: Callable[..., Any]) -> None:
-    """The original yields, for each run: its rows, its three names, and its status."""
+    """The original takes the benchmark, a function that makes one run, and each run's arguments.
+
+    It yields what that function returns: a run's rows, its three names, its status, and more.
+    """
     _wrap("benchopt.runner", "parallel_run", wrapper)
+
+
+def around_stopping(wrapper: Callable[..., Any]) -> None:
+    """The original takes a criterion, the stopping value and the rows so far, after each point."""
+    _wrap("benchopt.stopping_criterion.StoppingCriterion", "should_stop", wrapper)
+
+
+def set_timed_out(criterion: Any, is_late: bool) -> None:
+    """Decide in place of benchopt's own clock whether its next check ends the run."""
+    _require(criterion, "a criterion", "_deadline")
+    criterion._deadline = -math.inf if is_late else None
+
+
+def last_data(dataset: Any) -> dict[str, Any]:
+    """Return what the dataset gave last, which may be another repetition's."""
+    _require(dataset, "a dataset", "_data")
+    return dataset._data
+
+
+def describe_system_once() -> None:
+    """benchopt would start a shell for it after each point, which counts against the timeout."""
+    describe = cache(_find("benchopt.utils.sys_info:get_sys_info"))
+    for home in ("benchopt.runner", "benchopt.callback"):
+        _wrap(
+            home,
+            "get_sys_info",
+            lambda _: describe() | {"env-OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS")},
+        )
 
 
 def is_failure(status: str) -> bool:

@@ -6,11 +6,22 @@ from typing import Any
 from benchopt.stopping_criterion import StoppingCriterion
 
 _LONGEST_LEAP = 1000
+#: Fresh runs that grow by 12 % take nine times as long together as the last of them.
+_FRESH_RUNS = 9
 
 
 def next_iteration(stop_val: int) -> int:
     """Return when any solver is scored next. benchopt's 100 points then span 200,000 iterations."""
     return max(stop_val + 1, round(1.12 * stop_val))
+
+
+def is_out_of_time(
+    curve: list[dict[str, Any]], strategy: str, limit: float, budget: float = _FRESH_RUNS
+) -> bool:
+    """Tell whether the last point took `limit` seconds, or all fresh runs `budget` times that."""
+    # Only the callback strategy goes on from one point to the next; the others start anew.
+    times = [point["time"] for point in (curve[-1:] if strategy == "callback" else curve)]
+    return bool(max(times[-1], sum(times) / budget) >= limit)
 
 
 class UntilStationary(StoppingCriterion):
@@ -21,7 +32,7 @@ class UntilStationary(StoppingCriterion):
     """
 
     #: Fresh runs end once all together have taken this many times `max_time`.
-    _budget = 9
+    _budget = _FRESH_RUNS
 
     def __init__(self, tol: float = 1e-6, **options: Any) -> None:
         super().__init__(tol=tol, **options)
@@ -51,16 +62,16 @@ class UntilStationary(StoppingCriterion):
         )
 
     def check_convergence(self, curve: list[dict[str, Any]]) -> tuple[bool, float]:
+        if self.strategy == "run_once":  # a second call would repeat the first
+            return True, 1.0
         is_by_tolerance = self.strategy == "tolerance"
         # Either way, this many points span an eightfold change of the stopping value.
         patience = 5 if is_by_tolerance else 18
         is_convex = "objective_duality_gap" in curve[-1]
         if self._has_settled(curve, 1 if is_by_tolerance or is_convex else 2):
             return True, 1.0
-        # Only the callback strategy goes on from one point to the next; the others start anew.
-        times = [point["time"] for point in (curve[-1:] if self.strategy == "callback" else curve)]
         max_time = getattr(self.solver, "max_time", None)
-        if max_time is not None and max(times[-1], sum(times) / self._budget) >= max_time:
+        if max_time is not None and is_out_of_time(curve, self.strategy, max_time, self._budget):
             return True, 1.0
         if len(curve) <= patience:
             return False, 0.0

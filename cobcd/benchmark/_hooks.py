@@ -1,6 +1,7 @@
 """What this benchmark adds to benchopt's commands, which have no hooks of their own."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -9,10 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import click
+import joblib
 import yaml
 
 from .._views.outcome import print_outcome
 from . import _benchopt_internals as internals
+from ._fingerprint import Fingerprinted
+from ._terms import enforce_limits, run_on_terms, with_terms
 
 #: `benchopt archive` packs a fixed list of files, without which this benchmark cannot plot.
 _ALSO_ARCHIVED = ["plots/*", "configs/*", "contrib/*", "best_known/*", "test_config.py"]
@@ -28,14 +32,42 @@ _SITE_CURVES = {
 
 @cache
 def install_hooks() -> None:
-    """Have benchopt record how runs end and what they do off the clock, and print the outcome."""
+    """Have benchopt run all solvers on equal terms, record how runs end, and print the outcome."""
     internals.check_overrides()
     internals.send_no_tallies_to_workers()
+    internals.describe_system_once()
+    internals.around_all_runs(_on_equal_terms)
     internals.around_all_runs(_record_endings)
+    internals.around_stopping(enforce_limits)
     internals.around_saving(_print_outcome_at_the_end)
     internals.around_setup(_watch_setup)
     internals.around_metadata(_store_views_for_the_site)
     internals.also_archive(_ALSO_ARCHIVED)
+
+
+def _on_equal_terms(
+    run_all: Callable[..., Any], benchmark: Any, run: Any, runs: Any, config: Any, **options: Any
+) -> Any:
+    settings = config or {}
+    # The cores of a cluster's workers are not known here, so each of its runs gets one.
+    is_local = settings.get("backend", "loky") == "loky"
+    n_at_once = joblib.effective_n_jobs(settings.get("n_jobs") or 1) if is_local else math.inf
+    command = _run_command()
+    is_default = command and _option(command, "timeout") is None
+    is_unlimited = command and _option(command, "no_timeout")
+
+    def posed() -> Iterator[internals.RunArguments]:
+        for arguments in runs:
+            if isinstance(arguments["objective"], Fingerprinted):  # or it is another benchmark's
+                timeout = math.inf if is_unlimited else None if is_default else arguments["timeout"]
+                arguments = with_terms(arguments, timeout, n_at_once)
+            yield arguments
+
+    def run_one(**arguments: Any) -> Any:
+        return run_on_terms(run, arguments)
+
+    vars(run_one).update(vars(run))  # benchopt looks into its cache through an attribute
+    return run_all(benchmark, run_one, posed(), config=config, **options)
 
 
 def _record_endings(run_all: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
@@ -59,18 +91,25 @@ def _record_endings(run_all: Callable[..., Any], *arguments: Any, **options: Any
 
 def _print_outcome_at_the_end(save: Callable[..., Path], *arguments: Any, **options: Any) -> Path:
     """Learn the results file, and have click call back when `benchopt run` is over."""
-    file, command = save(*arguments, **options), click.get_current_context(silent=True)
-    if command is not None and command.command.name == "run":
-        command.call_on_close(lambda: print_outcome(file, _plots_are_on(command)))
+    file = save(*arguments, **options)
+    if command := _run_command():
+        command.call_on_close(lambda: print_outcome(file, bool(_option(command, "plot"))))
     return file
 
 
-def _plots_are_on(command: click.Context) -> bool:
+def _run_command() -> click.Context | None:
+    """Return the `benchopt run` that is under way. A program may call the runner without one."""
+    command = click.get_current_context(silent=True)
+    return command if command is not None and command.command.name == "run" else None
+
+
+def _option(command: click.Context, name: str) -> Any:
     """As in benchopt, the command line overrides the config file."""
-    config, source = command.params["config_file"], command.get_parameter_source("plot")
-    settings = yaml.safe_load(Path(config).read_bytes()) if config else {}
-    is_default = source is click.core.ParameterSource.DEFAULT
-    return bool(settings.get("plot", True) if is_default else command.params["plot"])
+    config, given = command.params["config_file"], command.params[name]
+    if not config or command.get_parameter_source(name) is not click.core.ParameterSource.DEFAULT:
+        return given
+    settings = yaml.safe_load(Path(config).read_bytes())
+    return settings.get(name, settings.get(name.replace("_", "-"), given))
 
 
 def _watch_setup(set_objective: Callable[..., Any], solver: Any, objective: Any) -> Any:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._views import VIEWS
 from .._views.results import Results
+from .._views.terms import unequal_terms
 from .._views.view import Figure
 from ._benchopt_internals import FreePlot
 
@@ -49,8 +50,13 @@ class ViewPlot(FreePlot):
         figure = VIEWS[self.name].figure(_tidy(table), *choice.values())
         if self.type == "table" and figure["data"]:
             figure["data"][0] = list(map(_as_wide_as, figure["columns"], figure["data"][0]))
+            figure["title"] = "\n".join([figure["title"], *self._caveats(table)])
         self._drawn = (choice, figure.pop("data"))
         return figure
+
+    @staticmethod
+    def _caveats(table: pd.DataFrame) -> list[str]:
+        return [sentence.translate(_LOOKALIKES) for sentence in unequal_terms(_tidy(table))]
 
     def plot(self, table: pd.DataFrame, **choice: str) -> Any:
         """Return the figure's data, for a choice in each menu."""

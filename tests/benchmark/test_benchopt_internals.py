@@ -14,6 +14,11 @@ from cobcd.benchmark import _benchopt_internals as internals
     "part, use",
     [
         ("runner.parallel_run", lambda: internals.around_all_runs(print)),
+        (
+            "stopping_criterion.StoppingCriterion.should_stop",
+            lambda: internals.around_stopping(print),
+        ),
+        ("utils.sys_info.get_sys_info", internals.describe_system_once),
         ("runner.save_results", lambda: internals.around_saving(print)),
         ("runner.FAILURE_STATUS", lambda: internals.is_failure("done")),
         ("BaseSolver._set_objective", lambda: internals.around_setup(print)),
