@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         choices=["speed", "depth", "recovery"],
         help="the time to a stationarity; the gap, which is the default; or F1 at the best alpha",
     )
-    subsets = ["all", "non-convex", "l1", "mild", "steep", "l0"]
+    subsets = ["all", "non-convex", "l1", "hard", "mild", "steep", "l0"]
     rank.add_argument("--problems", choices=subsets, default="all")
     rank.add_argument("--stationarity", type=float, metavar="TOL", help="rank by the time to this")
     rank.add_argument(

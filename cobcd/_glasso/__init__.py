@@ -11,6 +11,6 @@ from .routes import make_any_problem
 from .run import Options, Result, Run, Solution
 from .search import search_from
 from .solve import solve, solve_problem
-from .starts import Init, Starts, is_safe_start
+from .starts import INITS, Init, Starts, is_safe_start
 from .strength import suited_alpha
 from .wide import Samples, WideProblem, gram_of, measure_sparse

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._core.files import replacing
 from .results import Results
 
 FOLDER = "best_known"
@@ -66,15 +67,15 @@ def keep_point(point: Point, folder: Path) -> bool:
 
 
 def write_point(point: Point, folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
     entries_last = dict(sorted(point.items(), key=lambda field: field[0] == "entries"))
     text = json.dumps(entries_last, indent=1) + "\n"
-    (folder / f"{point['key']}.json").write_text(text, encoding="utf-8")
+    with replacing(folder / f"{point['key']}.json") as draft:
+        draft.write_text(text, encoding="utf-8")
 
 
 def claims(results: Results) -> list[tuple[Point, pd.Series]]:
     """Return each point by which a run says it beat the best known, with its row. Lowest first."""
-    found, finals = [], results.finals
+    found, finals = [], results.repeats
     beating = finals[(finals["value"] < finals["best_known_value"]) & ~finals["is_scaled"]]
     for run in beating.sort_values("value").itertuples():
         try:

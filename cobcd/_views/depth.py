@@ -114,7 +114,7 @@ class Depth(OverProblems):
     type = "table"
 
     def choices(self, results: Results) -> list[list[str]]:
-        among = ("non-convex", "mild", "steep", "l0", "l1", "all")
+        among = ("non-convex", "mild", "steep", "l0", "l1", "hard", "all")
         subsets = subsets_of(results.finals, among)
         return [[subset for subset in subsets if has_gaps(results, subset)] or ["all"]]
 

@@ -22,8 +22,10 @@ def data_labels(table: pd.DataFrame) -> pd.Series:
 def in_order(table: pd.DataFrame) -> pd.DataFrame:
     """Sort the runs by name and each along its curve. Of a run made twice, keep the later.
 
-    Other data under the same name, as another `--seed` gives, become further repetitions.
+    Other data under the same name, as another `--seed` gives, become further repetitions. A row
+    with no `stop_val` stands for a failed run, and is kept only if that run has no other.
     """
+    table = table.assign(column_order=numbers(table, "column_order").fillna(0))
     table = table.reset_index(drop=True)
     falls = table.get("sampling_strategy", pd.Series("", table.index)) == "Tolerance"
     labels = pd.Series(pd.factorize(data_labels(table), sort=True)[0])
@@ -31,11 +33,11 @@ def in_order(table: pd.DataFrame) -> pd.DataFrame:
     progress = table["stop_val"].where(~falls, -table["stop_val"])
     # `benchopt merge` overwrites a run's points by its namesake's, the first point always.
     names = [table[key] for key in (*_NAMES, "idx_rep")]
-    first = progress.groupby([*names, draw]).transform("min")
-    is_whole = first == progress.groupby(names).transform("min")
+    first = progress.groupby([*names, draw, table["column_order"]]).transform("min")
+    is_whole = (first == progress.groupby(names).transform("min")) & progress.notna() | first.isna()
     repetition = table["idx_rep"] + draw * (table["idx_rep"].max() + 1)
     table = table.assign(first_idx_rep=table["idx_rep"], idx_rep=repetition, progress=progress)
-    table, run = table[is_whole], [*_NAMES, "idx_rep"]
+    table, run = table[is_whole], [*_NAMES, "idx_rep", "column_order"]
     if "run_date" in table:
         dates = pd.Series(pd.factorize(table["run_date"], sort=True)[0], table.index)
         table = table[dates == dates.groupby([table[key] for key in run]).transform("max")]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .kinds import CONVEX
 from .ladder import METHOD_NAMES, RUNGS, pairs_of, rungs_of
 from .results import Results
 from .runs import by_problem
@@ -49,7 +50,7 @@ def _ratio(logs: pd.DataFrame) -> Estimate:
 def gains(results: Results, target: float, subset: str = "non-convex") -> list[Gain]:
     """Return the gains of each method's ladder, on the problems that need reweighting."""
     runs = stationary_runs(results, subset, target)
-    runs = runs[~runs["kind"].isin(["l1", "l0"])]
+    runs = runs[~runs["kind"].isin([*CONVEX, "l0"])]
     if runs.empty:
         return []
     seconds, iterations = by_problem(runs, "time"), by_problem(runs, "iterations")

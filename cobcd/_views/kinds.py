@@ -1,10 +1,12 @@
-"""The kinds of penalty, which differ in how low reweighting ends."""
+"""The kinds of problem. Those of a non-convex penalty differ in how low reweighting ends."""
 
 import pandas as pd
 
-KINDS = ("mild", "steep", "l0", "other", "l1")
+KINDS = ("mild", "steep", "l0", "other", "l1", "hard")
+#: The suite marks three l1 problems as hard. They are a kind of their own.
+CONVEX = ("l1", "hard")
 #: What a view can be restricted to.
-SUBSETS = ("all", "non-convex", "l1", "mild", "steep", "l0")
+SUBSETS = ("all", "non-convex", "l1", "hard", "mild", "steep", "l0")
 
 _KIND_OF = dict.fromkeys(["mcp", "scad", "sqrt"], "mild") | {"l0": "l0", "l1": "l1"}
 _KIND_OF |= dict.fromkeys(["log", "atan", "exp", "selo", "sica"], "steep")
@@ -12,15 +14,15 @@ _KIND_OF |= dict.fromkeys(["log", "atan", "exp", "selo", "sica"], "steep")
 _MILD_LOG = 0.01
 
 
-def kinds_of(penalty: pd.Series, eps: pd.Series) -> pd.Series:
+def kinds_of(penalty: pd.Series, eps: pd.Series, is_hard: pd.Series) -> pd.Series:
     kinds = penalty.astype(str).map(_KIND_OF).fillna("other")
-    return kinds.mask((penalty == "log") & (eps >= _MILD_LOG), "mild")
+    return kinds.mask((penalty == "log") & (eps >= _MILD_LOG), "mild").mask(is_hard, "hard")
 
 
 def within(runs: pd.DataFrame, subset: str) -> pd.DataFrame:
     if subset == "all":
         return runs
-    return runs[runs["kind"] != "l1" if subset == "non-convex" else runs["kind"] == subset]
+    return runs[~runs["kind"].isin(CONVEX) if subset == "non-convex" else runs["kind"] == subset]
 
 
 def without_l0(runs: pd.DataFrame) -> pd.DataFrame:

@@ -13,8 +13,11 @@ _SAME_RESULT = 1e-3
 
 
 def with_hidden_time(points: pd.DataFrame, run: list[str]) -> pd.DataFrame:
-    """Add `is_flagged`. The `time` of such a run gains all that it spent outside its clock."""
-    runs = points.groupby(run).ngroup()
+    """Add `is_flagged`. The `time` of such a run gains all that it spent outside its clock.
+
+    What one `order` of the columns shows holds for the run's other repeats too.
+    """
+    runs = points.groupby([*run, "order"]).ngroup()
 
     def across(values: pd.Series, how: str) -> pd.Series:
         return values.groupby(runs).transform(how)
@@ -30,7 +33,7 @@ def with_hidden_time(points: pd.DataFrame, run: list[str]) -> pd.DataFrame:
     is_instant &= hidden > _OUTWEIGHS * points["time"]
     was_set_up = (points["setup_value"] - final).abs() <= margin
     was_set_up &= has_graph & (setup > _OUTWEIGHS * seconds)
-    is_sure = across(is_instant | was_set_up, "any")
+    is_sure = (is_instant | was_set_up).groupby(points.groupby(run).ngroup()).transform("any")
     # A pause of the machine can slow one call, but not two, nor those of most runs.
     is_slow = has_graph & (points["result_time"] > (_OUTWEIGHS * seconds).clip(lower=_SLOW_RESULT))
     is_suspect = (is_sure | across(is_slow, "any")).where(~runs.duplicated()).astype(float)

@@ -31,15 +31,20 @@ def print_outcome(file: str | Path, writes_report: bool = True) -> None:
     lines = ["", *(_run_lines(results) if is_short else ranking_lines(results)), ""]
     if is_short:
         lines += [*ladder_lines(results, results.targets[0]), *unequal_terms(results)]
-    if writes_report:
-        from .report import write_report  # which is slow to load
-
-        write_report(file, page := Path(file).with_suffix(".html"))
-        lines.append(f"The report, which works offline: {page}")
-    else:
-        lines.append(f"For a report that works offline: cobcd report {file}")
+    hint = f"For a report that works offline: cobcd report {file}"
+    lines.append(_reported(Path(file), hint) if writes_report else hint)
     encoding = sys.stdout.encoding or "utf-8"  # which may have no Greek
     print("\n".join(lines).encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def _reported(file: Path, hint: str) -> str:
+    from .report import write_report  # which is slow to load
+
+    try:
+        write_report(file, page := file.with_suffix(".html"))
+    except OSError as error:
+        return f"{error} The results are whole. {hint}"
+    return f"The report, which works offline: {page}"
 
 
 def _run_lines(results: Results) -> list[str]:
@@ -48,7 +53,7 @@ def _run_lines(results: Results) -> list[str]:
     keys = {"penalty": "family"}
     if len(solvers) > 1:
         keys["solver"] = "solver"
-    if results.finals["idx_rep"].nunique() > 1:
+    if runs_on(results)["idx_rep"].nunique() > 1:
         keys["draw"] = "idx_rep"
     runs: list[Any] = runs_on(results).query("ending != 'skipped'").to_dict("records")
     runs.sort(

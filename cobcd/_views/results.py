@@ -1,6 +1,5 @@
 """A benchopt results table, tidied and given short labels."""
 
-import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,10 +10,12 @@ import pandas as pd
 from .._core.loop import FULL_SOLVE
 from . import draws
 from .endings import DEFAULT_TOL, endings
+from .failures import failed_runs
 from .gaps import with_gaps
 from .kinds import kinds_of
 from .labels import dataset_labels, family_labels, shared_settings, solver_labels
 from .off_clock import with_hidden_time
+from .repeats import median_repeats
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
 _METRICS += ["empty_value", "best_known_value", "runs_off", "alpha"]
@@ -24,6 +25,7 @@ _REQUIRED = [
 ]
 PROBLEM = ["dataset", "family", "reg", "idx_rep"]
 RUN = [*PROBLEM, "solver"]
+_REPEAT = [*RUN, "order"]
 #: With more values of reg than this, the views of one problem show the best value only.
 _MAX_REGS = 3
 #: With more settings of a solver than this, curves are drawn for the two extremes only.
@@ -52,11 +54,15 @@ class Results:
     """`points` has a row for each point of each curve, and `finals` for the last of each run.
 
     The suite's runs at further values of `reg` are in `path_finals` alone, beside all the others.
-    A family is an objective without its `reg`. `clean` is applied to every name. Nothing here
-    depends on the order of the table's rows.
+    Of its repeats in other orders only the median is kept, but `repeats` has the end of each.
+    `failures` has a row for each run that raised an error. A family is an objective without its
+    `reg`. `clean` is applied to every name. Nothing here depends on the order of the table's rows.
     """
 
     def __init__(self, table: pd.DataFrame, clean: Callable[[str], str] = str) -> None:
+        table = table.reset_index(drop=True)
+        if failed := failed_runs(table):
+            table = pd.concat([table, pd.DataFrame(failed)], ignore_index=True)
         table = draws.in_order(table)
         numbers = partial(draws.numbers, table)
         names = table["solver_name"]
@@ -64,13 +70,16 @@ class Results:
         points["dataset"] = table["dataset_name"].map(dataset_labels(table)).map(clean)
         points["family"] = family_labels(table).map(clean)
         points["reg"] = numbers("p_obj_reg")
-        points["kind"] = kinds_of(table["p_obj_penalty"], numbers("p_obj_eps"))
+        points["kind"] = kinds_of(
+            table["p_obj_penalty"], numbers("p_obj_eps"), numbers("is_hard") == 1
+        )
         points["solver"] = names.map(solver_labels(table)).map(clean)
         points["is_scaled"] = numbers("time_scale").notna()
         points["time_scale"] = numbers("time_scale").fillna(1.0)
         points["solver"] += np.where(points["is_scaled"], " (scaled)", "")
         points["settings"] = names.map(shared_settings(table))
         points["idx_rep"], points["time"] = table["idx_rep"], numbers("time")
+        points["order"], points["is_for_path"] = table["column_order"], numbers("is_for_path") == 1
         counts = table.get("sampling_strategy", pd.Series("Iteration", table.index)) == "Iteration"
         points["iterations"] = numbers("stop_val").where(counts)
         # Before its first run a peer shows the shared start, for which it has not yet paid.
@@ -88,24 +97,33 @@ class Results:
         points["status"] = table.get("run_status")
         for name in ("setup_time", "warm_up_time", "result_time", "setup_value"):
             points[name] = numbers(name)
-        points = with_hidden_time(points, RUN)
-        points["ending"] = endings(points, RUN)
-        points = with_gaps(points)
-        self.table, self.path_finals = table, last_points(points)
-        self.points = points = points[numbers("is_for_path") != 1]
-        self.failures = _failures(table.loc[points.index], points, clean)
+        has_failed = table["stop_val"].isna()
+        failures = points[has_failed].drop_duplicates(_REPEAT)
+        points = with_hidden_time(points[~has_failed], RUN)
+        points = with_gaps(points.assign(ending=endings(points, _REPEAT)))
+        self.repeats = points[~points["is_for_path"]].drop_duplicates(_REPEAT, keep="last")
+        points = median_repeats(points, failures, RUN)
+        self.table, self.path_finals = table[~has_failed], last_points(points)
+        self.points = points = points[~points["is_for_path"]]
         self.finals = last_points(points)
-        datasets = sorted(map(str, points["dataset"].unique()))
+        failures = failures.loc[~failures["is_for_path"], [*RUN, "kind"]]
+        runs = pd.concat([self.finals[[*RUN, "kind"]], failures]).drop_duplicates(RUN)
+        self.failures = runs.iloc[len(self.finals) :]
+        #: Every problem and draw, even one on which all solvers failed.
+        self.posed = runs[[*PROBLEM, "kind"]].drop_duplicates()
+        datasets = sorted(map(str, runs["dataset"].unique()))
         # The paper's problems come first, the sparsest ahead.
         simulated = [name for name in datasets[::-1] if name.startswith("simulated")]
         self.datasets = simulated + [name for name in datasets if name not in simulated]
-        self.families = sorted(map(str, points["family"].unique()), key=_family_rank)
+        self.families = sorted(map(str, runs["family"].unique()), key=_family_rank)
         solvers = points.drop_duplicates("solver").set_index("solver")
         order = ["method", "variant", "inner_iter", "inner_rtol"]
         self.solvers = solvers[[*order, "settings"]].sort_values([*order, "solver"])
         #: With those that left no result but errors.
         self.solver_names = sorted({*self.solvers.index, *self.failures["solver"]})
         self._by_family = dict(list(points.groupby(["dataset", "family"])))
+        regs = runs.groupby(["dataset", "family"])["reg"]
+        self._regs = {key: sorted(own.unique()) for key, own in regs}
         self._problems = {
             label: (family, rank)
             for family in self.families
@@ -125,23 +143,28 @@ class Results:
     def of_family(self, dataset: str, family: str) -> pd.DataFrame:
         return self._by_family.get((dataset, family), self.points.iloc[:0])
 
+    def reg_of(self, dataset: str, problem: str) -> tuple[str, str, float]:
+        """Return the problem's full title, its family, and its reg: NaN if the dataset lacks it."""
+        family, rank = self._problems[problem]
+        regs = self._regs.get((dataset, family), [])
+        if (rank or 0) >= len(regs):
+            return problem, family, np.nan
+        if rank is not None:
+            return f"{family}, reg={regs[rank]:g}", family, regs[rank]
+        finals = last_points(self.of_family(dataset, family))
+        scores = finals.groupby("reg")[["f1", "test_nll"]].median().reindex(regs)
+        reg = scores.sort_values(["f1", "test_nll"], ascending=[False, True]).index[0]
+        return f"{problem} ({reg:.3g})", family, reg
+
     def of_problem(self, dataset: str, problem: str) -> tuple[str, pd.DataFrame]:
         """Return the problem's full title and its points."""
-        family, rank = self._problems[problem]
+        title, family, reg = self.reg_of(dataset, problem)
         points = self.of_family(dataset, family)
-        regs = sorted(points["reg"].unique())
-        if (rank or 0) >= len(regs):
-            return problem, points.iloc[:0]
-        if rank is not None:
-            return f"{family}, reg={regs[rank]:g}", points[points["reg"] == regs[rank]]
-        scores = last_points(points).groupby("reg")[["f1", "test_nll"]].median()
-        reg = scores.sort_values(["f1", "test_nll"], ascending=[False, True]).index[0]
-        return f"{problem} ({reg:.3g})", points[points["reg"] == reg]
+        return title, points[points["reg"] == reg]
 
     def _problems_of(self, family: str) -> dict[str, int | None]:
         """Name each rank of reg within a dataset. Datasets need not have the same values."""
-        grids = {tuple(sorted(self.of_family(d, family)["reg"].unique())) for d in self.datasets}
-        grids.discard(())
+        grids = {tuple(regs) for (_, own), regs in self._regs.items() if own == family}
         longest = max(map(len, grids))
         if longest > _MAX_REGS:
             return {f"{family}, best reg": None}
@@ -168,21 +191,6 @@ class Results:
 
 def last_points(points: pd.DataFrame) -> pd.DataFrame:
     return points.drop_duplicates(RUN, keep="last")
-
-
-def _failures(
-    table: pd.DataFrame, points: pd.DataFrame, clean: Callable[[str], str]
-) -> pd.DataFrame:
-    """Return the solvers that raised an error, by problem."""
-    labels = dict(zip(table["solver_name"], points["solver"], strict=True))
-    problems = points[["dataset", "family", "reg"]].assign(names=table.get("failed_solvers"))
-    rows = [
-        (dataset, family, reg, labels.get(name, clean(name.partition("[")[0])))
-        for dataset, family, reg, names in problems.dropna().drop_duplicates().to_numpy()
-        for name in json.loads(names)
-    ]
-    failures = pd.DataFrame(rows, columns=["dataset", "family", "reg", "solver"])
-    return failures.drop_duplicates().astype({"reg": float})
 
 
 def _family_rank(family: str) -> tuple[int, str]:

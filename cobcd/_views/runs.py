@@ -31,7 +31,7 @@ def _all_runs(results: Results) -> pd.DataFrame:
     """Add a row for each solver that left no result on a problem: "error" or "skipped"."""
     finals = results.finals
     solvers = pd.DataFrame({"solver": results.solver_names})
-    runs = finals[[*PROBLEM, "kind"]].drop_duplicates().merge(solvers, how="cross")
+    runs = results.posed.merge(solvers, how="cross")
     runs = runs.merge(finals.drop(columns="kind"), on=RUN, how="left")
     raised = runs[[*results.failures]].merge(results.failures, how="left", indicator=True)
     absence = pd.Series(np.where(raised["_merge"] == "both", "error", "skipped"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .kinds import subsets_of, within, without_l0
+from .kinds import CONVEX, subsets_of, within, without_l0
 from .results import Results
 from .runs import by_problem, count_problems, first_points, runs_on, timely_points
 from .text import counted, listed, show_gap, show_interval, show_ms, show_ratio
@@ -31,7 +31,7 @@ def _stationary_runs(results: Results, target: float) -> pd.DataFrame:
     runs, points = runs_on(results), timely_points(results)
     points = points[(points["stationarity"] <= target) & (points["runs_off"] != 1)]
     # With l1 there is one critical point, however few its edges.
-    first = first_points(runs, points[~points["is_trivial"] | (points["kind"] == "l1")])
+    first = first_points(runs, points[~points["is_trivial"] | points["kind"].isin(CONVEX)])
     is_cut_off = runs["ending"].isin(_LIMITS)
     outcomes = {
         "solved": first["time"].notna(),
@@ -80,7 +80,7 @@ class Stationarity(View):
     _columns = ("solved", "ms", "gap", *MISSES)
 
     def choices(self, results: Results) -> list[list[str]]:
-        return [subsets_of(results.finals, ("all", "non-convex", "l1")), results.targets]
+        return [subsets_of(results.finals, ("all", "non-convex", *CONVEX)), results.targets]
 
     def figure(self, results: Results, *choice: Any) -> Figure:
         subset, target = choice
@@ -108,7 +108,7 @@ class Speed(Stationarity):
 
 def speed_subsets(results: Results) -> list[str]:
     """The non-convex problems are the subject, so they come first."""
-    return subsets_of(without_l0(results.finals), ("non-convex", "l1", "all"))
+    return subsets_of(without_l0(results.finals), ("non-convex", *CONVEX, "all"))
 
 
 def scope(results: Results, subset: str) -> str:

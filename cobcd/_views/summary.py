@@ -45,15 +45,21 @@ class Summary(View):
         dataset, target = choice
         rows: list[dict[str, Any]] = []
         rungs = rungs_of(results.solvers)
+        solvers = dict.fromkeys([*results.solvers.index, *results.solver_names])
         baselines = defaultdict(list)
         for pair in pairs_of(results.solvers):
             if rungs[pair.solver] == "CO-BCD":
                 baselines[pair.solver, rungs[pair.baseline]].append(pair.baseline)
         for problem in results.problems:
             title, points = results.of_problem(dataset, problem)
+            _, family, reg = results.reg_of(dataset, problem)
+            failures = results.failures[["dataset", "family", "reg"]]
+            failed = {
+                *results.failures.loc[(failures == [dataset, family, reg]).all(axis=1), "solver"]
+            }
             runs = dict(list(points.groupby("solver")))
             costs = {solver: _cost(own, float(target)) for solver, own in runs.items()}
-            for solver in results.solvers.index if runs else []:
+            for solver in solvers if runs or failed else []:
                 row = {"problem": title, "solver": solver}
                 if solver in runs:
                     row |= zip(("ms", "iterations"), _cost_cells(costs[solver]), strict=True)
@@ -63,8 +69,7 @@ class Summary(View):
                         row |= zip(names, _gain_cells(costs[solver], rival), strict=True)
                     row |= _final_cells(runs[solver])
                 else:
-                    own = points.iloc[:1][["dataset", "family", "reg"]].assign(solver=solver)
-                    row["ms"] = "failed" if len(own.merge(results.failures)) else "skipped"
+                    row["ms"] = "failed" if solver in failed else "skipped"
                 rows.append(row)
         columns = [name for name in _COLUMNS if any(row.get(name, NONE) != NONE for row in rows)]
         data = [[row.get(name, NONE) for name in columns] for row in rows]

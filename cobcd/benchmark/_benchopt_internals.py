@@ -72,6 +72,11 @@ def set_timed_out(criterion: Any, is_late: bool) -> None:
     criterion._deadline = -math.inf if is_late else None
 
 
+def around_parameters(wrapper: Callable[..., Any]) -> None:
+    """The original takes a class and lists of values, and yields each instance's parameters."""
+    _wrap("benchopt.benchmark", "_get_used_parameters", wrapper)
+
+
 def last_data(dataset: Any) -> dict[str, Any]:
     """Return what the dataset gave last, which may be another repetition's."""
     _require(dataset, "a dataset", "_data")

@@ -1,8 +1,7 @@
 """What this benchmark adds to benchopt's commands, which have no hooks of their own."""
 
-import json
 import math
-from collections import defaultdict
+import shutil
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import import_module
@@ -11,11 +10,17 @@ from typing import Any
 
 import click
 import joblib
+import pandas as pd
 import yaml
 
+from .._core.checks import check_choice
+from .._core.files import replacing
+from .._glasso import INITS
+from .._views.failures import failure_columns
 from .._views.outcome import print_outcome
 from . import _benchopt_internals as internals
 from ._fingerprint import Fingerprinted
+from ._parameters import refusals_in_one_line, with_numbers
 from ._terms import enforce_limits, run_on_terms, with_terms
 
 #: `benchopt archive` packs a fixed list of files, without which this benchmark cannot plot.
@@ -36,6 +41,7 @@ def install_hooks() -> None:
     internals.check_overrides()
     internals.send_no_tallies_to_workers()
     internals.describe_system_once()
+    internals.around_parameters(with_numbers)
     internals.around_all_runs(_on_equal_terms)
     internals.around_all_runs(_record_endings)
     internals.around_stopping(enforce_limits)
@@ -57,36 +63,59 @@ def _on_equal_terms(
     is_unlimited = command and _option(command, "no_timeout")
 
     def posed() -> Iterator[internals.RunArguments]:
-        for arguments in runs:
-            if isinstance(arguments["objective"], Fingerprinted):  # or it is another benchmark's
+        with refusals_in_one_line(benchmark.benchmark_dir):
+            for arguments in runs:
+                if not isinstance(arguments["objective"], Fingerprinted):  # another benchmark's
+                    yield arguments
+                    continue
+                # Each solver would refuse it, with a traceback.
+                check_choice("init", getattr(arguments["objective"], "init", "auto"), INITS)
                 timeout = math.inf if is_unlimited else None if is_default else arguments["timeout"]
-                arguments = with_terms(arguments, timeout, n_at_once)
-            yield arguments
+                yield with_terms(arguments, timeout, n_at_once)
 
-    def run_one(**arguments: Any) -> Any:
-        return run_on_terms(run, arguments)
-
-    vars(run_one).update(vars(run))  # benchopt looks into its cache through an attribute
-    return run_all(benchmark, run_one, posed(), config=config, **options)
+    return run_all(benchmark, _replacing_run(run, run_on_terms), posed(), config=config, **options)
 
 
-def _record_endings(run_all: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
+def _replacing_run(run: Any, wrapper: Callable[..., Any]) -> Any:
+    """Return a function that calls `wrapper(run, arguments)`, in whichever process makes a run."""
+
+    def wrapped(**arguments: Any) -> Any:
+        return wrapper(run, arguments)
+
+    vars(wrapped).update(vars(run))  # benchopt looks into its cache through an attribute
+    return wrapped
+
+
+def _record_endings(
+    run_all: Callable[..., Any], benchmark: Any, run: Any, *arguments: Any, **options: Any
+) -> Iterator[Any]:
     """benchopt leaves no row for a run that failed, as for one that skipped."""
-    points: dict[tuple[str, str], list[Any]] = defaultdict(list)
-    failed = defaultdict(set)
-    for outcome in run_all(*arguments, **options):
-        curve, (dataset, objective, solver), status = outcome[:3]
-        points[dataset, objective] += curve
-        for row in curve:
-            row["run_status"] = status
+    rows, failed = [], []
+    outcomes = run_all(benchmark, _replacing_run(run, _with_its_fields), *arguments, **options)
+    for curve, names, status, *rest in outcomes:
         if internals.is_failure(status):
-            failed[dataset, objective].add(solver)
-        yield outcome
-    names = ("cobcd", "numba", "benchopt")  # benchopt itself records NumPy's and SciPy's
-    versions = {f"version-{name}": import_module(name).__version__ for name in names}
-    for problem, rows in points.items():
-        for row in rows:
-            row |= {"failed_solvers": json.dumps(sorted(failed[problem])), **versions}
+            failed += curve
+            curve = []
+        for row in curve:
+            row |= {"run_status": status, **versions()}
+        rows += curve
+        yield curve, names, status, *rest
+    table = pd.DataFrame(rows, columns=["dataset_name", "objective_name", "solver_name", "idx_rep"])
+    for row, columns in zip(rows, failure_columns(table, failed).to_dict("records"), strict=True):
+        row |= columns
+
+
+def _with_its_fields(run: Callable[..., Any], arguments: internals.RunArguments) -> Any:
+    """Have a failed run say which it was, in place of its rows."""
+    curve, names, status, *rest = run(**arguments)
+    return [arguments["meta"]] if internals.is_failure(status) else curve, names, status, *rest
+
+
+@cache
+def versions() -> dict[str, str]:
+    """benchopt itself records NumPy's and SciPy's."""
+    names = ("cobcd", "numba", "benchopt")
+    return {f"version-{name}": import_module(name).__version__ for name in names}
 
 
 def _print_outcome_at_the_end(save: Callable[..., Path], *arguments: Any, **options: Any) -> Path:
@@ -132,4 +161,6 @@ def _store_views_for_the_site(store: Callable[..., None], file: Path, config: An
     views["Table"] = {"plot_kind": "table"}
     own = config.get("plot_configs") or {}
     views |= {name: view for name, view in own.items() if view.get("plot_kind") in _SITE_KINDS}
-    store(file, config | {"plots": _SITE_KINDS, "plot_configs": views})
+    with replacing(file) as draft:  # benchopt would rewrite the results in place
+        shutil.copyfile(file, draft)
+        store(draft, config | {"plots": _SITE_KINDS, "plot_configs": views})

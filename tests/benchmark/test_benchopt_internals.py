@@ -19,6 +19,7 @@ from cobcd.benchmark import _benchopt_internals as internals
             lambda: internals.around_stopping(print),
         ),
         ("utils.sys_info.get_sys_info", internals.describe_system_once),
+        ("benchmark._get_used_parameters", lambda: internals.around_parameters(print)),
         ("runner.save_results", lambda: internals.around_saving(print)),
         ("runner.FAILURE_STATUS", lambda: internals.is_failure("done")),
         ("BaseSolver._set_objective", lambda: internals.around_setup(print)),

@@ -129,6 +129,8 @@ const TERMS = {
   "ms, relative": "A geometric mean of measured times. Relative is the ratio to the leader, on the problems that both solved.",
   "gap, targets": "(Ψ − Ψ*)/(Ψ∅ − Ψ*): 0 at the lowest known point, and 1 at the empty graph, which is the most that counts in a mean. Targets is the share of eight gaps, from 0.5 to 1e-4, that were reached.",
   "mild, steep": "Mild penalties are mcp, scad, sqrt, and log with eps of 0.01 or more. Steep ones are log at a smaller eps, atan, exp, selo and sica.",
+  hard: "The suite's l1 problems with few samples and a dense graph. They have a longer limit, and are ranked apart from the other l1 problems.",
+  repeats: "The suite repeats a run that takes under a second in other orders of the columns. The repeat whose time is the median is shown.",
   "F1, NMSE": "The F1 score of the edges, and ‖Θ − Θ_true‖²/‖Θ_true‖². Recovery takes each at the solver's own best α.",
   "intervals, ties": "Student's 95 % interval, over problems and draws. Solvers share a place, marked “=”, unless the first of them is clearly ahead.",
   "peer, guest": "A peer is another package that this benchmark wraps. A guest is a solver that it does not ship.",

@@ -28,17 +28,17 @@ def problems(results: Results) -> dict[str, Any]:
     speeds = stationary_runs(results, "all", float(target))
     for dataset in results.datasets:
         for problem in results.problems:
-            title, points = results.of_problem(dataset, problem)
-            if points.empty:
+            title, family, reg = results.reg_of(dataset, problem)
+            is_own = (runs[["dataset", "family", "reg"]] == [dataset, family, reg]).all(axis=1)
+            if not is_own.any():
                 continue
-            keys = ["dataset", "family", "reg"]
-            is_own = (runs[keys] == points[keys].iloc[0]).all(axis=1)
+            points = results.of_problem(dataset, problem)[1]
             draws = list(runs[is_own].groupby("idx_rep"))[:_MOST_DRAWS]
             listed.append(
                 {
                     "name": f"{short[dataset]}: {title}",
                     "dataset": dataset,
-                    "heading": [short[dataset], points["family"].iloc[0]],
+                    "heading": [short[dataset], family],
                     "draws": [
                         _draw(results, own, points[points["idx_rep"] == k]) for k, own in draws
                     ],

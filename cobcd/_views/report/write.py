@@ -6,6 +6,7 @@ from pathlib import Path
 
 from plotly.offline import get_plotlyjs
 
+from ..._core.files import replacing
 from ..results import Results, read_results
 from .about import about
 from .answers import answers
@@ -26,5 +27,5 @@ def write_report(source: str | Path, target: str | Path) -> None:
     scripts = [get_plotlyjs(), f"const REPORT = {data};", *scripts]
     page = page.replace("<!-- style -->", f"<style>{style}</style>")
     page = page.replace("<!-- scripts -->", "\n".join(f"<script>{s}</script>" for s in scripts))
-    Path(target).parent.mkdir(parents=True, exist_ok=True)
-    Path(target).write_text(page, encoding="utf-8")
+    with replacing(target) as draft:
+        draft.write_text(page, encoding="utf-8")
