@@ -38,7 +38,8 @@ study: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.study $(ARGS)
 
 suite: $(INSTALLED)
-	$(VENV)/bin/python -m experiments.suite $(ARGS)
+	$(VENV)/bin/cobcd suite $(filter-out --publish,$(ARGS))
+	$(if $(filter --publish,$(ARGS)),$(VENV)/bin/python -m experiments.publish_suite)
 
 selectors: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.selector_study $(ARGS)

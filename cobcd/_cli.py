@@ -9,11 +9,13 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from . import __version__
+from ._core.files import shipped_benchmark
 
 #: The benchmark's files. pyproject.toml copies the same ones into the wheel.
 BENCHMARK = [
     *("objective.py", "config.yml", "test_config.py"),
     *("benchmark_utils", "best_known", "configs", "contrib", "datasets", "plots", "solvers"),
+    "published",
 ]
 _RESULTS = "a .parquet file from `benchopt run`, or a folder for its newest one"
 
@@ -43,16 +45,75 @@ def main(arguments: Sequence[str] | None = None) -> None:
         action="store_true",
         help="keep the points that beat the best known; run it in the benchmark's folder",
     )
+    _describe_suite(commands.add_parser("suite", help="rank solvers beside the published ones"))
     options = parser.parse_args(arguments)
     try:
         if options.command == "init":
             _write_benchmark(options.folder)
         elif options.command == "report":
             _report(_newest(options.results), options.output, options.open)
+        elif options.command == "suite":
+            _suite(options)
         else:
             _rank(options)
     except (ValueError, OSError) as error:
         parser.exit(1, f"cobcd: {error}\n")
+
+
+def _describe_suite(suite: argparse.ArgumentParser) -> None:
+    suite.description = (
+        "Run solvers on the suite's problems, in a benchmark's folder, and rank them beside the "
+        "published ones. The same command resumes, and runs only what is new."
+    )
+    suite.add_argument(
+        "-s",
+        "--solver",
+        action="append",
+        default=[],
+        help="as for `benchopt run`, such as 'quic-cobcd[inner_iter=[1,5]]'; by default all",
+    )
+    suite.add_argument(
+        "--problem",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="only the problems whose names hold these words, such as 'khan log' or 'hard'",
+    )
+    suite.add_argument(
+        "-r",
+        "--repeats",
+        type=int,
+        default=3,
+        help="in how many orders of the columns a run of under a second is made (3)",
+    )
+    suite.add_argument(
+        "--output", type=Path, default=Path("outputs", "suite"), help="a folder (outputs/suite)"
+    )
+    # Only the first so many. `make suite` has always taken it.
+    suite.add_argument("--problems", type=int, help=argparse.SUPPRESS)
+
+
+def _suite(options: argparse.Namespace) -> None:
+    _check_folder("cobcd suite")
+    if options.repeats < 1:
+        raise ValueError(f"--repeats must be at least 1, got {options.repeats}.")
+    from .benchmark.suite.command import run_suite
+    from .benchmark.suite.problems import problems_matching
+
+    problems = problems_matching(options.problem)[: options.problems]
+    try:
+        if not run_suite(Path.cwd(), options.solver, problems, options.repeats, options.output):
+            sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. Run the same command to resume.")
+
+
+def _check_folder(command: str) -> None:
+    if not Path("objective.py").is_file():
+        raise ValueError(
+            f"Run {command} in the benchmark's folder, which holds objective.py. "
+            "`cobcd init FOLDER` writes one."
+        )
 
 
 def _newest(path: Path) -> Path:
@@ -81,8 +142,7 @@ def _rank(options: argparse.Namespace) -> None:
     print_ranking(results, options.by, options.problems, options.stationarity)
     if not options.update_best:
         return
-    if not Path("objective.py").is_file():
-        raise ValueError("Run --update-best in the benchmark's folder, which holds objective.py.")
+    _check_folder("--update-best")
     from .benchmark._claims import keep_best_points
 
     with redirect_stdout(sys.stderr):  # a dataset may print
@@ -91,8 +151,7 @@ def _rank(options: argparse.Namespace) -> None:
 
 
 def _write_benchmark(folder: Path) -> None:
-    package = Path(__file__).parent
-    source = package / "_template" if (package / "_template").is_dir() else package.parent
+    source = shipped_benchmark()
     paths = [path for name in BENCHMARK for path in (source / name, *(source / name).rglob("*"))]
     written = 0
     for path in sorted(paths):

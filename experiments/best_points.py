@@ -9,10 +9,17 @@ from joblib import Parallel, delayed
 import cobcd
 from cobcd._views.best_points import FOLDER, keep_point, pack_point
 from cobcd.benchmark._benchopt_internals import objective_on
+from cobcd.benchmark.suite.problems import PROBLEMS
 
 from .long_search import long_search
-from .suite_problems import MAIN_JOB, PROBLEMS
 from .tables import ROOT
+
+#: `benchopt run . -s quic-cobcd -d simulated`. These have best known points too.
+MAIN_JOB = [
+    (f"simulated[sparsity={sparsity}]", f"penalty={penalty},reg={reg}")
+    for sparsity in (0.9, 0.75)
+    for penalty, reg in (("l1", 0.02), ("log", 0.0005), ("sqrt", 0.004), ("mcp", 0.02))
+]
 
 
 def _search(dataset: str, parameters: str, seed: int, only_new: bool) -> str:
@@ -41,7 +48,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, help="of the orders of the columns")
     parser.add_argument("--new", action="store_true", help="only the problems that have no point")
-    options, problems = parser.parse_args(), dict.fromkeys([*PROBLEMS[::-1], *MAIN_JOB])
+    options, largest_first = parser.parse_args(), [problem[:2] for problem in PROBLEMS[::-1]]
+    problems = dict.fromkeys([*largest_first, *MAIN_JOB])
     tasks = (delayed(_search)(*problem, options.seed, options.new) for problem in problems)
     for line in Parallel(2, return_as="generator_unordered")(tasks):
         print(line, flush=True)

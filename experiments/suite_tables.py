@@ -1,14 +1,19 @@
 """The suite's three answers, as the docs show them."""
 
+import numpy as np
 import pandas as pd
 
 from cobcd._views import VIEWS
 from cobcd._views.gain import gains
+from cobcd._views.kinds import without_l0
+from cobcd._views.repeats import TARGET
 from cobcd._views.results import Results
-from cobcd._views.text import show_factor
+from cobcd._views.runs import by_problem
+from cobcd._views.speed import stationary_runs
+from cobcd._views.text import show_factor, show_interval, show_ratio
+from cobcd._views.ties import estimate, log_seconds
+from cobcd.benchmark.suite.tables import base_names
 
-from .published import base_names
-from .suite_problems import TARGET
 from .tables import publish
 
 _IN_README = [
@@ -19,6 +24,8 @@ _IN_README = [
     "prox-coordinate",
     "search-cobcd",
 ]
+_OURS, _TUNED_PEER = "auto-cobcd", "glassofast[warm=True]"
+_CLASSES = {"non-convex": "non-convex", "l1": "`l1`", "hard": "hard `l1`"}
 
 
 def publish_answers(table: pd.DataFrame) -> None:
@@ -28,6 +35,10 @@ def publish_answers(table: pd.DataFrame) -> None:
     recovery = _table(results, "recovery", "non-convex").set_index("solver", drop=False)
     publish("performance.md", "speed non-convex", speed)
     publish("performance.md", "speed l1", _table(results, "speed", "l1", f"{TARGET:g}"))
+    publish("performance.md", "speed hard", _table(results, "speed", "hard", f"{TARGET:g}"))
+    for page in ("performance.md", "../README.md"):
+        publish(page, "headline", _headline(results))
+    publish("performance.md", "noise", _noise(results))
     publish("performance.md", "depth", depth)
     publish("performance.md", "recovery", recovery)
     publish("performance.md", "ladder", _gains(results))
@@ -46,6 +57,39 @@ def publish_answers(table: pd.DataFrame) -> None:
 def _table(results: Results, view: str, *choice: str) -> pd.DataFrame:
     figure = VIEWS[view].figure(results, *choice)
     return pd.DataFrame(figure["data"], columns=figure["columns"])
+
+
+def _log_ratios(results: Results, subset: str, slow: str, fast: str) -> pd.Series:
+    """Return one for each problem. It is NaN unless both solved it."""
+    logs = log_seconds(by_problem(without_l0(stationary_runs(results, subset, TARGET)), "time"))
+    return logs[slow] - logs[fast]
+
+
+def _headline(results: Results) -> pd.DataFrame:
+    rows = []
+    for subset, name in _CLASSES.items():
+        logs = _log_ratios(results, subset, _TUNED_PEER, _OURS)
+        ratio, ends = estimate(logs).exp(), np.exp([logs.min(), logs.max()])
+        rows.append(
+            {
+                "problems": name,
+                f"`{_OURS}` over glassoFast": f"**{show_ratio(ratio.mean)}×**",
+                "95 % interval": show_interval(ratio),
+                "least to most": "–".join(map(show_ratio, ends)),
+                "both solved": f"{logs.count()} of {len(logs)}",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _noise(results: Results) -> str:
+    logs = _log_ratios(results, "all", _OURS, "search-cobcd").dropna()
+    ratio, spread = estimate(logs).exp(), np.exp(logs.abs()) - 1
+    return (
+        f"On {len(logs)} problems their ratio is {ratio.mean:.2f} ({show_interval(ratio, '.2f')}). "
+        f"On one problem they differ by {100 * spread.median():.0f} % as a median, "
+        f"and by {100 * spread.max():.0f} % at most."
+    )
 
 
 def _gains(results: Results) -> pd.DataFrame:

@@ -1,10 +1,16 @@
-"""Write a file whole or not at all."""
+"""The files that the package ships, and writing a file whole or not at all."""
 
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+
+def shipped_benchmark() -> Path:
+    """Return the folder of the benchmark's files: the wheel's copy, or else the clone."""
+    package = Path(__file__).parents[1]
+    return package / "_template" if (package / "_template").is_dir() else package.parent
 
 
 @contextmanager

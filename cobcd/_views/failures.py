@@ -14,7 +14,7 @@ import pandas as pd
 #: The columns that say which problem a row is of.
 _OF_THE_PROBLEM = re.compile(
     r"dataset_name|objective_name|objective_data_mark|p_obj_.*|idx_rep|base_seed"
-    r"|column_order|is_for_path|is_hard|time_scale"
+    r"|suite_problem|column_order|is_for_path|is_hard|time_scale"
 )
 #: The columns that tell problems apart within one command.
 KEYS = ["dataset_name", "objective_name", "idx_rep", "column_order"]

@@ -1,6 +1,5 @@
 """What `benchopt run` prints when it is over."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from .ranking_text import ranking_lines
 from .results import Results, read_results
 from .runs import runs_on
 from .terms import unequal_terms
-from .text import NONE, aligned, printable, show
+from .text import NONE, aligned, print_lines, printable, show
 
 #: Beyond this many runs, the solvers are ranked instead.
 _MOST_ROWS = 32
@@ -33,8 +32,7 @@ def print_outcome(file: str | Path, writes_report: bool = True) -> None:
         lines += [*ladder_lines(results, results.targets[0]), *unequal_terms(results)]
     hint = f"For a report that works offline: cobcd report {file}"
     lines.append(_reported(Path(file), hint) if writes_report else hint)
-    encoding = sys.stdout.encoding or "utf-8"  # which may have no Greek
-    print("\n".join(lines).encode(encoding, "replace").decode(encoding), flush=True)
+    print_lines(lines)
 
 
 def _reported(file: Path, hint: str) -> str:

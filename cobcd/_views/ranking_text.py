@@ -1,6 +1,7 @@
 """`cobcd rank`."""
 
 import sys
+from collections.abc import Sequence
 
 from . import VIEWS
 from .depth import has_gaps
@@ -35,12 +36,16 @@ def print_ranking(
     print(*afterword, *remarks(results), sep="\n", file=sys.stderr)
 
 
-def ranking_lines(results: Results) -> list[str]:
-    """Return the ranking by speed, the ladder, and the answers to all three questions."""
-    figure, speed = _ranking(results, "speed", "all", results.targets[0])
-    answers = [*speed, depth_answer(results, "all"), recovery_answer(results, "all")]
+def ranking_lines(results: Results, subsets: Sequence[str] = ()) -> list[str]:
+    """Return the ranking by speed on each subset, the ladder, and all three answers."""
+    target, tables, answers = results.targets[0], [], []
+    for subset in subsets or ["all"]:
+        figure = VIEWS["speed"].figure(results, subset, target)
+        tables += [figure["title"], *_lines(figure), ""]
+        answers.append(speed_answer(results, subset, target))
+    answers += [depth_answer(results, "all"), recovery_answer(results, "all")]
     hint = "`cobcd rank --by depth` and `--by recovery` rank by the other two."
-    return [figure["title"], *_lines(figure), "", *answers, hint, *remarks(results)]
+    return [*tables, *ladder_lines(results, target), *answers, hint, *remarks(results)]
 
 
 def _ranking(results: Results, by: str, subset: str, target: str) -> tuple[Figure, list[str]]:

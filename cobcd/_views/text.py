@@ -1,6 +1,7 @@
 """Numbers and tables as text."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -56,6 +57,11 @@ def listed(names: Sequence[str], most: int = 3) -> str:
 
 def printable(name: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in name)
+
+
+def print_lines(lines: Sequence[str]) -> None:
+    encoding = sys.stdout.encoding or "utf-8"  # which may have no Greek
+    print("\n".join(lines).encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def aligned(rows: Sequence[Sequence[Any]], to_the_left: Sequence[int]) -> list[str]:

@@ -141,6 +141,13 @@ def record_parameter(objective: Any, name: str, value: Any) -> None:
     objective._parameters[name] = value
 
 
+def forget_parameter(solver: Any, name: str) -> None:
+    """Leave a parameter out of a solver's name and rows, unless its own template names it."""
+    _require(solver, "a solver", "_parameters")
+    if not hasattr(solver, "parameter_template"):
+        del solver._parameters[name]
+
+
 class CacheKey:
     """Adds what `cache_key` returns to the key under which benchopt caches a run."""
 
@@ -198,9 +205,9 @@ class Callback:
         self._callback.status = "done"
 
 
-def load_benchmark(folder: Path) -> Any:
+def load_benchmark(folder: Path, no_cache: bool = False) -> Any:
     """Return benchopt's view of a folder, which also makes that the one whose data are loaded."""
-    return _find("benchopt.benchmark:Benchmark")(folder)
+    return _find("benchopt.benchmark:Benchmark")(folder, no_cache=no_cache)
 
 
 def count_runs(folder: Path, config: dict[str, Any]) -> int:
@@ -210,6 +217,44 @@ def count_runs(folder: Path, config: dict[str, Any]) -> int:
     count = len(list(expand(*benchmark.check_dataset_patterns(config["dataset"]))))
     count *= len(list(expand(*benchmark.check_objective_filters(config["objective"]))))
     return count * len(list(expand(*benchmark.check_solver_patterns(config["solver"]))))
+
+
+def solvers_matching(benchmark: Any, patterns: list[str]) -> list[tuple[Any, dict[str, Any]]]:
+    """Return each class with the values of its parameters. No pattern means all."""
+    try:
+        return benchmark.check_solver_patterns(patterns)
+    except click.BadParameter as error:
+        raise ValueError(error.message) from None
+
+
+def instances(kind: Any, settings: dict[str, Any]) -> list[Any]:
+    expand = _find("benchopt.benchmark:_list_parametrized_classes")
+    return [instance for instance, _ in expand((kind, settings), check_installed=False)]
+
+
+def run_arguments(benchmark: Any, objective: Any, solver: Any, max_runs: int) -> RunArguments:
+    """Return those of one run on an objective from `objective_on`, which is used and not copied."""
+    outputs = benchmark.benchmark_dir / "outputs" / "suite" / "solvers"
+    (arguments,) = _find("benchopt._generate_runs:get_solver_kwargs")(
+        benchmark,
+        objective._dataset,
+        objective,
+        solver,
+        n_repetitions=1,
+        max_runs=max_runs,
+        terminal=_find("benchopt.utils.terminal_output:TerminalOutput")(1, show_progress=False),
+        run_context=_find("benchopt.utils.run_context:RunContext")(run_output_base=outputs),
+    )
+    return arguments | {"objective": objective}
+
+
+def make_run(**arguments: Any) -> tuple[list[dict[str, Any]], str]:
+    """Return a run's rows and its status. benchopt prints the traceback of an error."""
+    try:
+        rows, _, status, _ = _find("benchopt.runner:run_one_to_cvg")(**arguments)
+    except _find("benchopt.runner:FailedRun") as failure:
+        return [], failure.status
+    return rows, status
 
 
 def processor_name() -> str:
@@ -233,5 +278,6 @@ def objective_on(
     dataset = instance(dataset_kind, settings)
     objective = instance(*benchmark.check_objective_filters([objective_name])[0])
     context.set_run_context(objective, dataset, "", repetition=repetition, base_seed=seed)
-    objective.set_data(**dataset.get_data())
+    _require(objective, "an objective", "_set_dataset", "_dataset")
+    objective._set_dataset(dataset)
     return objective

@@ -34,7 +34,10 @@ def chosen_threads() -> int | None:
 
 
 def with_terms(
-    run: internals.RunArguments, timeout: float | None, n_at_once: float = 1
+    run: internals.RunArguments,
+    timeout: float | None,
+    n_at_once: float = 1,
+    default_limit: float = MAX_TIME,
 ) -> internals.RunArguments:
     """Return the arguments of a run with its terms.
 
@@ -43,7 +46,7 @@ def with_terms(
     S = internals.last_data(run["dataset"])["S"]
     d = np.shape(S)[0] if (gram := gram_of(S)) is None else gram.d
     n_threads = chosen_threads() or max(1, int(threads_for(d) / n_at_once))
-    own = getattr(run["solver"], "max_time", timeout or MAX_TIME)
+    own = getattr(run["solver"], "max_time", timeout or default_limit)
     if not isinstance(own, int | float):  # None leaves the limit to benchopt
         own = run["timeout"] or math.inf
     limit = float(min(own, timeout or math.inf))

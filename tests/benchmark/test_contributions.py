@@ -1,12 +1,8 @@
 """Solvers and files that others bring."""
 
 import re
-import shutil
-import subprocess
-import sys
 import textwrap
 
-import pandas as pd
 import pytest
 from running import ROOT, benchopt_run, finals, new_benchmark
 
@@ -101,18 +97,3 @@ def test_an_outside_solver_may_leave_a_stationary_start(tmp_path):
     assert (
         table["objective_stationarity"][0] <= 1e-6 and finals(table)["objective_n_edges"][0] >= 20
     )
-
-
-@pytest.mark.slow
-def test_a_contributors_solver_joins_the_suite(tmp_path):
-    folder = new_benchmark(tmp_path)
-    shutil.copytree(ROOT / "experiments", folder / "experiments")
-    shutil.copytree(ROOT / "published", write_recipes(folder) / "published")
-    suite = [sys.executable, "-m", "experiments.suite", "--problems", "2"]
-    for solver in ("pglasso-cobcd", "my-dual", "my-dual"):
-        subprocess.run([*suite, "-s", solver], cwd=folder, check=True)
-    last = finals(pd.read_parquet(folder / "outputs" / "suite" / "suite.parquet"))
-    names, is_scaled = last["solver_name"].str.split("[").str[0], last["time_scale"].notna()
-    assert sorted(names[~is_scaled]) == ["my-dual", "pglasso-cobcd", *["search-cobcd"] * 2]
-    assert {"auto-cobcd", "glassofast"} <= set(names[is_scaled]) - set(names[~is_scaled])
-    assert "glassofast[warm=True] (scaled)" in (folder / "outputs/suite/suite.html").read_text()

@@ -63,7 +63,9 @@ def test_only_auto_screens(name, splits):
 @pytest.mark.parametrize("fails", [False, True])
 def test_the_blas_limit_holds_inside_a_solve_and_is_lifted_after(fails):
     def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+        pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+        # pyhuge, which another test may have loaded, brings a BLAS that has no threads.
+        return {pool["num_threads"] for pool in pools if pool.get("threading_layer") != "disabled"}
 
     def callback(Theta):
         inside.append(min(threads()))

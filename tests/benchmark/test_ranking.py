@@ -24,7 +24,7 @@ from cobcd._cli import main
 from cobcd._views.best_points import keep_point, pack_point, read_theta
 from cobcd._views.results import Results, read_results
 from cobcd.benchmark import BestKnown, Scorer
-from experiments.suite_problems import PROBLEMS
+from cobcd.benchmark.suite.problems import PROBLEMS
 
 CHEAT = """
 import numpy as np
@@ -161,7 +161,7 @@ def test_a_shipped_point_is_found_and_is_stationary():
 def test_every_published_problem_has_a_best_point_with_some_edges():
     finals = Results(read_results(ROOT / "published" / "suite.parquet")).finals
     assert (finals["best_known_value"] < finals["empty_value"]).all()
-    assert len(finals.drop_duplicates(["dataset", "family"])) == len(PROBLEMS)
+    assert len(finals.drop_duplicates(["dataset", "family", "reg"])) == len(PROBLEMS)
 
 
 @pytest.mark.parametrize("sparsity", [0.9, 0.75])

@@ -32,13 +32,15 @@ def problems(results: Results) -> dict[str, Any]:
             is_own = (runs[["dataset", "family", "reg"]] == [dataset, family, reg]).all(axis=1)
             if not is_own.any():
                 continue
+            is_alike = (runs["dataset"] == dataset) & (runs["family"] == family)
+            has_namesakes = runs.loc[is_alike, "reg"].nunique() > 1
             points = results.of_problem(dataset, problem)[1]
             draws = list(runs[is_own].groupby("idx_rep"))[:_MOST_DRAWS]
             listed.append(
                 {
                     "name": f"{short[dataset]}: {title}",
                     "dataset": dataset,
-                    "heading": [short[dataset], family],
+                    "heading": [short[dataset], title if has_namesakes else family],
                     "draws": [
                         _draw(results, own, points[points["idx_rep"] == k]) for k, own in draws
                     ],
