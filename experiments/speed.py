@@ -1,4 +1,4 @@
-"""Time our solvers and every installed peer, and write the tables of docs/performance.md."""
+"""Time what the suite does not, and write those tables of docs/performance.md."""
 
 import argparse
 import math
@@ -41,7 +41,6 @@ from .workloads import (
 
 PAGE = "performance.md"
 OURS = ["auto", "dual", "quic", "pglasso", "gista-block", "gista"]
-_COLD = "glassofast, cold"
 _ACCELERATED = [(method, f"{method}-accelerated") for method in ("quic", "pglasso")]
 
 Timings = dict[str, dict[str, Timing]]
@@ -53,8 +52,6 @@ def measure(workloads: list[Workload], names: Iterable[str], patience: float = P
             return time_ours(
                 objective, method, budget=0.7, patience=patience, accelerate=method != name
             )
-        if name == _COLD:
-            return time_peer(objective, "glassofast", patience, warm=False)
         return time_peer(objective, name, patience)
 
     timings: Timings = {}
@@ -81,11 +78,6 @@ def times_table(timings: Timings, ratios: list[tuple[str, str]]) -> pd.DataFrame
     return table.rename_axis("ms").reset_index()
 
 
-def convex() -> None:
-    timings = measure(CONVEX, ["auto", "glassofast"])
-    publish(PAGE, "convex", times_table(timings, [("glassofast", "auto")]))
-
-
 def same_algorithm() -> None:
     ratios = [("skggm", "quic"), ("sklearn", "pglasso"), ("gista", "gista-block")]
     timings = measure(CONVEX[:3], [name for pair in ratios for name in pair])
@@ -94,13 +86,6 @@ def same_algorithm() -> None:
 
 def departures() -> None:
     publish("methods.md", "departures", departures_table())
-
-
-def non_convex() -> None:
-    timings = measure(NON_CONVEX, ["auto", *_ACCELERATED[0], *_ACCELERATED[1], "glassofast", _COLD])
-    to_peer = [("glassofast", "auto"), (_COLD, "auto")]
-    table = times_table(timings, [*to_peer, *_ACCELERATED, ("glassofast", "quic-accelerated")])
-    publish(PAGE, "non-convex", _with_values(table, timings, [to_peer[0], *_ACCELERATED]))
 
 
 def _with_values(
@@ -115,9 +100,9 @@ def _with_values(
 
 
 def hard() -> None:
-    timings = measure(HARD, ["auto", *_ACCELERATED[0], *_ACCELERATED[1], "glassofast"], patience=60)
-    to_peer = [("glassofast", name) for name in ("auto", "quic-accelerated", "pglasso-accelerated")]
-    publish(PAGE, "hard", times_table(timings, [*to_peer, *_ACCELERATED]))
+    """The suite has the other solvers, but its limit can cut a plain QUIC off."""
+    timings = measure(HARD, [*_ACCELERATED[0], *_ACCELERATED[1]], patience=60)
+    publish(PAGE, "hard", times_table(timings, _ACCELERATED))
 
 
 def hard_non_convex() -> None:
@@ -244,7 +229,7 @@ def million() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
-        non_convex, convex, same_algorithm, hard, hard_non_convex, stiff, real_data, growth,
+        same_algorithm, hard, hard_non_convex, stiff, real_data, growth,
         other_costs, cross_validation, stars, reading, inner_iter, from_samples, real_samples,
         sparse_counts, crowding, selectors, departures, million,
     )

@@ -6,6 +6,7 @@ import pandas as pd
 
 WITH_DIAGONAL = " with diagonal"
 _SHORT_KEYS = {"n_features": "d=", "n_samples": "n=", "graph": "", "path": ""}
+_SHORT_KEYS |= {"test_fraction": "test="}
 _PREFIX = "p_solver_"
 #: The parameters in which a CO-BCD run and its baselines may differ.
 _UNPAIRED = ("inner_iter", "inner_rtol", "max_time")

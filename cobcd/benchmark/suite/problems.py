@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-#: Seconds for a run. The longer limit is twice what glassoFast needs on the hardest problem.
+#: Seconds for a run. glassoFast needs 13 to 20 of the longer limit on the hardest problem.
 _LIMIT, _HARD_LIMIT = 10, 30
 
 
