@@ -117,7 +117,7 @@ def test_a_problem_that_cannot_be_built_ends_the_suite(tmp_path):
     dataset.write_text(dataset.read_text() + broken)
     done = suite(tmp_path, "-s", "empty-graph", *CANCER)
     assert done.returncode == 1 and "could not be built: no data today" in done.stderr
-    assert "Traceback" not in done.stderr and not [*tmp_path.rglob("*.parquet")]
+    assert "Traceback" not in done.stderr and not [*tmp_path.glob("outputs/**/*.parquet")]
 
 
 @pytest.mark.parametrize(
