@@ -47,6 +47,7 @@ def test_exponents_in_a_config_are_numbers_but_a_columns_name_is_not(tmp_path):
         ("graphs[graph=chian]", "penalty=l1", "chian"),
     ],
 )
+@pytest.mark.slow
 def test_a_misspelt_choice_gets_one_line(tmp_path, dataset, settings, cause):
     problem = ["-d", dataset, "-o", f"GLasso[{settings}]"]
     words = command(new_benchmark(tmp_path), "-s", "quic-cobcd", *problem)
@@ -83,6 +84,7 @@ def errors(table, *columns):
     return sorted(runs.loc[runs["ending"] == "error", [*columns]].to_numpy().tolist())
 
 
+@pytest.mark.slow
 def test_a_failure_counts_on_its_own_draw_alone(tmp_path):
     folder, problem = crashing(tmp_path, "True"), ["-d", SMALL, "-o", "GLasso[penalty=l1]"]
     first, _ = benchopt_run(folder, "-s", "auto-cobcd", "-s", "crashing", *problem)
@@ -100,6 +102,7 @@ def test_each_failing_setting_has_its_own_row(tmp_path):
     assert "crashing[step=1]" in printed.partition("Saving result")[2]
 
 
+@pytest.mark.slow
 def test_the_crash_of_a_lone_solver_stays_on_the_page(tmp_path):
     folder = crashing(tmp_path, "self.penalty == 'mcp' or len(self.S) == 30")
     problem = ["-d", SMALL, "-d", "graphs", "-o", "GLasso[penalty=[l1,mcp]]", "-r", "2"]

@@ -95,6 +95,7 @@ def test_work_off_the_clock_is_flagged_and_counted(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("n_slow, n_problems", [(1, 1), (1, 2), (2, 2), (2, 5)])
+@pytest.mark.slow
 def test_one_pause_flags_no_solver_but_a_habit_does(tmp_path, n_slow, n_problems):
     folder = new_benchmark(tmp_path)
     pause = f"self.calls = getattr(self, 'calls', 0) + 1; spend(9 * (self.calls <= {n_slow}))"

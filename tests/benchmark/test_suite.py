@@ -111,6 +111,7 @@ def test_a_solver_that_never_returns_is_stopped_at_its_budget(tmp_path):
     assert done.returncode == 1 and "Not finished: newcomer" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_problem_that_cannot_be_built_ends_the_suite(tmp_path):
     dataset = new_benchmark(tmp_path) / "datasets" / "breast_cancer.py"
     broken = "\n    def get_data(self):\n        raise RuntimeError('no data today')\n"

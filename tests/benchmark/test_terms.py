@@ -68,6 +68,7 @@ def logged_threads(folder, *arguments, env):
     return {*table["n_threads"]}, {line[0] for line in lines}, {n for x in lines for n in x[1:]}
 
 
+@pytest.mark.slow
 def test_every_call_of_every_solver_has_the_threads_that_are_recorded(tmp_path):
     folder, problem = new_benchmark(tmp_path), ["-s", "insider", *L1]
     calls = {"skip", "set_objective", "warm_up", "run", "get_result", "insider"}
@@ -85,6 +86,7 @@ def test_a_large_problem_gets_the_cores_that_no_other_run_has(tmp_path):
     assert logged_threads(folder, *large, "-j", "2", env=TWO_THREADS)[::2] == ({1}, {1})
 
 
+@pytest.mark.slow
 def test_a_bad_number_of_threads_is_refused(tmp_path):
     words = command(new_benchmark(tmp_path), "-s", "empty-graph", *L1)
     env = ENVIRONMENT | {"COBCD_THREADS": "many"}
@@ -140,6 +142,7 @@ def slow_solver(folder, name, strategy="callback", criterion="", step="spend(1)"
 
 
 @pytest.mark.parametrize("timeout, limit", [([], MAX_TIME), (["--timeout", "60"], 60)])
+@pytest.mark.slow
 def test_an_outsider_is_stopped_at_the_limit_whatever_its_criterion(tmp_path, timeout, limit):
     folder = new_benchmark(tmp_path)
     solvers = slow_solver(folder, "plain")
