@@ -121,7 +121,7 @@ def _newest(path: Path) -> Path:
 
 
 def _report(results: Path, output: Path | None, opens: bool) -> None:
-    from ._views.report import write_report
+    from ._views.output.report import write_report
 
     output = output or results.with_suffix(".html")
     write_report(results, output)
@@ -133,9 +133,9 @@ def _report(results: Path, output: Path | None, opens: bool) -> None:
 def _rank(options: argparse.Namespace) -> None:
     import pandas as pd
 
-    from ._views.ranking_text import print_ranking
+    from ._views.output.ranking import print_ranking
+    from ._views.questions.text import printable
     from ._views.results import Results, read_results
-    from ._views.text import printable
 
     tables = [read_results(_newest(path)) for path in options.results]
     results = Results(pd.concat(tables, ignore_index=True), printable)

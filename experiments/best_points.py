@@ -7,7 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import cobcd
-from cobcd._views.best_points import FOLDER, keep_point, pack_point
+from cobcd._views.results.best_points import FOLDER, keep_point, pack_point
 from cobcd.benchmark._benchopt_internals import objective_on
 from cobcd.benchmark.suite.problems import PROBLEMS
 

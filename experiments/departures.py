@@ -18,8 +18,8 @@ from cobcd._glasso import METHODS
 from cobcd._glasso.methods import gista, pglasso
 from cobcd._glasso.methods.quic import model
 from cobcd._linalg import blas_threads_for
-from cobcd._views.ladder import METHOD_NAMES
-from cobcd._views.text import show_ratio
+from cobcd._views.questions.text import show_ratio
+from cobcd._views.results.ladder import METHOD_NAMES
 from cobcd.benchmark import shared_start
 
 from .tables import ROOT

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from cobcd._views.text import show_factor
-from cobcd._views.ties import Estimate
+from cobcd._views.questions.text import show_factor
+from cobcd._views.results.ties import Estimate
 
 
 def mean_and_margin(values: ArrayLike) -> tuple[float, float]:

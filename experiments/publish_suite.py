@@ -5,10 +5,10 @@ import sys
 import pandas as pd
 
 from cobcd._core.files import replacing
-from cobcd._views.failures import failed_runs
+from cobcd._views.questions.terms import unequal_terms
+from cobcd._views.questions.text import listed
 from cobcd._views.results import Results, read_results
-from cobcd._views.terms import unequal_terms
-from cobcd._views.text import listed
+from cobcd._views.results.failures import failed_runs
 from cobcd.benchmark._benchopt_internals import load_benchmark
 from cobcd.benchmark._claims import keep_best_points
 from cobcd.benchmark.suite.entrants import YARDSTICK

@@ -11,9 +11,9 @@ import pandas as pd
 import yaml
 from tqdm import tqdm
 
-from cobcd._views.report import write_report
+from cobcd._views.output.report import write_report
+from cobcd._views.questions.study import study_table
 from cobcd._views.results import Results, read_results
-from cobcd._views.study import study_table
 from cobcd.benchmark._benchopt_internals import count_runs
 
 from .study_figures import draw_figures

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from cobcd._views import VIEWS
-from cobcd._views.ladder import METHOD_NAMES
+from cobcd._views.questions import VIEWS
+from cobcd._views.questions.study import AXES, study_table
 from cobcd._views.results import Results
-from cobcd._views.study import AXES, study_table
+from cobcd._views.results.ladder import METHOD_NAMES
 
 _METRICS = ("best F1", "best NMSE")
 _PER_REWEIGHTING, _BUDGET, _RAN = list(AXES)[:3]

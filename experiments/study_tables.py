@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cobcd._views.gain import Gain, gains
-from cobcd._views.ladder import METHOD_NAMES, RUNGS
+from cobcd._views.questions.gain import Gain, gains
+from cobcd._views.questions.study import study_table
+from cobcd._views.questions.text import NONE
 from cobcd._views.results import Results
-from cobcd._views.runs import count_problems
-from cobcd._views.study import study_table
-from cobcd._views.text import NONE
+from cobcd._views.results.ladder import METHOD_NAMES, RUNGS
+from cobcd._views.results.runs import count_problems
 
 from .intervals import gain, plus_minus
 from .study_figures import short_name

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from cobcd._views import VIEWS
-from cobcd._views.gain import gains
-from cobcd._views.kinds import without_l0
-from cobcd._views.repeats import TARGET
+from cobcd._views.questions import VIEWS
+from cobcd._views.questions.gain import gains
+from cobcd._views.questions.speed import stationary_runs
+from cobcd._views.questions.text import show_factor, show_interval, show_ratio
 from cobcd._views.results import Results
-from cobcd._views.runs import by_problem
-from cobcd._views.speed import stationary_runs
-from cobcd._views.text import show_factor, show_interval, show_ratio
-from cobcd._views.ties import estimate, log_seconds
+from cobcd._views.results.kinds import without_l0
+from cobcd._views.results.repeats import TARGET
+from cobcd._views.results.runs import by_problem
+from cobcd._views.results.ties import estimate, log_seconds
 from cobcd.benchmark.suite.tables import base_names
 
 from .tables import publish

@@ -1,8 +1,8 @@
 """What the benchmark's files need from the library. They import nothing else of it."""
 
 from .._glasso import suited_alpha
-from .._views.outcome import print_outcome
-from .._views.packed_support import pack_support
+from .._views.output.outcome import print_outcome
+from .._views.results.packed_support import pack_support
 from ._benchopt_internals import record_parameter
 from ._best_known import BestKnown
 from ._criterion import UntilStationary

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from .._views.best_points import FOLDER, Point, pack_point, read_theta
+from .._views.results.best_points import FOLDER, Point, pack_point, read_theta
 from ._scorer import Scorer
 
 #: A run beats the best known point if it is lower by this share of Ψ∅ - Ψ*.

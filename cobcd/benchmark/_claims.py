@@ -8,8 +8,8 @@ from pathlib import Path
 
 import click
 
-from .._views.best_points import FOLDER, claims, unpack_theta, write_point
 from .._views.results import Results
+from .._views.results.best_points import FOLDER, claims, unpack_theta, write_point
 from ._benchopt_internals import objective_on
 
 

@@ -16,8 +16,8 @@ import yaml
 from .._core.checks import check_choice
 from .._core.files import replacing
 from .._glasso import INITS
-from .._views.failures import failure_columns
-from .._views.outcome import print_outcome
+from .._views.output.outcome import print_outcome
+from .._views.results.failures import failure_columns
 from . import _benchopt_internals as internals
 from ._fingerprint import Fingerprinted
 from ._parameters import refusals_in_one_line, with_numbers

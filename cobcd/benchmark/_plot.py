@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from .._views import VIEWS
+from .._views.questions import VIEWS
+from .._views.questions.terms import unequal_terms
+from .._views.questions.view import Figure
 from .._views.results import Results
-from .._views.terms import unequal_terms
-from .._views.view import Figure
 from ._benchopt_internals import FreePlot
 
 # benchopt writes names into its page unescaped, and some of them into its table as markup.

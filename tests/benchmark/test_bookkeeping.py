@@ -9,11 +9,11 @@ import pytest
 from running import ENVIRONMENT, SMALL, benchopt_run, command, finals, new_benchmark
 
 from cobcd._cli import main
-from cobcd._views import VIEWS
-from cobcd._views.outcome import print_outcome
-from cobcd._views.report.problems import problems
+from cobcd._views.output.outcome import print_outcome
+from cobcd._views.output.report.problems import problems
+from cobcd._views.questions import VIEWS
 from cobcd._views.results import Results
-from cobcd._views.runs import runs_on
+from cobcd._views.results.runs import runs_on
 from cobcd.benchmark._hooks import _store_views_for_the_site
 
 EXPONENTS = """

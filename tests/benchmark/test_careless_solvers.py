@@ -10,8 +10,8 @@ from running import SMALL, benchopt_run, finals, load, new_benchmark, objective_
 
 import cobcd
 from cobcd._cli import main
-from cobcd._views.best_points import pack_point
 from cobcd._views.results import Results
+from cobcd._views.results.best_points import pack_point
 
 SOLVER = """
 import time

@@ -21,8 +21,8 @@ from running import (
 
 import cobcd
 from cobcd._cli import main
-from cobcd._views.best_points import keep_point, pack_point, read_theta
 from cobcd._views.results import Results, read_results
+from cobcd._views.results.best_points import keep_point, pack_point, read_theta
 from cobcd.benchmark import BestKnown, Scorer
 from cobcd.benchmark.suite.problems import PROBLEMS
 

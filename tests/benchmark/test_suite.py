@@ -13,7 +13,7 @@ from running import ENVIRONMENT, load, new_benchmark, objective_on
 import cobcd
 from cobcd._cli import main
 from cobcd._views.results import Results, read_results
-from cobcd._views.runs import runs_on
+from cobcd._views.results.runs import runs_on
 from cobcd.benchmark.suite.orders import reordered
 from cobcd.benchmark.suite.problems import PROBLEMS
 from cobcd.benchmark.suite.tables import PUBLISHED, base_names, scaled_published

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, command, finals, new_benchmark
 
+from cobcd._views.questions.terms import unequal_terms
 from cobcd._views.results import Results
-from cobcd._views.terms import unequal_terms
 from cobcd.benchmark._benchopt_internals import load_benchmark
 from cobcd.benchmark._terms import MAX_TIME
 

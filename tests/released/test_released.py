@@ -12,9 +12,9 @@ from public_names import arguments
 from running import ROOT, SMALL, benchopt_run, finals, load, new_benchmark
 
 from cobcd._cli import main
-from cobcd._views import VIEWS
-from cobcd._views.best_points import read_theta
+from cobcd._views.questions import VIEWS
 from cobcd._views.results import Results, read_results
+from cobcd._views.results.best_points import read_theta
 from cobcd.benchmark import BestKnown, Scorer
 
 DATA = ROOT / "tests" / "data"

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cobcd._views import VIEWS
+from cobcd._views.questions import VIEWS
 from cobcd._views.results import Results
 
 

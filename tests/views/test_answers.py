@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from made_up import results_of, run, table
 from scipy import stats
 
-from cobcd._views import VIEWS
-from cobcd._views.gain import gains, what_cobcd_gains
-from cobcd._views.ties import estimate
+from cobcd._views.questions import VIEWS
+from cobcd._views.questions.gain import gains, what_cobcd_gains
+from cobcd._views.results.ties import estimate
 from cobcd.benchmark import print_outcome
 
 KNOWN = {"objective_empty_value": 9.0, "objective_best_known_value": 1.0}

@@ -17,9 +17,9 @@ from made_up import results_of, run
 from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, load, needed, new_benchmark
 
 from cobcd._cli import main
-from cobcd._views import VIEWS
-from cobcd._views.gain import gains
-from cobcd._views.report.about import OURS, PEERS, about
+from cobcd._views.output.report.about import OURS, PEERS, about
+from cobcd._views.questions import VIEWS
+from cobcd._views.questions.gain import gains
 from cobcd._views.results import Results, read_results
 
 NAME = "<img src=x onerror=alert(1)>&"

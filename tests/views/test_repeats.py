@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from made_up import results_of, run, table
 
-from cobcd._views.runs import runs_on
+from cobcd._views.results.runs import runs_on
 
 
 def repeated(solver, times, reached=None, **options):

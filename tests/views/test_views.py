@@ -8,9 +8,9 @@ import pytest
 from made_up import results_of, run, table
 from running import ROOT, first_and_slow
 
-from cobcd._views import VIEWS
+from cobcd._views.questions import VIEWS
+from cobcd._views.questions.view import solver_style
 from cobcd._views.results import Results, read_results
-from cobcd._views.view import solver_style
 
 
 def page(results):

@@ -12,11 +12,11 @@ from benchopt.results import save_results
 from tqdm import tqdm
 
 from ..._core.files import replacing
-from ..._views.ranking_text import ranking_lines
-from ..._views.report import write_report
+from ..._views.output.ranking import ranking_lines
+from ..._views.output.report import write_report
+from ..._views.questions.speed import speed_subsets
+from ..._views.questions.text import counted, listed, print_lines, printable
 from ..._views.results import Results, read_results
-from ..._views.speed import speed_subsets
-from ..._views.text import counted, listed, print_lines, printable
 from .. import _benchopt_internals as internals
 from .._hooks import install_hooks
 from .entrants import YARDSTICK, Entrant, entrants_of

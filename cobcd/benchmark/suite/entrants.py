@@ -7,7 +7,7 @@ from importlib.metadata import packages_distributions, version
 from typing import Any
 
 from ... import __version__
-from ..._views.repeats import TARGET
+from ..._views.results.repeats import TARGET
 from .. import _benchopt_internals as internals
 
 #: It is run wherever published times are shown, to scale them. It takes every problem.

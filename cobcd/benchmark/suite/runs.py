@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import joblib
 
 from ..._core.files import replacing
-from ..._views.repeats import TARGET
+from ..._views.results.repeats import TARGET
 from .. import _benchopt_internals as internals
 from .._hooks import versions
 from .._terms import run_on_terms, with_terms

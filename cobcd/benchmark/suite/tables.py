@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from ..._core.files import shipped_benchmark
-from ..._views.draws import data_labels, numbers
-from ..._views.failures import failed_runs, failure_columns
-from ..._views.repeats import TARGET
+from ..._views.questions.speed import stationary_runs
 from ..._views.results import PROBLEM, Results, read_results
-from ..._views.speed import stationary_runs
-from ..._views.ties import typical
+from ..._views.results.draws import data_labels, numbers
+from ..._views.results.failures import failed_runs, failure_columns
+from ..._views.results.repeats import TARGET
+from ..._views.results.ties import typical
 from .entrants import YARDSTICK
 from .runs import Run
 

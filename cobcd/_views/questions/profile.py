@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..results import PROBLEM, Results
 from .depth import GAP_TARGETS, OverProblems, runs_with_targets, scope
-from .results import PROBLEM, Results
 from .view import Figure, curve, log_x_figure, solver_style
 
 #: A ratio of times takes shorter ones as this.

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .kinds import CONVEX, subsets_of, within, without_l0
-from .results import Results
-from .runs import by_problem, count_problems, first_points, runs_on, timely_points
+from ..results import Results
+from ..results.kinds import CONVEX, subsets_of, within, without_l0
+from ..results.runs import by_problem, count_problems, first_points, runs_on, timely_points
+from ..results.ties import Estimate, estimate, is_clear, log_seconds, ranks, typical
 from .text import counted, listed, show_gap, show_interval, show_ms, show_ratio
-from .ties import Estimate, estimate, is_clear, log_seconds, ranks, typical
 from .view import Figure, View, leaders, ranking_table
 
 MISSES = ("trivial", "cut off", "failed", "skipped")

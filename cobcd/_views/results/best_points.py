@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._core.files import replacing
-from .results import Results
+from ..._core.files import replacing
+from .table import Results
 
 FOLDER = "best_known"
 _FORMAT = 1

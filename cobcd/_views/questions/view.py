@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import ArrayLike
 
-from .._core.loop import FULL_SOLVE
-from .results import Results
+from ..._core.loop import FULL_SOLVE
+from ..results import Results
 
 #: benchopt's format: `title` and `data`, with `xlabel`, `ylabel` and `scale`, or `columns`.
 Figure = dict[str, Any]

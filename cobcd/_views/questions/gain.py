@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .kinds import CONVEX
-from .ladder import METHOD_NAMES, RUNGS, pairs_of, rungs_of
-from .results import Results
-from .runs import by_problem
+from ..results import Results
+from ..results.kinds import CONVEX
+from ..results.ladder import METHOD_NAMES, RUNGS, pairs_of, rungs_of
+from ..results.runs import by_problem
+from ..results.ties import Estimate, estimate, log_seconds, typical
 from .speed import stationary_runs
 from .text import NONE, aligned, counted, show_factor, show_interval, show_ms, show_ratio
-from .ties import Estimate, estimate, log_seconds, typical
 from .view import Figure, View, solver_style
 
 

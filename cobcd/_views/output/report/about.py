@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..results import Results
-from ..runs import runs_on
-from ..view import solver_style
+from ...questions.view import solver_style
+from ...results import Results
+from ...results.runs import runs_on
 
 #: The solvers that the benchmark ships. Any other is a guest.
 OURS = {

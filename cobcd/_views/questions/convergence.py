@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from .results import Results
+from ..results import Results
 from .view import METRICS, Figure, View, curve, solver_style
 
 _ABOVE_BEST = "objective above the best found"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from .ties import Estimate
+from ..results.ties import Estimate
 
 NONE = "–"
 #: An interval of ratios whose ends differ by more says nothing.

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from plotly.offline import get_plotlyjs
 
-from ..._core.files import replacing
-from ..results import Results, read_results
+from ...._core.files import replacing
+from ...results import Results, read_results
 from .about import about
 from .answers import answers
 from .problems import problems

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from .gain import ladder_lines
-from .ranking_text import ranking_lines
-from .results import Results, read_results
-from .runs import runs_on
-from .terms import unequal_terms
-from .text import NONE, aligned, print_lines, printable, show
+from ..questions.gain import ladder_lines
+from ..questions.terms import unequal_terms
+from ..questions.text import NONE, aligned, print_lines, printable, show
+from ..results import Results, read_results
+from ..results.runs import runs_on
+from .ranking import ranking_lines
 
 #: Beyond this many runs, the solvers are ranked instead.
 _MOST_ROWS = 32

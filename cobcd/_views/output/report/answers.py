@@ -3,13 +3,13 @@
 import itertools
 from typing import Any
 
-from .. import VIEWS
-from ..depth import has_gaps
-from ..recovery import best_on_paths, recovery_answer
-from ..results import Results
-from ..speed import speed_subsets
-from ..verdict import depth_answer, remarks, speed_answer
-from ..view import Figure
+from ...questions import VIEWS
+from ...questions.depth import has_gaps
+from ...questions.recovery import best_on_paths, recovery_answer
+from ...questions.speed import speed_subsets
+from ...questions.verdict import depth_answer, remarks, speed_answer
+from ...questions.view import Figure
+from ...results import Results
 
 #: The menus' names, and a list of {"choice", "figure"}. A menu offers only what is listed.
 Panel = dict[str, Any]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .kinds import within
-from .results import PROBLEM, RUN, Results
+from .table import PROBLEM, RUN, Results
 
 #: The endings of a run whose last point is no estimate.
 FAILURES = ("error", "indefinite", "runs off")

@@ -3,16 +3,16 @@
 import sys
 from collections.abc import Sequence
 
-from . import VIEWS
-from .depth import has_gaps
-from .gain import ladder_lines
-from .kinds import KINDS
-from .recovery import recovery_answer
-from .results import Results
-from .runs import runs_on
-from .text import aligned
-from .verdict import depth_answer, remarks, speed_answer
-from .view import Figure
+from ..questions import VIEWS
+from ..questions.depth import has_gaps
+from ..questions.gain import ladder_lines
+from ..questions.recovery import recovery_answer
+from ..questions.text import aligned
+from ..questions.verdict import depth_answer, remarks, speed_answer
+from ..questions.view import Figure
+from ..results import Results
+from ..results.kinds import KINDS
+from ..results.runs import runs_on
 
 
 def print_ranking(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .results import Results
+from ..results import Results
 from .view import METRICS, Figure, View, curve, log_x_figure, solver_style
 
 _METRICS = {**METRICS, "edges": "n_edges"}

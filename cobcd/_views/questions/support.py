@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .packed_support import ESTIMATED, FALSE, MISSED, TRUE, unpack_support
-from .results import Results
+from ..results import Results
+from ..results.packed_support import ESTIMATED, FALSE, MISSED, TRUE, unpack_support
 from .view import Figure, View
 
 _DARK, _RED, _BLUE = (0.2, 0.2, 0.2), (0.9, 0.25, 0.0), (0.3, 0.65, 0.95)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from .results import PROBLEM, Results
+from ..results import PROBLEM, Results
 from .text import listed, printable
 
 _UNKNOWN = "not recorded"

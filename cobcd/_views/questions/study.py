@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .labels import WITH_DIAGONAL
-from .results import Results
+from ..results import Results
+from ..results.labels import WITH_DIAGONAL
 from .view import PENALTY_COLOURS, Figure, View, curve, log_x_figure
 
 METRICS = {

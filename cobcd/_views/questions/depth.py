@@ -5,11 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from .kinds import KINDS, subsets_of, within
-from .results import PROBLEM, Results
-from .runs import FAILURES, by_problem, count_problems, first_points, runs_on, timely_points
+from ..results import PROBLEM, Results
+from ..results.kinds import KINDS, subsets_of, within
+from ..results.runs import (
+    FAILURES,
+    by_problem,
+    count_problems,
+    first_points,
+    runs_on,
+    timely_points,
+)
+from ..results.ties import estimate, is_clear, ranks, typical
 from .text import NONE, counted, listed, show, show_gap, show_interval, show_ms
-from .ties import estimate, is_clear, ranks, typical
 from .view import Figure, View, curve, leaders, ranking_table, solver_style
 
 GAP_TARGETS = [0.5, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4]

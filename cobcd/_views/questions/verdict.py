@@ -1,9 +1,9 @@
 """The answers on speed and depth in a few sentences, and what a reader must know beside them."""
 
-from .best_points import claims
+from ..results import Results
+from ..results.best_points import claims
 from .depth import has_gaps, who_ends_lowest
 from .gain import what_cobcd_gains
-from .results import Results
 from .speed import who_is_fastest
 from .terms import unequal_terms
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._core.loop import FULL_SOLVE
+from ..._core.loop import FULL_SOLVE
 
 METHOD_NAMES = {"gista": "G-ISTA", "quic": "QUIC", "pglasso": "P-GLasso"}
 RUNGS = {

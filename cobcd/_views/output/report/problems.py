@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..labels import short_dataset_labels
+from ...questions.speed import stationary_runs
+from ...questions.text import show, show_gap, show_ms
+from ...results import RUN, Results
+from ...results.labels import short_dataset_labels
+from ...results.packed_support import unpack_support
+from ...results.runs import FAILURES, runs_on
+from ...results.ties import typical
 from ..outcome import NUMBERS, run_cells
-from ..packed_support import unpack_support
-from ..results import RUN, Results
-from ..runs import FAILURES, runs_on
-from ..speed import stationary_runs
-from ..text import show, show_gap, show_ms
-from ..ties import typical
 
 #: The page holds the curves of so many draws of a problem.
 _MOST_DRAWS = 5

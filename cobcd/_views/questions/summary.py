@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .ladder import pairs_of, rungs_of
-from .results import Results, last_points
+from ..results import Results, last_points
+from ..results.ladder import pairs_of, rungs_of
 from .text import NONE
 from .view import Figure, View
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from .kinds import within, without_l0
-from .results import Results
-from .runs import FAILURES
+from ..results import Results
+from ..results.kinds import within, without_l0
+from ..results.runs import FAILURES
+from ..results.ties import estimate, is_clear, ranks
 from .text import counted, listed, show, show_interval
-from .ties import estimate, is_clear, ranks
 from .view import Figure, View, leaders, ranking_table
 
 _PATH = ["dataset", "family", "idx_rep"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._core.loop import FULL_SOLVE
+from ..._core.loop import FULL_SOLVE
 from . import draws
 from .endings import DEFAULT_TOL, endings
 from .failures import failed_runs

@@ -1,0 +1,1 @@
+"""Whatever draws a figure: the terminal, tables, matplotlib and the report."""
