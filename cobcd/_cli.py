@@ -7,9 +7,13 @@ import webbrowser
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from . import __version__
 from ._core.files import shipped_benchmark
+
+if TYPE_CHECKING:
+    from ._views.results import Results
 
 #: The benchmark's files. pyproject.toml copies the same ones into the wheel.
 BENCHMARK = [
@@ -45,6 +49,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         action="store_true",
         help="keep the points that beat the best known; run it in the benchmark's folder",
     )
+    formats = ["text", "csv", "markdown", "latex"]
+    rank.add_argument("--format", choices=formats, default="text", help="LaTeX needs booktabs")
+    _describe_solvers(rank, "rank only these")
+    _describe_figure(commands.add_parser("figure", help="draw a figure for a paper"))
     _describe_suite(commands.add_parser("suite", help="rank solvers beside the published ones"))
     options = parser.parse_args(arguments)
     try:
@@ -52,12 +60,56 @@ def main(arguments: Sequence[str] | None = None) -> None:
             _write_benchmark(options.folder)
         elif options.command == "report":
             _report(_newest(options.results), options.output, options.open)
+        elif options.command == "figure":
+            _figure(options)
         elif options.command == "suite":
             _suite(options)
         else:
             _rank(options)
     except (ValueError, OSError) as error:
         parser.exit(1, f"cobcd: {error}\n")
+
+
+def _describe_solvers(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "-s",
+        "--solver",
+        action="append",
+        default=[],
+        help=f"{what}. A bare name means all its settings, and 'quic-cobcd[inner_iter=1]' some",
+    )
+    parser.add_argument(
+        "--label", action="append", default=[], metavar="SOLVER=TEXT", help="rename a solver"
+    )
+
+
+def _describe_figure(figure: argparse.ArgumentParser) -> None:
+    figure.description = "Draw a figure of the report for print. A wrong choice lists the others."
+    figure.add_argument("results", type=Path, nargs="+", help=_RESULTS)
+    kinds = ["convergence", "gain", "scaling", "profile", "path", "study", "tradeoff", "support"]
+    figure.add_argument("kind", choices=kinds, metavar="KIND", help=", ".join(kinds))
+    _describe_solvers(figure, "draw only these, in this order")
+    figure.add_argument(
+        "--problem",
+        metavar="TEXT",
+        help="words of its name, such as 'khan log'; for gain, profile and tradeoff also a class, "
+        "such as l1",
+    )
+    figure.add_argument("--metric", help="the y axis, such as gap or F1")
+    figure.add_argument("--against", help="the x axis, such as iterations or n_samples")
+    figure.add_argument("--stationarity", type=float, metavar="TOL", help="time runs to this")
+    figure.add_argument("--draw", type=int, help="one draw, counted from 0, in place of all")
+    figure.add_argument(
+        "--size", metavar="WxH", help="such as 7x3 in inches, or 8.5x6cm; by default one column"
+    )
+    figure.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="a .pdf, .svg or .png; or a .csv, for the numbers drawn",
+    )
 
 
 def _describe_suite(suite: argparse.ArgumentParser) -> None:
@@ -130,16 +182,36 @@ def _report(results: Path, output: Path | None, opens: bool) -> None:
         webbrowser.open(output.resolve().as_uri())
 
 
-def _rank(options: argparse.Namespace) -> None:
+def _read(paths: Sequence[Path]) -> "Results":
     import pandas as pd
 
-    from ._views.output.ranking import print_ranking
     from ._views.questions.text import printable
     from ._views.results import Results, read_results
 
-    tables = [read_results(_newest(path)) for path in options.results]
-    results = Results(pd.concat(tables, ignore_index=True), printable)
-    print_ranking(results, options.by, options.problems, options.stationarity)
+    tables = [read_results(_newest(path)) for path in paths]
+    return Results(pd.concat(tables, ignore_index=True), printable)
+
+
+def _figure(options: argparse.Namespace) -> None:
+    from ._views.output.figure import write_figure
+    from ._views.questions.request import Request
+    from ._views.results.table import show_target
+
+    results, file = _read(options.results), options.output
+    if file.exists() and any(file.samefile(_newest(path)) for path in options.results):
+        raise ValueError(f"{file} is a results file itself: choose another output.")
+    if options.stationarity is not None:
+        options.stationarity = show_target(options.stationarity)
+    choices = {name: getattr(options, name) for name in Request.__dataclass_fields__}
+    write_figure(results, Request(**choices), options.size, file)
+
+
+def _rank(options: argparse.Namespace) -> None:
+    from ._views.output.ranking import print_ranking
+
+    results = _read(options.results)
+    choices = options.by, options.problems, options.stationarity
+    print_ranking(results, *choices, options.format, options.solver, options.label)
     if not options.update_best:
         return
     _check_folder("--update-best")

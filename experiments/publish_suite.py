@@ -56,7 +56,7 @@ def write_published(table: pd.DataFrame) -> None:
         final_results=table["final_results"].where(table.index.isin(results.finals.index)),
     )
     kept = table.filter(
-        regex=r"^(objective_|p_|solver_|dataset_name|suite_|is_|setup_|warm_|result_)|fail"
+        regex=r"^(objective_|p_|solver_|dataset_name|suite_|is_|setup_|warm_|result_|skip_)|fail"
     )
     others = ["idx_rep", "base_seed", "stop_val", "time", "sampling_strategy", "final_results"]
     others += ["run_date", "run_status", "column_order", "n_threads", "time_limit"]

@@ -4,6 +4,7 @@ import argparse
 import math
 import subprocess
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -11,12 +12,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from sklearn import covariance as sklearn_covariance
 
 import cobcd
 from benchmark_utils.graphs import paper_precision
 from benchmark_utils.samples import hold_out, simulate
+from cobcd._cli import main as cobcd_command
 from cobcd._glasso import METHODS
 from cobcd.benchmark import suited_alpha
 
@@ -25,7 +26,7 @@ from .crowding import crowding_table
 from .departures import departures_table
 from .other_costs import fresh_processes, regressions, short_paths, sweep_costs
 from .tables import DOCS, ROOT, machine, publish
-from .timing import PATIENCE, Timing, fastest, figure, time_inverse, time_ours, time_peer
+from .timing import PATIENCE, Timing, fastest, figure, time_ours, time_peer
 from .workloads import (
     CONVEX,
     HARD,
@@ -135,27 +136,13 @@ def real_data() -> None:
 
 
 def growth() -> None:
-    sizes = [100, 200, 400, 800, 1600]
-    chart = Figure(figsize=(8.5, 3.8), layout="constrained")
-    panels = {"l1": 0.15, "mcp": 0.2}
-    for ax, (penalty, reg) in zip(chart.subplots(1, 2, sharey=True), panels.items(), strict=True):
-        rows = []
-        for d in sizes:
-            objective = Workload("erdos-renyi", d, penalty, reg).objective()
-            timings = {name: time_ours(objective, name, budget=0.2) for name in ("auto", "quic")}
-            timings["glassofast"] = time_peer(objective, "glassofast")
-            row = {name: math.nan if t.note else t.seconds for name, t in timings.items()}
-            rows.append(row | {"one Cholesky inverse": time_inverse(objective["S"])})
-        styles = ["o-k", "o-C0", "s-C4", ":C7"]
-        for (name, seconds), style in zip(pd.DataFrame(rows).items(), styles, strict=True):
-            ax.loglog(sizes, seconds, style, label=name)
-        ax.set(title=f"{penalty}, reg = {reg}", xlabel="d")
-        ax.set_xticks(sizes, map(str, sizes))
-        ax.set_xticks([], minor=True)
-        ax.grid(alpha=0.3)
-    chart.axes[0].set_ylabel("seconds to stationarity 1e-4")
-    chart.axes[0].legend()
-    chart.savefig(DOCS / "growth.png", dpi=110)
+    with tempfile.TemporaryDirectory() as scratch:
+        file = f"{scratch}/growth.parquet"
+        run = [sys.executable, "-m", "benchopt", "run", "--config", "configs/growth.yml"]
+        subprocess.run([*run, "--no-plot", "--output", file], cwd=ROOT, check=True)
+        for penalty in ("l1", "mcp"):
+            figure_file = str(DOCS / f"growth_{penalty}.png")
+            cobcd_command(["figure", file, "scaling", "--problem", penalty, "-o", figure_file])
 
 
 def other_costs() -> None:

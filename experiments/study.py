@@ -1,6 +1,7 @@
 """Repeat the paper's study through benchopt, then write its figures and numbers."""
 
 import argparse
+import re
 import subprocess
 import sys
 import tempfile
@@ -11,14 +12,15 @@ import pandas as pd
 import yaml
 from tqdm import tqdm
 
+from cobcd._views.output.printed import save_figure
 from cobcd._views.output.report import write_report
-from cobcd._views.questions.study import study_table
+from cobcd._views.questions.request import Request
+from cobcd._views.questions.study import studies_in, study_table
 from cobcd._views.results import Results, read_results
 from cobcd.benchmark._benchopt_internals import count_runs
 
-from .study_figures import draw_figures
 from .study_peer import check_against_skggm
-from .study_tables import TARGET, show_budgets, show_ladder
+from .study_tables import TARGET, short_name, show_budgets, show_ladder
 from .tables import ROOT
 
 #: The `sparsity` at which a tenth of the true matrix is non-zero, as the paper describes it.
@@ -67,9 +69,26 @@ def _budgets(configs: list[dict[str, Any]], folder: Path, options: argparse.Name
     results = _run_all(stages, folder / "study.parquet", options)
     table = study_table(results)
     table.to_csv(folder / "study.csv", index=False)
-    draw_figures(results, folder)
+    _draw_figures(results, folder)
     _check_grids(results, table)
     show_budgets(results, check_against_skggm(results, options.jobs), folder, options.publish)
+
+
+def _draw_figures(results: Results, folder: Path) -> None:
+    """Draw the four panels of each method and problem, and all methods on the first problem."""
+    for name, (dataset, protocols) in studies_in(results).items():
+        diagonal = name.split()[-1]
+        problem = re.sub(r"[^\w.]+", "_", short_name(dataset).removeprefix("sparsity "))
+        requests = {
+            f"{protocol.split()[0].strip(',')}_{problem}": Request("study", name, solver=[*solvers])
+            for protocol, solvers in protocols.items()
+        }
+        if dataset == results.datasets[0]:
+            against = "iterations that ran" if diagonal == "free" else "nominal iterations"
+            requests["overview"] = Request("study", name, against=against)
+        for stem, request in requests.items():
+            file = folder / f"{stem}_{diagonal}.png"
+            save_figure("study", request.panels(results), (6.5, None), file)
 
 
 def _ladder(configs: list[dict[str, Any]], folder: Path, options: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """The study's tables in docs/results.md. A draw counts once, as its mean over the penalties."""
 
 import itertools
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,7 +17,6 @@ from cobcd._views.results.ladder import METHOD_NAMES, RUNGS
 from cobcd._views.results.runs import count_problems
 
 from .intervals import gain, plus_minus
-from .study_figures import short_name
 from .tables import DOCS, publish, show
 
 TARGET = 1e-4
@@ -25,6 +25,14 @@ _PAGE = "results.md"
 F1_MARGIN, NMSE_MARGIN = 0.01, 0.05
 _BASELINES = {"warm": 0.0, "inexact": 0.1}
 _COSTS = ["iterations", "seconds"]
+
+
+def short_name(dataset: str) -> str:
+    if found := re.search(r"sparsity=([\d.]+)", dataset):
+        return f"sparsity {found[1]}"
+    if found := re.search(r"graph=([\w-]+),n_features=(\d+),n_samples=(\d+)", dataset):
+        return f"{found[1]} {found[3]} × {found[2]}"
+    return dataset
 
 
 def show_budgets(results: Results, check: pd.DataFrame | None, folder: Path, to_docs: bool) -> None:
@@ -36,7 +44,8 @@ def show_budgets(results: Results, check: pd.DataFrame | None, folder: Path, to_
     show(_PAGE, "savings", savings_table(table[is_ours], datasets), to_docs)
     show(_PAGE, "quality", _quality(table[is_ours], datasets), to_docs)
     if to_docs:
-        shutil.copyfile(folder / "overview.png", DOCS / "study.png")
+        for diagonal in ("penalised", "free"):
+            shutil.copyfile(folder / f"overview_{diagonal}.png", DOCS / f"study_{diagonal}.png")
 
 
 def show_ladder(results: Results, to_docs: bool) -> None:

@@ -1,12 +1,15 @@
 """Run the commands as a user does, in copies of the benchmark."""
 
+import base64
 import multiprocessing
 import os
+import re
 import runpy
 import shutil
 import subprocess
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
 import pandas as pd
@@ -123,6 +126,18 @@ def first_and_slow(cases, n_quick=1):
     """Leave all but the first cases of a long test to CI."""
     slow = [pytest.param(case, marks=pytest.mark.slow) for case in cases[n_quick:]]
     return [*cases[:n_quick], *slow]
+
+
+def report_content(file):
+    packed = re.search(r'const PACKED = "(.*?)"', Path(file).read_text(encoding="utf-8"))[1]
+    return zlib.decompress(base64.b64decode(packed)).decode()
+
+
+def programs_needed(*names):
+    """Skip without them, but not in the part of CI that has installed them."""
+    for name in names:
+        if name not in os.environ.get("COBCD_REQUIRED_PEERS", "") and not shutil.which(name):
+            pytest.skip(f"needs {name}")
 
 
 def needed(thing, what):

@@ -248,13 +248,13 @@ def run_arguments(benchmark: Any, objective: Any, solver: Any, max_runs: int) ->
     return arguments | {"objective": objective}
 
 
-def make_run(**arguments: Any) -> tuple[list[dict[str, Any]], str]:
-    """Return a run's rows and its status. benchopt prints the traceback of an error."""
+def make_run(**arguments: Any) -> tuple[list[dict[str, Any]], str, str]:
+    """Return a run's rows, its status, and why it skipped. benchopt prints an error's traceback."""
     try:
-        rows, _, status, _ = _find("benchopt.runner:run_one_to_cvg")(**arguments)
+        rows, _, status, reason = _find("benchopt.runner:run_one_to_cvg")(**arguments)
     except _find("benchopt.runner:FailedRun") as failure:
-        return [], failure.status
-    return rows, status
+        return [], failure.status, ""
+    return rows, status, str(reason)
 
 
 def processor_name() -> str:

@@ -18,6 +18,7 @@ from .._core.files import replacing
 from .._glasso import INITS
 from .._views.output.outcome import print_outcome
 from .._views.results.failures import failure_columns
+from .._views.results.skips import skip_column
 from . import _benchopt_internals as internals
 from ._fingerprint import Fingerprinted
 from ._parameters import refusals_in_one_line, with_numbers
@@ -91,18 +92,21 @@ def _record_endings(
     run_all: Callable[..., Any], benchmark: Any, run: Any, *arguments: Any, **options: Any
 ) -> Iterator[Any]:
     """benchopt leaves no row for a run that failed, as for one that skipped."""
-    rows, failed = [], []
+    rows, failed, skips = [], [], []
     outcomes = run_all(benchmark, _replacing_run(run, _with_its_fields), *arguments, **options)
     for curve, names, status, *rest in outcomes:
         if internals.is_failure(status):
             failed += curve
             curve = []
+        elif status == "skip":
+            skips.append((*names, str(rest[0])))
         for row in curve:
             row |= {"run_status": status, **versions()}
         rows += curve
         yield curve, names, status, *rest
     table = pd.DataFrame(rows, columns=["dataset_name", "objective_name", "solver_name", "idx_rep"])
-    for row, columns in zip(rows, failure_columns(table, failed).to_dict("records"), strict=True):
+    added = failure_columns(table, failed).assign(skip_reasons=skip_column(table, skips))
+    for row, columns in zip(rows, added.to_dict("records"), strict=True):
         row |= columns
 
 

@@ -1,14 +1,16 @@
 """The library's views as benchopt custom plots."""
 
+import json
 import re
 import zlib
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from .._views.questions import VIEWS
 from .._views.questions.terms import unequal_terms
-from .._views.questions.view import Figure
+from .._views.questions.view import Figure, in_legend
 from .._views.results import Results
 from ._benchopt_internals import FreePlot
 
@@ -16,6 +18,8 @@ from ._benchopt_internals import FreePlot
 _LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "&": "＆", '"': "”", "*": "∗"})
 #: In bytes. File systems allow 255.
 _LONGEST_NAME = 230
+_MOST_SETTINGS = 4
+_DRAWN = ("x", "y", "y_low", "y_high", "color", "marker", "text", "image")
 
 
 class _FigureKey(str):
@@ -49,9 +53,12 @@ class ViewPlot(FreePlot):
         """Return the figure's title and axes, for a choice in each menu."""
         figure = VIEWS[self.name].figure(_tidy(table), *choice.values())
         if self.type == "table" and figure["data"]:
+            # Its page is built from plain values.
+            figure["data"] = json.loads(json.dumps(figure["data"], default=int))
             figure["data"][0] = list(map(_as_wide_as, figure["columns"], figure["data"][0]))
             figure["title"] = "\n".join([figure["title"], *self._caveats(table)])
-        self._drawn = (choice, figure.pop("data"))
+        data = figure.pop("data")
+        self._drawn = (choice, data if self.type == "table" else _for_benchopt(data, _tidy(table)))
         return figure
 
     @staticmethod
@@ -63,6 +70,22 @@ class ViewPlot(FreePlot):
         if getattr(self, "_drawn", (None,))[0] != choice:
             self.get_metadata(table, **choice)
         return self._drawn[1]
+
+
+def _for_benchopt(data: list[dict[str, Any]], results: Results) -> list[dict[str, Any]]:
+    """Its page has no levels, notes or chooser. So of many settings only the extremes are drawn."""
+    hidden = set()
+    for _, settings in results.roster.groupby(["method", "variant"]):
+        hidden |= {*settings.index[1:-1]} if len(settings) > _MOST_SETTINGS else set()
+    xs = [x for item in data for x in item.get("x", ())]
+    drawn = []
+    for item in data:
+        if "level" in item and xs:
+            item = item | {"x": [min(xs), max(xs)], "y": [item["level"]] * 2}
+        if item.get("y", True) and item.get("solver") not in hidden:
+            kept = {key: item[key] for key in _DRAWN if len(np.atleast_1d(item.get(key, ())))}
+            drawn.append(kept | {"label": in_legend({"note": ""} | item)})
+    return drawn
 
 
 def _as_wide_as(heading: str, cell: Any) -> Any:

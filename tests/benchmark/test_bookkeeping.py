@@ -103,6 +103,14 @@ def test_each_failing_setting_has_its_own_row(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_skip_keeps_its_reason(tmp_path):
+    solvers, objective = ["-s", "auto-cobcd", "-s", "sklearn"], "GLasso[penalty=[l1,mcp]]"
+    table, _ = benchopt_run(new_benchmark(tmp_path), *solvers, "-d", SMALL, "-o", objective)
+    (((problem, solver), reason),) = Results(table).skip_reasons.items()
+    assert (problem.family, solver) == ("mcp", "sklearn") and "solves l1 only" in reason
+
+
+@pytest.mark.slow
 def test_the_crash_of_a_lone_solver_stays_on_the_page(tmp_path):
     folder = crashing(tmp_path, "self.penalty == 'mcp' or len(self.S) == 30")
     problem = ["-d", SMALL, "-d", "graphs", "-o", "GLasso[penalty=[l1,mcp]]", "-r", "2"]

@@ -9,7 +9,7 @@ import reference as ref
 import yaml
 from benchopt.benchmark import Benchmark
 from public_names import arguments
-from running import ROOT, SMALL, benchopt_run, finals, load, new_benchmark
+from running import ROOT, SMALL, benchopt_run, finals, load, new_benchmark, report_content
 
 from cobcd._cli import main
 from cobcd._views.questions import VIEWS
@@ -89,7 +89,7 @@ def test_released_results_are_ranked_and_reported(release, tmp_path, capsys):
     heading = capsys.readouterr().out.splitlines()[0].split()
     assert heading == ["#", "solver", "targets", "ms", "gap", "F1", "skipped", "failed"]
     main(["report", file, "-o", str(tmp_path / "page.html")])
-    assert "quic-cobcd" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "quic-cobcd" in report_content(tmp_path / "page.html")
 
 
 @pytest.mark.parametrize("commit, n_points", [("145b96a", 22), ("ff5f55d", 30)])

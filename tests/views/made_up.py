@@ -1,9 +1,14 @@
 """Results tables that are made up, so that the right figures are known."""
 
+import itertools
+
 import pandas as pd
 
 from cobcd._views.questions import VIEWS
 from cobcd._views.results import Results
+
+SIZES = [10, 20, 40, 80]
+KNOWN = {"objective_empty_value": 9.0, "objective_best_known_value": 1.0}
 
 
 def run(
@@ -29,6 +34,18 @@ def run(
 
 def results_of(*runs, **columns):
     return Results(pd.DataFrame([point for points in runs for point in points]).assign(**columns))
+
+
+def growing(draws=3):
+    """Times are d/1000 and d²/1000, times 1, 2 and 4 over the draws. The second misses d = 80."""
+    runs = []
+    for d, draw, reg in itertools.product(SIZES, range(draws), (0.1, 0.15)):
+        shared = {"dataset": f"g[density={4 / d},n_features={d}]", "draw": draw, "reg": reg}
+        shared["end"] = {"f1_edges": reg + draw / 10}
+        runs.append(run("quic-cobcd", d * 2**draw / 1e3, inner_iter=1, **shared))
+        slow = (10, 0.1) if d == 80 else (d**2 * 2**draw / 1e3, 1e-7)
+        runs.append(run("quic-reweighted", slow[0], reached=slow[1], **shared))
+    return pd.DataFrame(sum(runs, [])).assign(**KNOWN)
 
 
 def table(results, view, *choice):

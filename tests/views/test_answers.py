@@ -9,15 +9,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up import results_of, run, table
+from made_up import KNOWN, results_of, run, table
 from scipy import stats
 
 from cobcd._views.questions import VIEWS
 from cobcd._views.questions.gain import gains, what_cobcd_gains
 from cobcd._views.results.ties import estimate
 from cobcd.benchmark import print_outcome
-
-KNOWN = {"objective_empty_value": 9.0, "objective_best_known_value": 1.0}
 
 
 def mixed(erratic_limit=10):
@@ -180,7 +178,8 @@ def test_acceleration_is_set_against_cobcd_alone():
         )
     )
     assert what_cobcd_gains(results, "1e-6") == (
-        "CO-BCD's speed-up: over warm solves, QUIC 2.0×. Acceleration over CO-BCD: QUIC 4.0×."
+        "CO-BCD's speed-up, on one problem: over warm solves, QUIC 2.0×. "
+        "Acceleration over CO-BCD, on one problem: QUIC 4.0×."
     )
 
 

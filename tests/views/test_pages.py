@@ -3,23 +3,28 @@
 import io
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import quote
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from benchopt.benchmark import Benchmark
-from made_up import results_of, run
+from made_up import growing, results_of, run
 from running import ENVIRONMENT, ROOT, SMALL, benchopt_run, finals, load, needed, new_benchmark
 
 from cobcd._cli import main
 from cobcd._views.output.report.about import OURS, PEERS, about
+from cobcd._views.output.report.problems import problems
 from cobcd._views.questions import VIEWS
 from cobcd._views.questions.gain import gains
+from cobcd._views.questions.text import show_ratio
 from cobcd._views.results import Results, read_results
 
 NAME = "<img src=x onerror=alert(1)>&"
@@ -63,7 +68,8 @@ def page():
     playwright = pytest.importorskip("playwright.sync_api")
     chromium = needed(shutil.which(os.environ.get("CHROMIUM", "chromium")), "chromium")
     with playwright.sync_playwright() as driver:
-        page, errors = driver.chromium.launch(executable_path=chromium).new_page(), []
+        browser, errors = driver.chromium.launch(executable_path=chromium), []
+        page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
         page.set_viewport_size({"width": 1366, "height": 800})
         page.route(re.compile("^https?:"), lambda route: route.fulfill(body=""))
         page.on("pageerror", lambda error: errors.append(error))
@@ -73,6 +79,24 @@ def page():
         )
         yield page
         assert not errors
+
+
+def open_report(page, file, place=""):
+    page.goto(file.as_uri() + place)
+    page.evaluate("started")
+
+
+def redrawn(page, action):
+    """Act, and wait until the page has been drawn for its new address."""
+    page.evaluate("document.querySelector('main').append(element('i', { id: 'old' }))")
+    action()
+    page.wait_for_function("!document.querySelector('#old, main[style*=min-height]')")
+
+
+def saved(page, button):
+    with page.expect_download() as download:
+        button.click()
+    return Path(download.value.path()).read_text(encoding="utf-8")
 
 
 def curves(page):
@@ -87,7 +111,7 @@ def column(page, k):
 def test_the_report_on_many_solvers(outputs, page):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
-    page.goto((outputs / "last.html").as_uri())
+    open_report(page, outputs / "last.html")
     assert page.locator(".card").count() == 3 and "QUIC, CO-BCD over warm" in page.inner_text(
         "main"
     )
@@ -104,11 +128,14 @@ def test_the_report_on_many_solvers(outputs, page):
     page.select_option("[name=metric]", "F1")
     page.wait_for_selector(".ytitle:has-text('F1')")
     page.reload()  # the address holds every choice
+    page.evaluate("started")
     assert page.text_content(".ytitle") == "F1" and page.locator("canvas").count() == 2
 
-    page.click("nav >> text=speed")
+    redrawn(page, lambda: page.click("nav >> text=speed"))
     for descending in (False, True):
-        page.click("th >> text='ms'")
+        redrawn(page, lambda: page.click("th >> text='ms'"))
+        page.reload()
+        page.evaluate("started")
         times = [float(cell) for cell in column(page, 4) if cell != "–"]
         assert len(times) == 2 and times == sorted(times, reverse=descending)
     with page.expect_download() as download:
@@ -122,7 +149,7 @@ def test_the_report_on_many_solvers(outputs, page):
 @pytest.mark.slow
 def test_the_report_on_one_solver_fits_a_screen(page, tmp_path):
     benchopt_run(new_benchmark(tmp_path), "-s", "quic-cobcd", "-d", "simulated", plot=True)
-    page.goto((tmp_path / "outputs" / "last.html").as_uri())
+    open_report(page, tmp_path / "outputs" / "last.html")
     assert len(column(page, 1)) == 8 and curves(page) == 1
     assert not re.search("fastest|first|failed", page.inner_text("main"))
     for box in (found.bounding_box() for found in page.locator("canvas, .js-plotly-plot").all()):
@@ -138,14 +165,13 @@ def test_the_report_on_one_solver_fits_a_screen(page, tmp_path):
 def test_no_menu_of_the_suites_report_leads_to_nothing(width, suite_report, page):
     assert suite_report.stat().st_size < 10e6
     page.set_viewport_size({"width": width, "height": 800})
-    page.goto(suite_report.as_uri())
-    views = page.locator("nav a:not([download])").all_text_contents()
+    open_report(page, suite_report)
+    views = page.locator("nav a").all_text_contents()
     assert views == ["overview", "speed", "depth", "recovery", "runs", "about"]
     walk = """async view => {
         const go = async (choice) => {
             history.replaceState(null, "", address({ view, ...choice }));
-            show();
-            await Promise.all([...document.querySelectorAll("div")].map((box) => box.drawing));
+            await show();
         };
         await go({});
         const faults = [];
@@ -162,6 +188,93 @@ def test_no_menu_of_the_suites_report_leads_to_nothing(width, suite_report, page
     }"""
     for view in views:
         assert page.evaluate(walk, view) == [], view
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("hidden", ["", "gista"])
+def test_each_figures_command_gives_the_numbers_on_the_page(
+    outputs, hidden, page, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    pd.concat([read_results(outputs / "last.parquet"), growing()]).to_parquet("my runs.parquet")
+    main(["report", "my runs.parquet"])
+    names = Results(read_results("my runs.parquet")).solver_names
+    kinds, kept = set(), [name for name in names if hidden and hidden not in name]
+    shown = "".join(f"&show={quote(name)}" for name in kept)
+    for view in ("speed", "depth", "recovery", "scaling", "runs"):
+        page.goto("about:blank")
+        open_report(page, tmp_path / "my runs.html", f"#view={view}{shown}")
+        for tools in page.locator(".tools", has_text="Save CSV").all():
+            _, *words, _ = shlex.split(tools.locator("code").text_content())
+            main([*words, "figure.csv"])
+            on_page = pd.read_csv(io.StringIO(saved(page, tools.get_by_text("Save CSV"))))
+            pd.testing.assert_frame_equal(on_page, pd.read_csv("figure.csv"), rtol=2e-4)
+            svg = ElementTree.fromstring(saved(page, tools.get_by_text("Save SVG")))
+            assert on_page.iloc[-1, 0] in "".join(svg.itertext())
+            kinds.add(words[2])
+        drawn = " ".join(page.locator("tbody, .plot").all_text_contents())
+        assert ("gista" in drawn) == (not shown)
+    assert kinds == {"profile", "gain", "tradeoff", "path", "scaling", "convergence", "support"}
+
+
+@pytest.mark.slow
+def test_a_copied_table_is_that_of_its_command(outputs, page, monkeypatch, capsys):
+    monkeypatch.chdir(outputs)
+    open_report(page, outputs / "last.html", "#view=depth&problems=l1")
+    page.click("text=Copy as LaTeX")
+    page.wait_for_selector("text=Copied")
+    _, command, _, *words = shlex.split(page.locator("code").first.text_content())
+    capsys.readouterr()
+    main([command, "last.parquet", *words])
+    assert page.evaluate("navigator.clipboard.readText()") == capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_the_page_follows_its_menus_and_keeps_its_place(suite_report, page):
+    page.set_viewport_size({"width": 1280, "height": 700})
+    page.emulate_media(color_scheme="dark")
+    open_report(page, suite_report)
+    assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(20, 24, 30)"
+    is_clipped = "boxes => boxes.some((box) => box.scrollWidth > box.clientWidth)"
+    assert not page.eval_on_selector_all(".card, .card .scrolls", is_clipped)
+
+    cell = page.locator(".matrix tr", has_text="sklearn").locator("a").first
+    cell.scroll_into_view_if_needed()
+    top = page.evaluate("scrollY")
+    redrawn(page, cell.click)
+    assert "sklearn takes no weight matrix" in page.inner_text(".remark")
+    assert page.input_value("[name=solver]") == "sklearn" and not page.locator("canvas").count()
+    redrawn(page, page.go_back)
+    assert page.evaluate("scrollY") == top > 1000
+
+    redrawn(page, lambda: page.click("nav >> text=depth"))
+    before = page.inner_text(".answer")
+    page.focus("[name=problems]")
+    redrawn(page, lambda: page.select_option("[name=problems]", "l1"))
+    assert "It ties with" in page.inner_text(".answer") and "It ties" not in before
+    assert page.evaluate("document.activeElement.name") == "problems"
+    page.keyboard.press("Tab")
+    for _ in range(2):
+        redrawn(page, lambda: page.keyboard.press("Enter"))
+        assert (
+            page.eval_on_selector("th :focus-visible", "b => getComputedStyle(b).outlineStyle")
+            == "solid"
+        )
+
+    page.click("#chooser summary")
+    redrawn(page, lambda: page.get_by_label("only skggm").click())
+    redrawn(page, lambda: page.locator("#chooser label", has_text="auto-cobcd").click())
+    redrawn(page, lambda: page.click("nav >> text=recovery"))
+    assert "non-convex" in page.locator("[name=problems] option").all_inner_texts()
+    assert sorted(column(page, 2)) == ["auto-cobcd", "skggmpeer"] and curves(page) == 2
+
+
+def test_each_value_of_reg_has_its_own_heading_and_draws_count_from_zero():
+    results = results_of(*(run("x", 1, reg=reg) for reg in (0.1, 0.1000001, 0.2)))
+    listed = problems(results)["problems"]
+    assert len({problem["heading"][1] for problem in listed}) == 3 and [*listed[0]["draws"]] == [
+        "0"
+    ]
 
 
 def test_a_name_stays_text_in_the_csv():
@@ -242,7 +355,7 @@ def test_the_summary_holds_the_runs_numbers(outputs):
     ours, classical = (reached.iloc[i] for i in (0, 1))
     row = rows.loc["mcp, reg=0.03"]
     assert row.loc["quic-cobcd", "iterations"] == ours["stop_val"]
-    assert row.loc["quic-cobcd", "speed-up"] == f"{classical['time'] / ours['time']:.1f}×"
+    assert row.loc["quic-cobcd", "speed-up"] == f"{show_ratio(classical['time'] / ours['time'])}×"
     assert row.loc[["gista-cobcd", "fragile"], "ms"].tolist() == [
         "not reached",
         "failed",
@@ -295,7 +408,7 @@ def test_a_small_study(tmp_path):
         finals(pd.read_parquet(tmp_path / "study.parquet")),
     )
     protocols = {"quic": (False, 2), "quic restarted, diagonal penalised": (True, 8)}
-    assert set(numbers["protocol"]) == set(protocols) and (tmp_path / "quic_0.85.png").exists()
+    assert set(numbers["protocol"]) == set(protocols) and (tmp_path / "quic_0.85_free.png").exists()
     for protocol, (is_papers, n_budgets) in protocols.items():
         rows = numbers[numbers["protocol"] == protocol]
         own = runs[runs["p_obj_penalize_diagonal"] == is_papers]

@@ -9,7 +9,7 @@ from made_up import results_of, run, table
 from running import ROOT, first_and_slow
 
 from cobcd._views.questions import VIEWS
-from cobcd._views.questions.view import solver_style
+from cobcd._views.questions.styles import solver_style
 from cobcd._views.results import Results, read_results
 
 
@@ -69,7 +69,7 @@ def test_gains_pair_equal_settings_against_each_baseline():
 
 def test_datasets_with_strengths_of_their_own_share_a_menu_entry():
     results = results_of(*(run("x", 1, name, reg=reg) for name, reg in (("a", 0.1), ("b", 0.3))))
-    assert results.problems == ["mcp"] and results.of_problem("b", "mcp")[0] == "mcp, reg=0.3"
+    assert results.problems == ["mcp"] and results.problem_at("b", "mcp")[0] == "mcp, reg=0.3"
 
 
 def test_a_peers_unpaid_start_reaches_no_target():

@@ -3,24 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from ..questions.gain import ladder_lines
+from ..questions.run_cells import NUMBERS, run_cells
 from ..questions.terms import unequal_terms
-from ..questions.text import NONE, aligned, print_lines, printable, show
+from ..questions.text import printable
 from ..results import Results, read_results
 from ..results.runs import runs_on
-from .ranking import ranking_lines
+from .ranking import ladder_lines, ranking_lines
+from .terminal import aligned, print_lines
 
 #: Beyond this many runs, the solvers are ranked instead.
 _MOST_ROWS = 32
-NUMBERS = {
-    "α": ("alpha", ".3g"),
-    "Ψ": ("value", ".4f"),
-    "F1": ("f1_edges", ".2f"),
-    "NMSE": ("nmse", ".3f"),
-    "edges": ("n_edges", ".0f"),
-    "iterations": ("iterations", ".0f"),
-    "seconds": ("time", ".3g"),
-}
 
 
 def print_outcome(file: str | Path, writes_report: bool = True) -> None:
@@ -68,16 +60,3 @@ def _run_lines(results: Results) -> list[str]:
         lines += ["", dataset if len(solvers) > 1 else f"{solvers[0]} on {dataset}", head]
         lines += [line for line, run in zip(body, runs, strict=True) if run["dataset"] == dataset]
     return lines[1:]
-
-
-def run_cells(run: dict[str, Any]) -> list[str]:
-    """Return the `NUMBERS`, and how the run ended."""
-    ending = run["ending"]
-    if ending in ("error", "skipped"):
-        return [NONE] * len(NUMBERS) + [ending]
-    if ending not in ("converged", "indefinite", "runs off"):
-        ending += f", at stationarity {run['stationarity']:.1e}"
-    elif ending == "converged" and run["value"] > run["empty_value"] and run["n_edges"]:
-        ending += ", above the empty graph"
-    ending += "; flagged: worked off the clock, which is counted" * bool(run["is_flagged"])
-    return [*(show(run[column], form) for column, form in NUMBERS.values()), ending]

@@ -16,8 +16,8 @@ from ..results.runs import (
     timely_points,
 )
 from ..results.ties import estimate, is_clear, ranks, typical
-from .text import NONE, counted, listed, show, show_gap, show_interval, show_ms
-from .view import Figure, View, curve, leaders, ranking_table, solver_style
+from .text import counted, listed, show, show_gap, show_interval, show_ms
+from .view import Figure, View, as_level, curves_figure, leaders, ranking_table, solver_curve
 
 GAP_TARGETS = [0.5, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4]
 #: Shares of the targets that are this close are a tie.
@@ -48,6 +48,7 @@ def _with_targets(results: Results) -> pd.DataFrame:
     )
 
 
+@lru_cache(maxsize=8)
 def by_depth(results: Results, subset: str) -> pd.DataFrame:
     """Rank by the share of (problem, target) pairs reached. A skipped problem reaches none."""
     runs = runs_with_targets(results, subset)
@@ -88,7 +89,7 @@ def has_gaps(results: Results, subset: str = "all") -> bool:
 
 
 _COLUMNS: dict[str, Any] = {
-    "targets": lambda row: NONE if pd.isna(row["share"]) else f"{100 * row['share']:.1f} %",
+    "targets": lambda row: show(100 * row["share"], ".1f", " %"),
     "ms": lambda row: show_ms(row["seconds"]),
     "gap": lambda row: show_gap(row["gap"].mean),
     "F1": lambda row: show(row["f1"], ".2f"),
@@ -141,16 +142,13 @@ class Tradeoff(OverProblems):
     def figure(self, results: Results, *choice: Any) -> Figure:
         data = []
         for row in by_depth(results, *choice).itertuples():
-            if row.solver in results.solvers.index:  # or it failed everywhere
-                x, y = row.seconds, max(row.gap.mean, _LEAST_GAP)
-                data += curve(row.solver, [x], [y], **solver_style(results, row.solver))
-        return {
-            "title": f"Final gap against time, lower left is best\n{scope(results, *choice)}",
-            "xlabel": "seconds a run",
-            "ylabel": "mean final gap",
-            "scale": "loglog",
-            "data": data,
-        }
+            misses = {"skipped": row.skipped, "failed on": row.failed}
+            note = ", ".join(f"{what} {count}" for what, count in misses.items() if count)
+            x, y = [row.seconds], [max(row.gap.mean, _LEAST_GAP)]
+            data.append(solver_curve(results, row.solver, x, y, note=note))
+        title = f"Final gap against time, lower left is best\n{scope(results, *choice)}"
+        data = [as_level(results, line) for line in data]
+        return curves_figure(title, "seconds a run", "mean final gap", data, "loglog")
 
 
 def _kinds_in(results: Results, subset: str) -> list[str]:

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ..results import Results
-from ..results.kinds import within, without_l0
+from ..results.kinds import subsets_of, within, without_l0
 from ..results.runs import FAILURES
 from ..results.ties import estimate, is_clear, ranks
-from .text import counted, listed, show, show_interval
+from .text import NONE, Shown, counted, listed, show, show_interval
 from .view import Figure, View, leaders, ranking_table
 
 _PATH = ["dataset", "family", "idx_rep"]
@@ -35,6 +35,7 @@ def _paths(results: Results, choice: str) -> pd.DataFrame:
     return best[best["family"] == choice] if choice in results.families else within(best, choice)
 
 
+@lru_cache(maxsize=2)
 def by_recovery(results: Results, choice: str) -> pd.DataFrame:
     """Rank by the problems on which a solver found some true edge, and then by its F1."""
     every = _paths(results, choice)
@@ -80,7 +81,8 @@ class Recovery(View):
 
     def choices(self, results: Results) -> list[list[str]]:
         families = _families(results, "all")
-        return [families if len(families) == 1 else ["all", *families]]
+        subsets = subsets_of(best_on_paths(results)) or ["all"]
+        return [families if len(families) == 1 else [*dict.fromkeys([*subsets, *families])]]
 
     def figure(self, results: Results, *choice: Any) -> Figure:
         paths, families = _paths(results, *choice), _families(results, *choice)
@@ -106,7 +108,8 @@ class Recovery(View):
 
 
 def _pair(f1: float, nmse: float) -> str:
-    return show(f1, ".2f") if pd.isna(f1) else f"{f1:.2f}/{show(nmse, '.2g')}"
+    text = NONE if pd.isna(f1) else f"{f1:.2f}/{show(nmse, '.2g')}"
+    return Shown.of(text, {"F1": f1, "NMSE": nmse})
 
 
 def recovery_answer(results: Results, choice: str) -> str:

@@ -14,15 +14,19 @@ from ..results.ties import Estimate, estimate, is_clear, log_seconds, ranks, typ
 from .text import counted, listed, show_gap, show_interval, show_ms, show_ratio
 from .view import Figure, View, leaders, ranking_table
 
-MISSES = ("trivial", "cut off", "failed", "skipped")
+MISSES = ("trivial", "at its tol", "cut off", "failed", "skipped")
 #: Two runs of one solver differ by this much, as a logarithm.
 _SAME_TIME = math.log(1.1)
-#: Endings at a limit of the solver's own, which a tolerance is too.
-_LIMITS = ("out of time", "max_reweights", "max_runs", "converged")
+_LIMITS = ("out of time", "max_reweights", "max_runs")
+#: A solver goes on if its runs end this many times later than they reach their tolerance.
+_GOES_ON = 1.5
 
 
 def stationary_runs(results: Results, subset: str, target: float) -> pd.DataFrame:
-    """Add each run's `outcome`. Its costs and its `gap` become those of its first such point."""
+    """Add each run's `outcome`. Its costs and `gap` become those of its first such point.
+
+    `end` is the time at which it ended.
+    """
     return within(_stationary_runs(results, target), subset)
 
 
@@ -32,18 +36,20 @@ def _stationary_runs(results: Results, target: float) -> pd.DataFrame:
     points = points[(points["stationarity"] <= target) & (points["runs_off"] != 1)]
     # With l1 there is one critical point, however few its edges.
     first = first_points(runs, points[~points["is_trivial"] | points["kind"].isin(CONVEX)])
-    is_cut_off = runs["ending"].isin(_LIMITS)
+    is_cut_off, has_converged = runs["ending"].isin(_LIMITS), runs["ending"] == "converged"
     outcomes = {
         "solved": first["time"].notna(),
         "trivial": first_points(runs, points)["time"].notna()
-        | (runs["is_trivial"].eq(True) & ~is_cut_off),
+        | (runs["is_trivial"].eq(True) & ~is_cut_off & ~has_converged),
         "skipped": runs["ending"] == "skipped",
-        "cut off": is_cut_off,
+        "at its tol": has_converged & (runs["stationarity"] > target),
+        "cut off": is_cut_off | has_converged,  # the latter only after its limit
     }
     outcome = np.select(list(outcomes.values()), list(outcomes), "failed")
-    return runs.assign(**first[["time", "iterations", "gap"]], outcome=outcome)
+    return runs.assign(end=runs["time"], **first[["time", "iterations", "gap"]], outcome=outcome)
 
 
+@lru_cache(maxsize=8)
 def by_speed(results: Results, subset: str, target: float) -> pd.DataFrame:
     """Rank by the problems solved, and then by the time on those that the leader solved too."""
     runs = without_l0(stationary_runs(results, subset, target))
@@ -92,10 +98,13 @@ class Stationarity(View):
             "gap": lambda row: show_gap(row["gap"]),
         }
         columns = {name: cells.get(name, name) for name in self._columns}
+        if ranking.empty or not ranking["at its tol"].any():  # as when all share one tolerance
+            del columns["at its tol"]
         title = (
             f"Who reaches stationarity {target} first, on {scope(results, subset)}\n"
             "The time to a run's first such point and the gap there, where solved; then the misses"
         )
+        title = ". ".join([title, *who_goes_on(results, subset, float(target)).values()])
         return ranking_table(title, ranking, columns)
 
 
@@ -108,7 +117,7 @@ class Speed(Stationarity):
 
 def speed_subsets(results: Results) -> list[str]:
     """The non-convex problems are the subject, so they come first."""
-    return subsets_of(without_l0(results.finals), ("non-convex", *CONVEX, "all"))
+    return subsets_of(without_l0(results.finals), ("non-convex", *CONVEX, "mild", "steep", "all"))
 
 
 def scope(results: Results, subset: str) -> str:
@@ -116,6 +125,20 @@ def scope(results: Results, subset: str) -> str:
     n_kept = count_problems(without_l0(runs))
     left_out = ", but for l0" * (n_kept < count_problems(runs))
     return f"{counted(n_kept, 'problem')} ({subset}{left_out})"
+
+
+@lru_cache(maxsize=8)
+def who_goes_on(results: Results, subset: str, target: float) -> dict[str, str]:
+    """Return a sentence on each solver whose first such point is far from its last."""
+    runs = without_l0(stationary_runs(results, subset, target)).query("outcome == 'solved'")
+    points = timely_points(results)
+    settled = first_points(runs, points[points["ending"] == "converged"])["time"]
+    runs = runs.assign(settled=settled.fillna(runs["end"]))
+    return {
+        solver: f"{solver} goes on from there, and stops after {show_ms(typical(own['end']))} ms"
+        for solver, own in runs[runs["iterations"].notna()].groupby("solver")
+        if typical(own["end"]) > _GOES_ON * typical(own["settled"])
+    }
 
 
 def who_is_fastest(results: Results, subset: str, target: str) -> str:
@@ -127,6 +150,8 @@ def who_is_fastest(results: Results, subset: str, target: str) -> str:
     reached = (
         f"reaches stationarity {target} on {share}, typically in {show_ms(best['seconds'])} ms"
     )
+    going_on = who_goes_on(results, subset, float(target))
+    reached = ". ".join([reached, *(going_on[name] for name in names if name in going_on)])
     if len(ranking) == 1:
         return f"{best['solver']} {reached}."
     if len(names) > 1:

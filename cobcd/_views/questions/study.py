@@ -8,7 +8,9 @@ import pandas as pd
 
 from ..results import Results
 from ..results.labels import WITH_DIAGONAL
-from .view import PENALTY_COLOURS, Figure, View, curve, log_x_figure
+from ..results.ladder import METHOD_NAMES
+from .styles import penalty_styles
+from .view import Figure, View, curve, curves_figure, rounded
 
 METRICS = {
     "best F1": "best_f1",
@@ -62,6 +64,21 @@ def study_table(results: Results) -> pd.DataFrame:
     return table.sort_values(keys, ignore_index=True)
 
 
+def studies_in(results: Results) -> dict[str, tuple[str, dict[str, set[str]]]]:
+    """Name each dataset, with a free or a penalised diagonal. Give its protocols' solvers."""
+    found: dict[str, tuple[str, dict[str, set[str]]]] = {}
+    table, order = study_table(results).query("inner_rtol == 0"), [*METHOD_NAMES]
+    for dataset in results.datasets:
+        protocols = list(table[table["dataset"] == dataset].groupby(["method", "protocol"]))
+        protocols.sort(key=lambda own: [*order, own[0][0]].index(own[0][0]))
+        for (_, protocol), rows in protocols:
+            if rows["inner_iter"].nunique() > 1:
+                diagonal = "penalised" if "diagonal" in protocol else "free"
+                name = f"{results.short_names[dataset]}: diagonal {diagonal}"
+                found.setdefault(name, (dataset, {}))[1][protocol] = {*rows["solver"]}
+    return found
+
+
 class Study(View):
     menus = ("dataset", "method", "metric", "against")
 
@@ -75,19 +92,23 @@ class Study(View):
         table = study_table(results).query("dataset == @dataset and protocol == @method")
         table = table[table["inner_rtol"] == 0]  # the others have no fixed count of iterations
         x, y = AXES[against], METRICS[metric]
-        data = []
+        data, styles = [], penalty_styles(sorted({*study_table(results)["family"]}))
         for family, rows in table[table["family"] != "l1"].groupby("family"):
-            settings = rows.groupby("inner_iter")
-            style: dict[str, Any] = {"color": PENALTY_COLOURS.get(family, "#6A3D9A"), "marker": 0}
+            settings = rows.dropna(subset=[x, y]).groupby("inner_iter")
+            fields: dict[str, Any] = {
+                "solvers": settings["solver"].first().tolist(),
+                **styles[family],
+            }
             if rows["idx_rep"].nunique() > 1:
-                style |= {"y_low": settings[y].min(), "y_high": settings[y].max()}
-            data += curve(family, settings[x].mean(), settings[y].mean(), **style)
-        if span := [value for line in data for value in line["x"]]:
-            level = [table.loc[table["family"] == "l1", y].mean()] * 2
-            data += curve(
-                "l1", [min(span), max(span)], level, color="#7F7F7F", marker=3, dash="dot"
-            )
-        title = f"{method}: quality against the cost of a run"
+                fields |= {"y_low": settings[y].min(), "y_high": settings[y].max()}
+            data.append(curve(family, settings[x].mean(), settings[y].mean(), **fields))
+        if data and np.isfinite(level := table.loc[table["family"] == "l1", y].mean()):
+            fields = styles["l1"] | {"dash": "dash", "level": rounded([level])[0]}
+            data.append(curve("l1", [], [], **fields))
+        title = f"{method}: quality against the cost of a run\n{dataset}"
         if method == "none":
-            title = "The study needs several values of inner_iter: run `make study`"
-        return log_x_figure(f"{title}\n{dataset}", against, metric, data)
+            title = f"The study needs several values of inner_iter: run `make study`\n{dataset}"
+        if "F1" in metric:
+            title += ". As in the paper, and unlike in the other views, F1 counts the diagonal"
+            metric = metric.replace("F1", "F1 with diagonal")
+        return curves_figure(title, against, metric, data)

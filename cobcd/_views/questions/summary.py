@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..results import Results, last_points
 from ..results.ladder import pairs_of, rungs_of
-from .text import NONE
+from .text import NONE, show_ratio
 from .view import Figure, View
 
 _FINALS = {
@@ -45,21 +45,16 @@ class Summary(View):
         dataset, target = choice
         rows: list[dict[str, Any]] = []
         rungs = rungs_of(results.solvers)
-        solvers = dict.fromkeys([*results.solvers.index, *results.solver_names])
         baselines = defaultdict(list)
         for pair in pairs_of(results.solvers):
             if rungs[pair.solver] == "CO-BCD":
                 baselines[pair.solver, rungs[pair.baseline]].append(pair.baseline)
-        for problem in results.problems:
-            title, points = results.of_problem(dataset, problem)
-            _, family, reg = results.reg_of(dataset, problem)
-            failures = results.failures[["dataset", "family", "reg"]]
-            failed = {
-                *results.failures.loc[(failures == [dataset, family, reg]).all(axis=1), "solver"]
-            }
-            runs = dict(list(points.groupby("solver")))
+        for entry in results.problems:
+            title, problem = results.problem_at(dataset, entry)
+            failed = {*problem.rows_of(results.failures)["solver"]}
+            runs = dict(results.by_solver(results.points_of(problem)))
             costs = {solver: _cost(own, float(target)) for solver, own in runs.items()}
-            for solver in solvers if runs or failed else []:
+            for solver in results.roster.index if runs or failed else []:
                 row = {"problem": title, "solver": solver}
                 if solver in runs:
                     row |= zip(("ms", "iterations"), _cost_cells(costs[solver]), strict=True)
@@ -105,7 +100,7 @@ def _gain_cells(cost: Cost, baseline: Cost | None) -> list[str]:
     if baseline.seconds == math.inf:
         return ["baseline not reached", NONE]
     pairs = zip(baseline, cost, strict=True)
-    return [f"{theirs / ours:.1f}×" if ours > 0 else NONE for theirs, ours in pairs]
+    return [f"{show_ratio(theirs / ours)}×" if ours > 0 else NONE for theirs, ours in pairs]
 
 
 def _final_cells(points: pd.DataFrame) -> dict[str, Any]:

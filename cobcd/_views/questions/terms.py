@@ -6,6 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..results import PROBLEM, Results
+from ..results.kinds import EMPTY_GRAPH
 from .text import listed, printable
 
 _UNKNOWN = "not recorded"
@@ -16,7 +17,7 @@ def unequal_terms(results: Results) -> list[str]:
 
     Limits and threads may differ from problem to problem, but not between the solvers of one.
     """
-    runs = results.finals[results.finals["method"] != "empty-graph"]  # which takes no time
+    runs = results.finals[results.finals["method"] != EMPTY_GRAPH]
     sentences = []
     if limits := _mixed(runs, "max_time", lambda x: f"{x:g} s" if math.isfinite(x) else "none"):
         sentences.append(f"These runs mix time limits: {limits}.")

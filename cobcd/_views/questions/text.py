@@ -1,9 +1,7 @@
-"""Numbers and tables as text."""
+"""Numbers and lists as text."""
 
 import math
-import sys
 from collections.abc import Sequence
-from typing import Any
 
 from ..results.ties import Estimate
 
@@ -12,29 +10,43 @@ NONE = "–"
 _WIDEST = 1e4
 
 
-def show(number: float, form: str) -> str:
-    return NONE if math.isnan(number) else format(number, form)
+class Shown(str):
+    """A rounded text that still knows its numbers, for CSV. A lone one has the empty name."""
+
+    numbers: dict[str, float]
+
+    @classmethod
+    def of(cls, text: str, numbers: dict[str, float]) -> "Shown":
+        shown = cls(text)
+        shown.numbers = numbers
+        return shown
 
 
-def show_ms(seconds: float) -> str:
-    return show(float(f"{1000 * seconds:.{3 if seconds >= 0.1 else 2}g}"), "g")
+def show(number: float, form: str, unit: str = "") -> Shown:
+    return Shown.of(NONE if math.isnan(number) else format(number, form) + unit, {"": number})
 
 
-def show_gap(gap: float) -> str:
-    return ">1" if gap > 1.0001 else show(gap, ".4f")
+def show_ms(seconds: float) -> Shown:
+    rounded = float(f"{1000 * seconds:.{3 if seconds >= 0.1 else 2}g}")
+    return Shown.of(show(rounded, "g"), {"": 1000 * seconds})
 
 
-def show_ratio(ratio: float) -> str:
-    return show(ratio, ".0f" if ratio >= 9.95 else ".1f" if ratio >= 0.95 else ".2g")
+def show_gap(gap: float) -> Shown:
+    return Shown.of(">1" if gap > 1.0001 else show(gap, ".4f"), {"": gap})
 
 
-def show_interval(found: Estimate, form: str = "") -> str:
+def show_ratio(ratio: float) -> Shown:
+    return show(ratio, ".0f" if ratio >= 9.95 else ".1f" if ratio >= 0.995 else ".2g")
+
+
+def show_interval(found: Estimate, form: str = "") -> Shown:
     """Without a format the ends are ratios."""
+    text = "–".join(show(end, form) if form else show_ratio(end) for end in found[1:])
     if math.isnan(found.low):
-        return NONE
-    if not form and found.high > _WIDEST * found.low:  # as from two problems
-        return "wide"
-    return "–".join(show(end, form) if form else show_ratio(end) for end in found[1:])
+        text = NONE
+    elif not form and found.high > _WIDEST * found.low:  # as from two problems
+        text = "wide"
+    return Shown.of(text, {"low": found.low, "high": found.high})
 
 
 def show_factor(found: Estimate) -> str:
@@ -57,17 +69,3 @@ def listed(names: Sequence[str], most: int = 3) -> str:
 
 def printable(name: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in name)
-
-
-def print_lines(lines: Sequence[str]) -> None:
-    encoding = sys.stdout.encoding or "utf-8"  # which may have no Greek
-    print("\n".join(lines).encode(encoding, "replace").decode(encoding), flush=True)
-
-
-def aligned(rows: Sequence[Sequence[Any]], to_the_left: Sequence[int]) -> list[str]:
-    """Return a line for each row. Columns are set to the right, but for those that are listed."""
-    cells = [list(map(str, row)) for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads = [str.ljust if k in to_the_left else str.rjust for k in range(len(widths))]
-    padded = (zip(pads, row, widths, strict=True) for row in cells)
-    return ["  ".join(pad(cell, width) for pad, cell, width in row).rstrip() for row in padded]

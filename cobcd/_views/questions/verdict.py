@@ -18,17 +18,23 @@ def depth_answer(results: Results, subset: str) -> str:
     return who_ends_lowest(results, subset) + legend * has_gaps(results, subset)
 
 
-def remarks(results: Results) -> list[str]:
+def caveats(results: Results) -> list[str]:
+    """Return what a reader must know before comparing the times."""
     sentences = []
     if flagged := sorted({*results.finals.loc[results.finals["is_flagged"], "solver"]}):
         sentences.append(
             f"Flagged: {', '.join(flagged)} had a result before the clock ran, or made it after. "
             "The work in set_objective, warm_up and get_result is counted in those times."
         )
+    return sentences + unequal_terms(results)
+
+
+def remarks(results: Results) -> list[str]:
+    sentences = caveats(results)
     if found := {point["key"]: point["found_by"] for point, _ in claims(results)[::-1]}:
         solvers = ", ".join(sorted({*found.values()}))
         sentences.append(
             f"{solvers} beat the best known point on {len(found)} of the problems: "
             "run cobcd rank --update-best on these results to check and keep the new ones."
         )
-    return sentences + unequal_terms(results)
+    return sentences

@@ -1,3 +1,3 @@
 """Reading a results file: its runs, gaps, endings and ties. Nothing here draws."""
 
-from .table import PROBLEM, RUN, Results, last_points, read_results
+from .table import PROBLEM, RUN, Problem, Results, last_points, read_results

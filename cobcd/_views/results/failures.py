@@ -11,6 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from .labels import settings_in
+
 #: The columns that say which problem a row is of.
 _OF_THE_PROBLEM = re.compile(
     r"dataset_name|objective_name|objective_data_mark|p_obj_.*|idx_rep|base_seed"
@@ -57,8 +59,7 @@ def failed_runs(table: pd.DataFrame) -> list[Run]:
 
 
 def _parameters_in(name: str) -> Run:
-    settings = re.findall(r"(\w+)=(.*?)(?=,\w+=|\]$)", name.partition("[")[2])
-    return {f"p_solver_{key}": _value_of(text) for key, text in settings}
+    return {f"p_solver_{key}": _value_of(text) for key, text in settings_in(name).items()}
 
 
 def _value_of(text: str) -> Any:

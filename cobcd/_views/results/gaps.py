@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from .kinds import EMPTY_GRAPH
+
 #: Values of Ψ this close, relatively, differ only by rounding or by a solver's tolerance.
 _SAME_VALUE = 1e-7
 #: A graph with at most this share of the usual solution's edges is as good as empty.
@@ -35,7 +37,7 @@ def with_gaps(points: pd.DataFrame) -> pd.DataFrame:
     gap = ((value - lowest) / (empty - lowest)).mask(
         is_empty_lowest, np.where(value <= empty + rounding, 0.0, np.inf)
     )
-    n_rivals = across(run.where(points["method"] != "empty-graph"), "nunique")
+    n_rivals = across(run.where(points["method"] != EMPTY_GRAPH), "nunique")
     gap = gap.where(best_known.notna() | (n_rivals > 1))
 
     edges = points["n_edges"]

@@ -12,6 +12,8 @@ _KIND_OF = dict.fromkeys(["mcp", "scad", "sqrt"], "mild") | {"l0": "l0", "l1": "
 _KIND_OF |= dict.fromkeys(["log", "atan", "exp", "selo", "sica"], "steep")
 #: From this eps on, reweighting ends about as low with log as with the mild penalties.
 _MILD_LOG = 0.01
+#: The baseline, which takes no time and races nobody.
+EMPTY_GRAPH = "empty-graph"
 
 
 def kinds_of(penalty: pd.Series, eps: pd.Series, is_hard: pd.Series) -> pd.Series:

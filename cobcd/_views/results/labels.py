@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-WITH_DIAGONAL = " with diagonal"
+WITH_DIAGONAL, SCALED = " with diagonal", " (scaled)"
 _SHORT_KEYS = {"n_features": "d=", "n_samples": "n=", "graph": "", "path": ""}
 _SHORT_KEYS |= {"test_fraction": "test="}
 _PREFIX = "p_solver_"
@@ -16,13 +16,24 @@ _MOST_PARAMETERS = 8
 _UNSET = re.compile(r"(?<=[\[,])(?!header=None)\w+=(?:None|False|auto)(?:,|(?=\]$))")
 
 
+def settings_in(name: str) -> dict[str, str]:
+    """Return the parameters in a name of benchopt's, as text.
+
+    Examples
+    --------
+    >>> settings_in("file[exclude=('a', 'b'),path=x.csv]")
+    {'exclude': "('a', 'b')", 'path': 'x.csv'}
+    """
+    return dict(re.findall(r"(\w+)=(.*?)(?=, ?\w+=|\]$)", name.partition("[")[2]))
+
+
 def dataset_labels(table: pd.DataFrame) -> dict[str, str]:
     return _distinct({full: _without_unset(full) for full in table["dataset_name"].unique()})
 
 
 def short_dataset_labels(names: list[str]) -> dict[str, str]:
     """Keep in each name only the settings that tell it from its namesakes."""
-    settings = {name: re.findall(r"(\w+)=([^,\]]*)", name) for name in names}
+    settings = {name: settings_in(name).items() for name in names}
     labels = {}
     for name, own in settings.items():
         base = name.partition("[")[0]

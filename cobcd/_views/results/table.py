@@ -1,8 +1,11 @@
 """A benchopt results table, tidied and given short labels."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +16,18 @@ from .endings import DEFAULT_TOL, endings
 from .failures import failed_runs
 from .gaps import with_gaps
 from .kinds import kinds_of
-from .labels import dataset_labels, family_labels, shared_settings, solver_labels
+from .labels import (
+    SCALED,
+    dataset_labels,
+    family_labels,
+    settings_in,
+    shared_settings,
+    short_dataset_labels,
+    solver_labels,
+)
 from .off_clock import with_hidden_time
 from .repeats import median_repeats
+from .skips import skips_in
 
 _METRICS = ["value", "stationarity", "f1", "f1_edges", "nmse", "n_edges", "test_nll"]
 _METRICS += ["empty_value", "best_known_value", "runs_off", "alpha"]
@@ -28,9 +40,19 @@ RUN = [*PROBLEM, "solver"]
 _REPEAT = [*RUN, "order"]
 #: With more values of reg than this, the views of one problem show the best value only.
 _MAX_REGS = 3
-#: With more settings of a solver than this, curves are drawn for the two extremes only.
-_MAX_SETTINGS = 4
 _METHOD_AND_VARIANT = r"^([^\[]*?)(?:-(accelerated|cobcd|restarted|reweighted))?(?:\[|$)"
+
+
+class Problem(NamedTuple):
+    """A problem, with all its draws."""
+
+    dataset: str
+    family: str
+    reg: float
+
+    def rows_of(self, runs: pd.DataFrame) -> pd.DataFrame:
+        is_own = (runs["dataset"] == self.dataset) & (runs["family"] == self.family)
+        return runs[is_own & (runs["reg"] == self.reg)]
 
 
 def read_results(path: str | Path) -> pd.DataFrame:
@@ -76,7 +98,8 @@ class Results:
         points["solver"] = names.map(solver_labels(table)).map(clean)
         points["is_scaled"] = numbers("time_scale").notna()
         points["time_scale"] = numbers("time_scale").fillna(1.0)
-        points["solver"] += np.where(points["is_scaled"], " (scaled)", "")
+        points["solver"] += np.where(points["is_scaled"], SCALED, "")
+        points["name"] = names.map(clean)
         points["settings"] = names.map(shared_settings(table))
         points["idx_rep"], points["time"] = table["idx_rep"], numbers("time")
         points["order"], points["is_for_path"] = table["column_order"], numbers("is_for_path") == 1
@@ -98,29 +121,56 @@ class Results:
         for name in ("setup_time", "warm_up_time", "result_time", "setup_value"):
             points[name] = numbers(name)
         has_failed = table["stop_val"].isna()
+        #: Why a solver declined a problem, where the results say.
+        self.skip_reasons = _skip_reasons(table, points)
         failures = points[has_failed].drop_duplicates(_REPEAT)
         points = with_hidden_time(points[~has_failed], RUN)
         points = with_gaps(points.assign(ending=endings(points, _REPEAT)))
         self.repeats = points[~points["is_for_path"]].drop_duplicates(_REPEAT, keep="last")
-        points = median_repeats(points, failures, RUN)
-        self.table, self.path_finals = table[~has_failed], last_points(points)
+        #: These results before `only` left any out.
+        self.whole = self
+        self.table = table[~has_failed]
+        self._hold(median_repeats(points, failures, RUN), failures[~failures["is_for_path"]])
+
+    def only(self, solvers: Sequence[str] = (), problems: Sequence[Problem] = ()) -> "Results":
+        """Keep these solvers and problems; by default all. Gaps and styles stay as they are."""
+        if not (solvers or problems):
+            return self
+
+        def kept(runs: pd.DataFrame, solvers: Sequence[str] = ()) -> pd.DataFrame:
+            runs = runs[runs["solver"].isin(solvers)] if solvers else runs
+            keys = pd.MultiIndex.from_frame(runs[[*Problem._fields]])
+            return runs[keys.isin([*map(tuple, problems)])] if problems else runs
+
+        part = copy(self)
+        part._hold(*(kept(runs, solvers) for runs in self._held))
+        part.posed, part.repeats = kept(self.posed), kept(self.repeats, solvers)
+        part.solver_names = sorted(solvers or self.solver_names)
+        part.roster = self.roster[self.roster.index.isin(part.solver_names)]
+        return part
+
+    def _hold(self, points: pd.DataFrame, failures: pd.DataFrame) -> None:
+        self._held = points, failures
+        self.path_finals = last_points(points)
         self.points = points = points[~points["is_for_path"]]
         self.finals = last_points(points)
-        failures = failures.loc[~failures["is_for_path"], [*RUN, "kind"]]
-        runs = pd.concat([self.finals[[*RUN, "kind"]], failures]).drop_duplicates(RUN)
-        self.failures = runs.iloc[len(self.finals) :]
+        runs = pd.concat([self.finals, failures]).drop_duplicates(RUN)
+        self.failures = runs.iloc[len(self.finals) :][[*RUN, "kind"]]
         #: Every problem and draw, even one on which all solvers failed.
         self.posed = runs[[*PROBLEM, "kind"]].drop_duplicates()
-        datasets = sorted(map(str, runs["dataset"].unique()))
+        datasets = sorted(map(str, runs["dataset"].unique()), key=_natural)
         # The paper's problems come first, the sparsest ahead.
-        simulated = [name for name in datasets[::-1] if name.startswith("simulated")]
+        simulated = [name for name in datasets if name.startswith("simulated")]
+        simulated.sort(key=lambda name: settings_in(name).get("sparsity", ""), reverse=True)
         self.datasets = simulated + [name for name in datasets if name not in simulated]
+        self.short_names = short_dataset_labels(self.datasets)
         self.families = sorted(map(str, runs["family"].unique()), key=_family_rank)
-        solvers = points.drop_duplicates("solver").set_index("solver")
         order = ["method", "variant", "inner_iter", "inner_rtol"]
-        self.solvers = solvers[[*order, "settings"]].sort_values([*order, "solver"])
-        #: With those that left no result but errors.
-        self.solver_names = sorted({*self.solvers.index, *self.failures["solver"]})
+        solvers = runs.drop_duplicates("solver").set_index("solver")
+        #: All solvers, in the order of a legend. `solvers` lacks those that only raised errors.
+        self.roster = solvers[[*order, "settings", "name"]].sort_values([*order, "solver"])
+        self.solvers = self.roster[self.roster.index.isin(self.finals["solver"])]
+        self.solver_names = sorted(self.roster.index)
         self._by_family = dict(list(points.groupby(["dataset", "family"])))
         regs = runs.groupby(["dataset", "family"])["reg"]
         self._regs = {key: sorted(own.unique()) for key, own in regs}
@@ -130,6 +180,21 @@ class Results:
             for label, rank in self._problems_of(family).items()
         }
         self.problems = list(self._problems)
+        self.named_problems = {
+            self.name_of(problem := Problem(dataset, family, reg)): problem
+            for dataset in self.datasets
+            for family in self.families
+            for reg in self._regs.get((dataset, family), [])
+        }
+
+    def name_of(self, problem: Problem) -> str:
+        return f"{self.short_names[problem.dataset]}: {problem.family}, reg={problem.reg:.10g}"
+
+    def shown_problems(self) -> list[Problem]:
+        """Return the problems, but of many values of reg only the best."""
+        entries = ((dataset, entry) for dataset in self.datasets for entry in self.problems)
+        found = (self.problem_at(*entry)[1] for entry in entries)
+        return [problem for problem in found if not np.isnan(problem.reg)]
 
     @property
     def targets(self) -> list[str]:
@@ -137,30 +202,27 @@ class Results:
         own = self.finals["tol"][self.finals["tol"] > 0].value_counts().sort_index(ascending=False)
         levels = [*own.sort_values(ascending=False, kind="stable").index] or [DEFAULT_TOL]
         levels += [level for level in (1e-6, 1e-4, 1e-2) if level > min(levels)]
-        labels = (np.format_float_scientific(level, trim="-", exp_digits=1) for level in levels)
-        return list(dict.fromkeys(labels))
+        return list(dict.fromkeys(map(show_target, levels)))
 
     def of_family(self, dataset: str, family: str) -> pd.DataFrame:
         return self._by_family.get((dataset, family), self.points.iloc[:0])
 
-    def reg_of(self, dataset: str, problem: str) -> tuple[str, str, float]:
-        """Return the problem's full title, its family, and its reg: NaN if the dataset lacks it."""
-        family, rank = self._problems[problem]
+    def problem_at(self, dataset: str, entry: str) -> tuple[str, Problem]:
+        """Return the title and problem of one of `problems`. Its reg is NaN if it was not run."""
+        family, rank = self._problems[entry]
         regs = self._regs.get((dataset, family), [])
         if (rank or 0) >= len(regs):
-            return problem, family, np.nan
+            return entry, Problem(dataset, family, np.nan)
         if rank is not None:
-            return f"{family}, reg={regs[rank]:g}", family, regs[rank]
+            return f"{family}, reg={regs[rank]:.10g}", Problem(dataset, family, regs[rank])
         finals = last_points(self.of_family(dataset, family))
         scores = finals.groupby("reg")[["f1", "test_nll"]].median().reindex(regs)
         reg = scores.sort_values(["f1", "test_nll"], ascending=[False, True]).index[0]
-        return f"{problem} ({reg:.3g})", family, reg
+        return f"{entry} ({reg:.3g})", Problem(dataset, family, reg)
 
-    def of_problem(self, dataset: str, problem: str) -> tuple[str, pd.DataFrame]:
-        """Return the problem's full title and its points."""
-        title, family, reg = self.reg_of(dataset, problem)
-        points = self.of_family(dataset, family)
-        return title, points[points["reg"] == reg]
+    def points_of(self, problem: Problem) -> pd.DataFrame:
+        points = self.of_family(problem.dataset, problem.family)
+        return points[points["reg"] == problem.reg]
 
     def _problems_of(self, family: str) -> dict[str, int | None]:
         """Name each rank of reg within a dataset. Datasets need not have the same values."""
@@ -169,19 +231,15 @@ class Results:
         if longest > _MAX_REGS:
             return {f"{family}, best reg": None}
         if len(grids) == 1:
-            return {f"{family}, reg={reg:g}": rank for rank, reg in enumerate(grids.pop())}
+            return {f"{family}, reg={reg:.10g}": rank for rank, reg in enumerate(grids.pop())}
         if longest == 1:
             return {family: 0}
         return {f"{family}, reg no. {rank + 1}": rank for rank in range(longest)}
 
-    def curves(self, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-        """Return the points of each solver that is drawn, in the legend's order."""
-        drawn = []
-        for _, settings in self.solvers.groupby(["method", "variant"], sort=False):
-            labels = list(settings.index)
-            drawn += [labels[0], labels[-1]] if len(labels) > _MAX_SETTINGS else labels
-        by_solver = dict(list(points.groupby("solver")))
-        return [(solver, by_solver[solver]) for solver in drawn if solver in by_solver]
+    def by_solver(self, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+        """Return the rows of each solver that has any, in the legend's order."""
+        own = dict(list(points.groupby("solver")))
+        return [(solver, own[solver]) for solver in self.roster.index if solver in own]
 
     def measured(self, metrics: dict[str, str]) -> list[str]:
         """Return the labels of the metrics that some run has; the first if there is none."""
@@ -189,8 +247,33 @@ class Results:
         return labels or list(metrics)[:1]
 
 
+def show_target(stationarity: float) -> str:
+    return np.format_float_scientific(stationarity, trim="-", exp_digits=1)
+
+
 def last_points(points: pd.DataFrame) -> pd.DataFrame:
     return points.drop_duplicates(RUN, keep="last")
+
+
+def _skip_reasons(table: pd.DataFrame, points: pd.DataFrame) -> dict[tuple[Problem, str], str]:
+    def first_of(*names: str, columns: list[str]) -> dict[Any, list[Any]]:
+        rows = table.drop_duplicates([*names])
+        keys = rows[[*names]].itertuples(index=False, name=None)
+        return dict(zip(keys, points.loc[rows.index, columns].to_numpy().tolist(), strict=True))
+
+    problems = first_of("dataset_name", "objective_name", columns=[*Problem._fields])
+    solvers = first_of("solver_name", columns=["solver"])
+    return {
+        (Problem(*problems[dataset, objective]), solvers[solver,][0]): reason
+        for dataset, objective, solver, reason in skips_in(table)
+        if (solver,) in solvers
+    }
+
+
+def _natural(name: str) -> list[Any]:
+    """Sort d=50 before d=100."""
+    parts = re.split(r"(?<==)(\d+\.?\d*)", name)
+    return [float(part) if k % 2 else part for k, part in enumerate(parts)]
 
 
 def _family_rank(family: str) -> tuple[int, str]:

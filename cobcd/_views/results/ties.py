@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 #: A clock cannot tell shorter times apart, and their logarithm must be finite.
-_LEAST_SECONDS = 1e-6
+LEAST_SECONDS = 1e-6
 
 
 class Estimate(NamedTuple):
@@ -34,7 +34,7 @@ def estimate(values: pd.Series) -> Estimate:
 
 
 def log_seconds(seconds: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
-    return np.log(seconds.clip(lower=_LEAST_SECONDS))
+    return np.log(seconds.clip(lower=LEAST_SECONDS))
 
 
 def typical(seconds: pd.Series) -> float:

@@ -14,8 +14,9 @@ from tqdm import tqdm
 from ..._core.files import replacing
 from ..._views.output.ranking import ranking_lines
 from ..._views.output.report import write_report
+from ..._views.output.terminal import print_lines
 from ..._views.questions.speed import speed_subsets
-from ..._views.questions.text import counted, listed, print_lines, printable
+from ..._views.questions.text import counted, listed, printable
 from ..._views.results import Results, read_results
 from .. import _benchopt_internals as internals
 from .._hooks import install_hooks

@@ -37,6 +37,8 @@ class Run(NamedTuple):
     rows: list[dict[str, Any]]
     #: Why it failed, or "".
     failure: str = ""
+    #: Why it skipped, or "".
+    reason: str = ""
 
     @property
     def seconds(self) -> float:
@@ -71,11 +73,11 @@ def run_once(
         return None
     bound = min(left, (arguments["timeout"] or left) + _GRACE)
     with reordered(objective, order), _interrupting_after(bound) as interrupted:
-        rows, status = run_on_terms(internals.make_run, arguments)
+        rows, status, reason = run_on_terms(internals.make_run, arguments)
         # A solver's first run pays for the caches and pages that the solver before it left: up to
         # 7 ms after a peer's fork. So that run is dropped where this would show.
         if rows and rows[-1]["time"] < QUICK and not (order or problem.is_for_path):
-            rows, status = run_on_terms(internals.make_run, arguments)
+            rows, status, reason = run_on_terms(internals.make_run, arguments)
     entrant.spent += time.monotonic() - began
     if interrupted.is_set() and bound == left:
         return None
@@ -86,7 +88,7 @@ def run_once(
     if problem.is_for_path:  # only the recovery reads it
         rows = [row | {"final_results": None} for row in rows[-1:]]
     failure = f"had not returned after {bound:g} s" * internals.is_failure(status)
-    run = Run(fields, [row | fields | ending for row in rows], failure)
+    run = Run(fields, [row | fields | ending for row in rows], failure, reason)
     with replacing(file) as draft:
         draft.write_bytes(pickle.dumps(tuple(run)))
     return run

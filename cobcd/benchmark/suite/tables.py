@@ -11,6 +11,7 @@ from ..._views.results import PROBLEM, Results, read_results
 from ..._views.results.draws import data_labels, numbers
 from ..._views.results.failures import failed_runs, failure_columns
 from ..._views.results.repeats import TARGET
+from ..._views.results.skips import skip_column, skips_in
 from ..._views.results.ties import typical
 from .entrants import YARDSTICK
 from .runs import Run
@@ -32,6 +33,7 @@ def local_table(runs: list[Run], file: Path) -> pd.DataFrame:
     """Return the rows of these runs, and those in the file that they do not replace."""
     table = pd.DataFrame([row for run in runs for row in run.rows])
     failed = [run.fields for run in runs if run.failure]
+    skips = [(*map(run.fields.get, _RUN_NAMES), run.reason) for run in runs if run.reason]
     if file.exists():
         earlier = read_results(file)
         earlier = earlier[is_local(earlier)]
@@ -39,11 +41,12 @@ def local_table(runs: list[Run], file: Path) -> pd.DataFrame:
         failed += [
             run for run in failed_runs(earlier) if tuple(map(run.get, _RUN_NAMES)) not in made
         ]
+        skips += [skip for skip in skips_in(earlier) if skip[:3] not in made]
         kept = earlier[~earlier.set_index(_RUN_NAMES).index.isin(made)]
         table = pd.concat([table, kept.dropna(axis=1, how="all")], ignore_index=True)
     if table.empty:
         raise ValueError("No run gave a result.")
-    return _with_failures(table, failed)
+    return _with_failures(table.assign(skip_reasons=skip_column(table, skips)), failed)
 
 
 def scaled_published(local: pd.DataFrame) -> pd.DataFrame:

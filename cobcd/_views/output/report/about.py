@@ -4,9 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from ...questions.view import solver_style
 from ...results import Results
+from ...results.choosing import pattern_of
+from ...results.labels import SCALED
 from ...results.runs import runs_on
+from ..tables import csv_text
 
 #: The solvers that the benchmark ships. Any other is a guest.
 OURS = {
@@ -28,7 +30,7 @@ _CSV |= {name: name for name in ("setup_time", "warm_up_time", "result_time", "i
 
 
 def about(results: Results) -> dict[str, Any]:
-    solvers = {name: _solver(results, name) for name in results.solver_names}
+    solvers = [{"name": name, **_solver(results, name)} for name in results.roster.index]
     return {"facts": _facts(results.table), "solvers": solvers, "csv": _csv(results)}
 
 
@@ -53,20 +55,17 @@ def _ends(ordered: list[str]) -> list[str]:
 def _solver(results: Results, name: str) -> dict[str, Any]:
     rows = results.table.loc[results.points.index[results.points["solver"] == name]]
     first_paragraph = "".join(_distinct(rows, "solver_description")[:1]).split("\n\n")[0]
-    base = name.partition("[")[0].removesuffix(" (scaled)")
+    base = name.partition("[")[0].removesuffix(SCALED)
     return {
         "line": " ".join(first_paragraph.replace("`", "").split()),
         "origin": "ours" if base in OURS else "peer" if base in PEERS else "guest",
         "is_flagged": bool(results.points.loc[rows.index, "is_flagged"].any()),
-        "style": solver_style(results, name) if len(rows) else {},
+        "pattern": pattern_of(results, name),
     }
 
 
 def _csv(results: Results) -> str:
     runs = runs_on(results)
     on_path = results.path_finals[~results.path_finals.index.isin(results.finals.index)]
-    table = pd.concat([runs, on_path])[[*_CSV]].rename(columns=_CSV)
-    for column in ("dataset", "penalty", "solver"):
-        # A spreadsheet would take such a name for a formula.
-        table[column] = table[column].str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
-    return table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    table = pd.concat([runs, on_path])[[*_CSV]]
+    return csv_text([[*_CSV.values()], *table.itertuples(index=False)])

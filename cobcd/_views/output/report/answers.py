@@ -1,72 +1,103 @@
-"""The three answers, and the paper's study if it was run: a figure for each choice that has one."""
+"""The tabs that the results can fill. A question's first panel is its ranking, with its answer."""
 
-import itertools
+from collections.abc import Callable
+from itertools import product
 from typing import Any
 
-from ...questions import VIEWS
+from ...questions import VIEWS, path, study
 from ...questions.depth import has_gaps
 from ...questions.recovery import best_on_paths, recovery_answer
-from ...questions.speed import speed_subsets
+from ...questions.request import Request
+from ...questions.scaling import SIZE, series_in
 from ...questions.verdict import depth_answer, remarks, speed_answer
-from ...questions.view import Figure
 from ...results import Results
+from ...results.kinds import SUBSETS
+from .panels import Panel, figures_panel
 
-#: The menus' names, and a list of {"choice", "figure"}. A menu offers only what is listed.
-Panel = dict[str, Any]
+_ANSWERS: dict[str, Callable[..., str]] = {
+    "speed": speed_answer,
+    "depth": depth_answer,
+    "recovery": recovery_answer,
+}
 
 
 def answers(results: Results) -> dict[str, Any]:
-    subset, target = speed_subsets(results)[0], results.targets[0]
-    depth_subset = VIEWS["depth"].choices(results)[0][0]
     has_rivals, has_truth = len(results.solver_names) > 1, len(best_on_paths(results)) > 0
-    tabs: dict[str, list[Panel]] = {"speed": [], "depth": [], "recovery": [], "study": []}
-    if has_rivals:
-        tabs["speed"] = [_panel(results, "gain"), _panel(results, "speed")]
-    if has_rivals and has_gaps(results):
-        tabs["depth"] = [_panel(results, "depth"), _panel(results, "tradeoff", "depth")]
-    if has_truth:
-        tabs["recovery"] = [_panel(results, "recovery"), _paths(results)]
-    if _sweeps_inner_iter(results):
-        tabs["study"] = [_panel(results, "study")]
-    shown = {name: [panel for panel in panels if panel["figures"]] for name, panels in tabs.items()}
-    if not (has_rivals or len(shown["recovery"]) > 1):  # the table of runs says it all
-        shown["recovery"] = []
+    tabs = {
+        "speed": _speed(results) if has_rivals else [],
+        "depth": _depth(results) if has_rivals and has_gaps(results) else [],
+        "recovery": [_ranking(results, "recovery"), _paths(results)] if has_truth else [],
+        "scaling": [_scaling(results)],
+        "study": [_study(results)] if _sweeps_inner_iter(results) else [],
+    }
+    tabs = {name: [panel for panel in panels if panel["entries"]] for name, panels in tabs.items()}
+    if not (has_rivals or len(tabs["recovery"]) > 1):  # the table of runs says it all
+        tabs["recovery"] = []
     return {
         "answers": {
-            "speed": speed_answer(results, subset, target),
-            "depth": depth_answer(results, depth_subset),
-            "recovery": recovery_answer(results, "all"),
+            name: answer(results, *(menu[0] for menu in VIEWS[name].choices(results)))
+            for name, answer in _ANSWERS.items()
         },
         "remarks": remarks(results),
-        "tabs": {name: panels for name, panels in shown.items() if panels},
-        "is_study": bool(shown["study"] and results.finals["max_reweights"].notna().all()),
+        "tabs": {name: panels for name, panels in tabs.items() if panels},
+        "is_study": bool(tabs["study"] and results.finals["max_reweights"].notna().all()),
     }
+
+
+def _ranking(results: Results, name: str) -> Panel:
+    view, entries = VIEWS[name], []
+    for choice in product(*view.choices(results)):
+        subset, *target = choice
+        command = ["--by", name, "--problems", subset, *(["--stationarity", *target] * len(target))]
+        entry = {"choice": choice, "figure": view.figure(results, *choice)}
+        entry |= {"answer": _ANSWERS[name](results, *choice)}
+        entries.append(entry | {"command": command if subset in SUBSETS else None})
+    return {"type": "ranking", "menus": ("problems", *view.menus[1:]), "entries": entries}
+
+
+def _speed(results: Results) -> list[Panel]:
+    choices = list(product(*VIEWS["speed"].choices(results)))
+    figures = [
+        {(subset, tol): Request(kind, subset, stationarity=tol) for subset, tol in choices}
+        for kind in ("profile", "gain")
+    ]
+    menus = VIEWS["speed"].menus
+    return [_ranking(results, "speed"), *(figures_panel(results, menus, own) for own in figures)]
+
+
+def _depth(results: Results) -> list[Panel]:
+    requests = {(name,): Request("tradeoff", name) for name in VIEWS["depth"].choices(results)[0]}
+    return [_ranking(results, "depth"), figures_panel(results, ("problems",), requests)]
+
+
+def _paths(results: Results) -> Panel:
+    choices = product(path.paths_in(results), path.METRICS)
+    return figures_panel(
+        results, ("along", "metric"), {one: Request("path", *one) for one in choices}
+    )
+
+
+def _scaling(results: Results) -> Panel:
+    requests = {
+        (against, name, tol): Request("scaling", name, against=against, stationarity=tol)
+        for against, named in series_in(results).items()
+        for (name, series), tol in product(named.items(), results.targets)
+        # Two values of another parameter, as the default datasets have, are no series.
+        if against == SIZE or len(series.problems) > 2
+    }
+    return figures_panel(results, ("against", "problem", "stationarity"), requests)
+
+
+def _study(results: Results) -> Panel:
+    requests = {}
+    for name, (_, protocols) in study.studies_in(results).items():
+        for protocol, metric, against in product(protocols, study.METRICS, study.AXES):
+            solvers = sorted({solver.partition("[")[0] for solver in protocols[protocol]})
+            request = Request("study", name, metric, against, solver=solvers)
+            requests[name, protocol.partition(",")[0], metric, against] = request
+    return figures_panel(results, ("problem", "method", "metric", "against"), requests)
 
 
 def _sweeps_inner_iter(results: Results) -> bool:
     solvers = results.solvers.query("variant in ('cobcd', 'restarted')")
     return bool((solvers.groupby(["method", "variant"])["inner_iter"].nunique() > 1).any())
-
-
-def _panel(results: Results, name: str, choices_of: str | None = None) -> Panel:
-    view, choices = VIEWS[name], VIEWS[choices_of or name].choices(results)
-    figures = {choice: view.figure(results, *choice) for choice in itertools.product(*choices)}
-    return _listing(view.type, view.menus, figures)
-
-
-def _paths(results: Results) -> Panel:
-    view = VIEWS["path"]
-    n_regs = results.path_finals.groupby(["dataset", "family"])["reg"].nunique()
-    figures = {
-        choice: view.figure(results, *choice)
-        for choice in itertools.product(*view.choices(results))
-        if n_regs.get(choice[:2], 0) > 1
-    }
-    return _listing(view.type, ("dataset", "along", "metric"), figures)
-
-
-def _listing(kind: str, menus: tuple[str, ...], figures: dict[tuple[str, ...], Figure]) -> Panel:
-    listed = [
-        {"choice": key, "figure": figure} for key, figure in figures.items() if figure["data"]
-    ]
-    return {"type": kind, "menus": menus, "figures": listed}

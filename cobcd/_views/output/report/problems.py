@@ -6,76 +6,86 @@ from typing import Any
 
 import pandas as pd
 
+from ...questions.convergence import AXES, MAIN_METRICS, METRICS
+from ...questions.request import Request
+from ...questions.run_cells import NUMBERS, run_cells
 from ...questions.speed import stationary_runs
-from ...questions.text import show, show_gap, show_ms
-from ...results import RUN, Results
-from ...results.labels import short_dataset_labels
+from ...questions.text import NONE, show, show_gap, show_ms
+from ...results import Problem, Results
 from ...results.packed_support import unpack_support
 from ...results.runs import FAILURES, runs_on
 from ...results.ties import typical
-from ..outcome import NUMBERS, run_cells
+from .panels import Panel, figures_panel
 
-#: The page holds the curves of so many draws of a problem.
-_MOST_DRAWS = 5
-_SERIES = {"seconds": "time", "iterations": "iterations", "stationarity": "stationarity"}
-_SERIES |= {"gap": "gap", "Ψ": "value", "F1": "f1_edges", "NMSE": "nmse"}
-_SERIES |= {"held-out loss": "test_nll", "edges": "n_edges"}
+#: The page holds single draws of a problem up to these numbers of draws and of runs in all.
+_MOST_DRAWS, _MOST_RUNS = 5, 2000
 
 
 def problems(results: Results) -> dict[str, Any]:
-    target, short, listed = results.targets[0], short_dataset_labels(results.datasets), []
-    runs = runs_on(results)
-    speeds = stationary_runs(results, "all", float(target))
-    for dataset in results.datasets:
-        for problem in results.problems:
-            title, family, reg = results.reg_of(dataset, problem)
-            is_own = (runs[["dataset", "family", "reg"]] == [dataset, family, reg]).all(axis=1)
-            if not is_own.any():
-                continue
-            is_alike = (runs["dataset"] == dataset) & (runs["family"] == family)
-            has_namesakes = runs.loc[is_alike, "reg"].nunique() > 1
-            points = results.of_problem(dataset, problem)[1]
-            draws = list(runs[is_own].groupby("idx_rep"))[:_MOST_DRAWS]
-            listed.append(
-                {
-                    "name": f"{short[dataset]}: {title}",
-                    "dataset": dataset,
-                    "heading": [short[dataset], title if has_namesakes else family],
-                    "draws": [
-                        _draw(results, own, points[points["idx_rep"] == k]) for k, own in draws
-                    ],
-                    "cells": _cells(runs[is_own], speeds[is_own], target),
-                }
-            )
+    target, shown, listed = results.targets[0], results.shown_problems(), []
+    runs, speeds = runs_on(results), stationary_runs(results, "all", float(target))
+    n_draws = min(max(_MOST_RUNS // (len(shown) * len(results.roster)), 1), _MOST_DRAWS)
+    for problem in shown:
+        own, points = problem.rows_of(runs), results.points_of(problem)
+        n_alike = sum(other[:2] == problem[:2] for other in results.named_problems.values())
+        title = f"{problem.family}, reg={problem.reg:.10g}" if n_alike > 1 else problem.family
+        draws = {
+            str(k): _draw(results, problem, k, rows, points[points["idx_rep"] == k])
+            for k, rows in list(own.groupby("idx_rep"))[:n_draws]
+        }
+        has_draws = own["idx_rep"].nunique() > 1
+        listed.append(
+            {
+                "name": results.name_of(problem),
+                "dataset": problem.dataset,
+                "heading": [results.short_names[problem.dataset], title],
+                "draws": draws,
+                "curves": _curves(results, problem, ["all", *draws] if has_draws else [*draws]),
+                "cells": _cells(own, problem.rows_of(speeds), target),
+                "skips": {
+                    solver: _why_skipped(results, problem, solver)
+                    for solver in own.loc[own["ending"] == "skipped", "solver"]
+                },
+            }
+        )
     return {"problems": listed, "run_columns": [*NUMBERS, "gap", "ended"]}
 
 
-def _draw(results: Results, runs: pd.DataFrame, points: pd.DataFrame) -> dict[str, Any]:
+def _why_skipped(results: Results, problem: Problem, solver: str) -> str:
+    if reason := results.skip_reasons.get((problem, solver)):
+        return f"Its reason: {reason.rstrip('.')}."
+    return "It declined this problem, or was not run on it. These results do not say which."
+
+
+def _draw(
+    results: Results, problem: Problem, draw: int, runs: pd.DataFrame, points: pd.DataFrame
+) -> dict[str, Any]:
     rows = {}
     for run in runs.to_dict("records"):
         *numbers, ending = run_cells(run)
         rows[run["solver"]] = [*numbers, show_gap(run["gap"]), ending]
-    curves, supports = {}, {}
-    for solver, own in results.curves(points):
-        if unpack_support(own["support"].iloc[-1]) is not None:
-            supports[solver] = json.loads(own["support"].iloc[-1]) | {"point": None}
-        curves[solver] = _curve(own)
-    return {"rows": rows, "curves": curves, "supports": supports}
-
-
-def _curve(points: pd.DataFrame) -> dict[str, list[float | None]]:
-    # The start comes before any iteration, and would stretch the axes by its huge residual.
-    is_start = (points["iterations"] == 0) | points["is_untimed"]
-    points = points[~is_start | ~points.duplicated(RUN, keep="last")]
-    return {
-        name: [_rounded(value, 10 if name == "Ψ" else 4) for value in points[column]]
-        for name, column in _SERIES.items()
-        if points[column].map(math.isfinite).any()
+    supports = {
+        solver: json.loads(text) | {"point": None}
+        for solver, own in results.by_solver(points)
+        if unpack_support(text := own["support"].iloc[-1]) is not None
     }
+    command = Request("support", results.name_of(problem), draw=draw).arguments()
+    return {"rows": rows, "supports": supports, "command": command}
 
 
-def _rounded(value: float, digits: int) -> float | None:
-    return float(f"{value:.{digits}g}") if math.isfinite(value) else None
+def _curves(results: Results, problem: Problem, draws: list[str]) -> Panel:
+    name, points = results.name_of(problem), results.points_of(problem)
+    columns = {metric: METRICS[metric].replace("least", "stationarity") for metric in MAIN_METRICS}
+    requests = {
+        (draw, metric, against): Request(
+            "convergence", name, metric, against, draw=int(draw) if draw != draws[0] else None
+        )
+        for draw in draws
+        for metric, column in columns.items()
+        for against in AXES
+        if points[column].notna().any()
+    }
+    return figures_panel(results, ("draw", "metric", "against"), requests)
 
 
 def _cells(runs: pd.DataFrame, speeds: pd.DataFrame, target: str) -> dict[str, dict[str, Any]]:
@@ -84,6 +94,7 @@ def _cells(runs: pd.DataFrame, speeds: pd.DataFrame, target: str) -> dict[str, d
     seconds = speeds.groupby("solver")["time"].agg(typical)
     means = runs[~runs["ending"].isin(FAILURES)].groupby("solver")[["gap", "f1_edges"]].mean()
     for solver, own in speeds.groupby("solver"):
+        own = own if (own["outcome"] == "skipped").all() else own[own["outcome"] != "skipped"]
         if len(missed := own.loc[own["outcome"] != "solved", "outcome"]):
             times[solver] = [missed.iloc[0], None]
         else:
@@ -91,6 +102,7 @@ def _cells(runs: pd.DataFrame, speeds: pd.DataFrame, target: str) -> dict[str, d
             times[solver] = [show_ms(seconds[solver]), round(min(behind, 1), 2)]
         gap, f1 = means.reindex([solver]).iloc[0]
         absence = ["skipped" if (own["ending"] == "skipped").all() else "failed", None]
+        absence = [NONE, None] if solver in means.index and absence[0] == "failed" else absence
         behind = 1 + math.log10(min(max(gap, 1e-4), 1)) / 4
         gaps[solver] = absence if math.isnan(gap) else [show_gap(gap), round(behind, 2)]
         behind = min(3 * (means["f1_edges"].max() - f1), 1)
