@@ -120,7 +120,7 @@ def test_the_crash_of_a_lone_solver_stays_on_the_page(tmp_path):
         ["l1", 0], ["l1", 1], ["mcp", 0], ["mcp", 0], ["mcp", 1], ["mcp", 1],
     ]  # fmt: skip
     endings = [
-        [draw["rows"]["crashing"][-1] == "error" for draw in listed["draws"]]
+        [draw["rows"]["crashing"][-1] == "error" for draw in listed["draws"].values()]
         for listed in problems(Results(table))["problems"]
     ]
     assert sorted(endings) == [[False, False], *[[True, True]] * 3]

@@ -42,7 +42,7 @@ def test_the_default_table_holds_measured_values_only():
     }
     curves = VIEWS["profile"].figure(mixed(), "all")["data"]
     corners = {line["label"]: dict(zip(line["x"], line["y"], strict=True)) for line in curves}
-    assert corners["steady"] == pytest.approx({1: 4 / 24, 2: 8 / 24, 20: 0.5, 40: 0.5})
+    assert corners["steady"] == {1: 0.16667, 2: 0.33333, 20: 0.5, 40: 0.5}  # of 24, to five digits
 
 
 def test_speed_compares_on_shared_problems_and_counts_the_misses():

@@ -88,6 +88,8 @@ function shownCurves(figure) {
     const keys = curve.solvers ? ["x", "y", "y_low", "y_high"].filter((key) => key in curve) : [];
     return { ...curve, ...Object.fromEntries(keys.map((key) => [key, curve[key].filter((_, k) => isShown(curve.solvers[k]))])) };
   });
+  const order = shownSolvers(); // that of the figure's command
+  data.sort((a, b) => order.indexOf(a.solver) - order.indexOf(b.solver));
   return { ...figure, data: data[0]?.times ? profileOf(data) : data };
 }
 
