@@ -6,7 +6,7 @@ from benchopt import BaseDataset
 
 from benchmark_utils.samples import hold_out
 from cobcd import read_table
-from cobcd.benchmark import pairwise_covariance, without_group_means
+from cobcd.benchmark import array_names, pairwise_covariance, without_group_means
 
 #: What `read_table` detects by itself, and asks for where it cannot.
 _OVERRIDES = ("sheet", "sep", "decimal", "encoding", "label_columns")
@@ -71,10 +71,7 @@ class Dataset(BaseDataset):
 
     def _read_truth(self, d: int) -> np.ndarray | None:
         source = self._find(self.truth or self.path)
-        sheet = None
-        if source.suffix == ".npz":
-            with np.load(source) as archive:
-                sheet = "Theta_true" if "Theta_true" in archive.files else None
+        sheet = "Theta_true" if "Theta_true" in array_names(source) else None
         if self.truth is None and sheet is None:
             return None
         truth = read_table(source, sheet=sheet).to_numpy()

@@ -1,4 +1,4 @@
-"""The formats that are not plain text: workbooks and parquet as records, and arrays as they are."""
+"""The formats that are not plain text: workbooks and parquet as records, and Matrix Market."""
 
 import io
 import zipfile
@@ -82,23 +82,6 @@ def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.replace_substring(text, BREAK, " ").fill_null("NA")
 
 
-def array_values(source: Source, notes: list[str]) -> Array:
-    try:
-        with source.open() as stream:
-            array = np.load(stream, allow_pickle=False)
-            if not isinstance(array, np.ndarray):
-                names, usual = array.files, [key for key in ("X", "S") if key in array.files]
-                key = source.sheet or (names[0] if len(names) == 1 else [*usual, None][0])
-                if key not in names:
-                    raise ValueError(f"choose one of its arrays {names} with sheet=.")
-                if source.sheet is None and len(names) > 1:
-                    notes.append(f"every array but {key!r} (choose with sheet=)")
-                array = array[key]
-    except (EOFError, MemoryError, zipfile.BadZipFile) as error:
-        raise ValueError(f"the file is cut short or damaged ({error}).") from None
-    return _matrix(array)
-
-
 def matrix_market_values(source: Source, rows: np.ndarray | None = None) -> Array:
     """Return the matrix, or the rows that a mask of them keeps."""
     from scipy.io import mminfo, mmread
@@ -109,14 +92,14 @@ def matrix_market_values(source: Source, rows: np.ndarray | None = None) -> Arra
         n_rows, n_columns, n_entries = mminfo(io.BytesIO(content))[:3]
         if rows is None or len(rows) != n_rows:
             check_cell_count(max(n_rows * n_columns, n_entries))
-            return _matrix(mmread(io.BytesIO(content)))
+            return as_matrix(mmread(io.BytesIO(content)))
         check_cell_count(max(int(rows.sum()) * n_columns, n_entries))
-        return _matrix(sparse.csr_array(mmread(io.BytesIO(content)))[rows])
+        return as_matrix(sparse.csr_array(mmread(io.BytesIO(content)))[rows])
     except (ValueError, OverflowError) as error:
         raise ValueError(f"as a Matrix Market file, {error}") from None
 
 
-def _matrix(array: Any) -> Array:
+def as_matrix(array: Any) -> Array:
     if array.ndim != 2 or 0 in array.shape:
         raise ValueError(f"its array must be a non-empty matrix, but has shape {array.shape}.")
     return as_floats("its array", array)

@@ -14,13 +14,8 @@ import pandas as pd
 
 from .._core.checks import Array, check_choice, check_count, check_switches
 from .._core.missing_codes import describe_missing_codes
-from .binary import (
-    array_values,
-    arrow_records,
-    matrix_market_values,
-    parquet_table,
-    workbook_records,
-)
+from .arrays import array_values
+from .binary import arrow_records, matrix_market_values, parquet_table, workbook_records
 from .categories import as_category
 from .dialects import Frame, find_frame
 from .grid import Grid
@@ -87,8 +82,9 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a table of numbers from a file.
 
-    It takes delimited text, xlsx, parquet, Stata, SPSS, Matrix Market, npy and npz; the exports of
-    Qualtrics, GEO series matrices and GCT; and h5ad and 10x's h5 or folder, with cells in rows.
+    It takes delimited text, xlsx, parquet, Stata, SPSS, Matrix Market, npy, npz and MATLAB's
+    .mat; the exports of Qualtrics, GEO series matrices and GCT; and h5ad and 10x's h5 or folder,
+    with cells in rows.
 
     The file may be packed by gzip, bzip2, xz or zip. The encoding, separator, decimal mark, header
     and row labels are detected. What is set aside is told in a warning and listed in
@@ -119,9 +115,9 @@ def read_table(
     sep, decimal, encoding : str, optional
         Override the detection. A space as `sep` stands for any whitespace.
     sheet : str or int, optional
-        The sheet of a workbook, the array in an npz file, the layer of an h5ad file, the type of
-        feature in 10x's files, or the file in a zip archive. Of several tables below one another,
-        the number from 0 or the title; in a workbook, a pair of the sheet and that.
+        The sheet of a workbook, the array in an npz or MATLAB file, the layer of an h5ad file, the
+        type of feature in 10x's files, or the file in a zip archive. Of several tables below one
+        another, the number from 0 or the title; in a workbook, a pair of the sheet and that.
 
     Returns
     -------
@@ -223,8 +219,8 @@ def _from_array(source: Source, wanted: _Wanted, notes: list[str]) -> _Table:
     elif source.kind == "hdf5":
         values, names, labels = hdf5_counts(source, notes)
     else:
-        is_npy = source.kind == "arrays"
-        values = array_values(source, notes) if is_npy else matrix_market_values(source)
+        has_arrays = source.kind == "arrays"
+        values = array_values(source, notes) if has_arrays else matrix_market_values(source)
     rows, columns = (np.arange(1, size + 1) for size in values.shape)
     categories = {}
     for j in np.flatnonzero(marked("categorical", wanted.categorical, names, columns)).tolist():

@@ -17,7 +17,7 @@ _MOST_LAYERS = 3
 _HEAD = 512
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 _READ = {
-    rb"\x93NUMPY": "arrays",
+    rb"\x93NUMPY|MATLAB \d\.\d MAT-file": "arrays",
     rb"PAR1": "parquet",
     rb"(?i)%%MatrixMarket": "mtx",
     rb"\x89HDF": "hdf5",
@@ -27,7 +27,6 @@ _READ = {
 }
 _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file",
-    rb"MATLAB \d": "a MATLAB file",
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "a SAS file",
     rb"RD[XA]\d\n|X\n\0\0\0": "an R data file",
     rb"ARROW1|FEA1": "a Feather file",

@@ -1,6 +1,7 @@
 """What the benchmark's files need from the library. They import nothing else of it."""
 
 from .._glasso import suited_alpha
+from .._tables.arrays import array_names
 from .._views.output.outcome import print_outcome
 from .._views.results.packed_support import pack_support
 from ._benchopt_internals import record_parameter
@@ -30,6 +31,7 @@ __all__ = [
     "Scorer",
     "UntilStationary",
     "ViewPlot",
+    "array_names",
     "install_hooks",
     "largest_covariance",
     "pack_support",

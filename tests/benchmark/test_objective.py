@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 import reference as ref
 from running import load, objective_on
+from scipy import sparse
+from scipy.io import savemat
 from scipy.sparse.csgraph import connected_components
 from scipy.stats import multivariate_normal
 from sklearn.metrics import f1_score
@@ -103,8 +105,9 @@ def test_a_users_files(tmp_path):
     pd.DataFrame(S, names, names).to_csv(tmp_path / "covariance.csv")
     np.savetxt(tmp_path / "truth.txt", truth)
     np.savez(tmp_path / "both.npz", S=S, Theta_true=truth)
-    for name in ("samples.xlsx", "covariance.csv", "both.npz"):
-        given = None if name == "both.npz" else str(tmp_path / "truth.txt")
+    savemat(tmp_path / "both.mat", {"S": S, "Theta_true": sparse.csc_array(truth)})
+    for name in ("samples.xlsx", "covariance.csv", "both.npz", "both.mat"):
+        given = None if name.startswith("both") else str(tmp_path / "truth.txt")
         parameters = {"path": str(tmp_path / name), "truth": given, "test_fraction": 0}
         data = load("file", **parameters)
         np.testing.assert_allclose(data["S"], S)

@@ -110,7 +110,6 @@ def write_database(file):
 
 WRITERS = {
     "HDF5": lambda file: h5py.File(file, "w").close(),
-    "MATLAB": lambda file: scipy_io.savemat(file, {"X": np.eye(2)}, appendmat=False),
     "Feather": TABLE.to_feather,
     "pickle": lambda file: file.write_bytes(pickle.dumps(TABLE)),
     "JSON": TABLE.to_json,
