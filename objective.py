@@ -42,7 +42,7 @@ class Objective(Fingerprinted, BaseObjective):
     }
 
     stopping_criterion = UntilStationary()
-    takes_fallbacks = True
+    takes_fallbacks = takes_clock = True
     off_clock: OffClock | None = None
 
     def set_data(
@@ -113,8 +113,9 @@ class Objective(Fingerprinted, BaseObjective):
 
     def __call__(self, result: dict[str, Any]) -> list[dict[str, Any]]:
         # These are no metrics of Θ, so they go into the results without benchopt's prefix.
-        off_clock = self.off_clock.take() if self.off_clock else {}
-        return [row | off_clock for row in super().__call__(result)]
+        result = dict(result)
+        times = result.pop("clock", {}) | (self.off_clock.take() if self.off_clock else {})
+        return [row | times for row in super().__call__(result)]
 
     def evaluate_result(self, Theta: Any, cold_fallbacks: int | None = None) -> dict[str, float]:
         Theta = self._symmetric_part(Theta)

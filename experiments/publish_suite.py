@@ -18,8 +18,8 @@ from cobcd.benchmark.suite.tables import PUBLISHED, base_names, is_local
 from .suite_tables import publish_answers
 from .tables import ROOT, machine
 
-#: It skips every problem of under 10,000 variables.
-_NOT_IN_THE_SUITE = {"squic"}
+#: One skips every problem of under 10,000 variables, and the other all unless it has a program.
+_NOT_IN_THE_SUITE = {"squic", "command"}
 
 
 def faults(table: pd.DataFrame, solvers: set[str]) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cobcd.benchmark._benchopt_internals import processor_name
+from cobcd.benchmark._benchopt_internals import system_fields
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
@@ -47,5 +47,5 @@ def published_table(page: str, name: str) -> pd.DataFrame:
 def machine() -> str:
     names = ("numpy", "scipy", "numba", "scikit-learn")
     packages = ", ".join(f"{name} {version(name)}" for name in names)
-    processor = f"{processor_name()}, {os.cpu_count()} cores"
+    processor = f"{system_fields()['system-processor']}, {os.cpu_count()} cores"
     return f"{processor}; Python {platform.python_version()}, {packages}"

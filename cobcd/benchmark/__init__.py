@@ -18,10 +18,12 @@ from ._scorer import Scorer, largest_covariance
 from ._solver import CobcdSolver
 from ._task import shared_start
 from ._user_table import pairwise_covariance, without_group_means
+from .exchange.solver import CommandSolver
 
 __all__ = [
     "BestKnown",
     "CobcdSolver",
+    "CommandSolver",
     "Fingerprinted",
     "FortranPeerSolver",
     "OffClock",

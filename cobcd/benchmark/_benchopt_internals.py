@@ -4,7 +4,7 @@ import copyreg
 import math
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, wraps
 from pathlib import Path
 from pkgutil import resolve_name
@@ -137,15 +137,13 @@ def send_no_tallies_to_workers() -> None:
 
 def record_parameter(objective: Any, name: str, value: Any) -> None:
     """Have benchopt name and record the runs after this value, and hand it to every repetition."""
-    _require(objective, "an objective", "_parameters")
-    objective._parameters[name] = value
+    parameters_of(objective)[name] = value
 
 
 def forget_parameter(solver: Any, name: str) -> None:
     """Leave a parameter out of a solver's name and rows, unless its own template names it."""
-    _require(solver, "a solver", "_parameters")
     if not hasattr(solver, "parameter_template"):
-        del solver._parameters[name]
+        del parameters_of(solver)[name]
 
 
 class CacheKey:
@@ -155,8 +153,7 @@ class CacheKey:
         raise NotImplementedError
 
     def _get_state(self) -> dict[str, Any]:
-        _require(self, "a solver", "_benchmark_dir")
-        return self.cache_key(self._benchmark_dir)  # type: ignore[attr-defined]
+        return self.cache_key(folder_of(self))
 
 
 class FreePlot(benchopt.BasePlot):
@@ -237,7 +234,7 @@ def run_arguments(benchmark: Any, objective: Any, solver: Any, max_runs: int) ->
     outputs = benchmark.benchmark_dir / "outputs" / "suite" / "solvers"
     (arguments,) = _find("benchopt._generate_runs:get_solver_kwargs")(
         benchmark,
-        objective._dataset,
+        dataset_of(objective),
         objective,
         solver,
         n_repetitions=1,
@@ -257,27 +254,68 @@ def make_run(**arguments: Any) -> tuple[list[dict[str, Any]], str, str]:
     return rows, status, str(reason)
 
 
-def processor_name() -> str:
-    return _find("benchopt.utils.sys_info:get_sys_info")()["system-processor"]
+def system_fields() -> dict[str, Any]:
+    """Return benchopt's columns on the machine."""
+    return _find("benchopt.utils.sys_info:get_sys_info")()
+
+
+def problem_fields(objective: Any, repetition: int, seed: int) -> dict[str, Any]:
+    """Return benchopt's columns that say which problem a row is of."""
+    dataset = dataset_of(objective)
+    fields = {"dataset_name": str(dataset), "objective_name": str(objective)}
+    fields |= {"obj_description": objective.__doc__ or ""}
+    fields |= {f"p_obj_{name}": value for name, value in parameters_of(objective).items()}
+    fields |= {f"p_dataset_{name}": value for name, value in parameters_of(dataset).items()}
+    return fields | {"idx_rep": repetition, "base_seed": seed}
+
+
+def parameters_of(instance: Any) -> dict[str, Any]:
+    _require(instance, "an instance", "_parameters")
+    return instance._parameters
+
+
+def dataset_of(objective: Any) -> Any:
+    _require(objective, "an objective", "_dataset")
+    return objective._dataset
+
+
+def objective_of(solver: Any) -> Any:
+    """Return None for a solver that is called by hand."""
+    return getattr(solver, "_objective", None)
+
+
+def folder_of(instance: Any) -> Path:
+    _require(instance, "a solver", "_benchmark_dir")
+    return instance._benchmark_dir
+
+
+def pairs_matching(
+    benchmark: Any, datasets: list[str], objectives: list[str]
+) -> Iterator[tuple[Any, Any]]:
+    """Yield each dataset with each objective, as `benchopt run` reads -d and -o."""
+    try:
+        data = benchmark.check_dataset_patterns(datasets)
+        posed = benchmark.check_objective_filters(objectives)
+    except click.BadParameter as error:
+        raise ValueError(error.message) from None
+    for dataset in (one for choice in data for one in instances(*choice)):
+        yield from ((dataset, one) for choice in posed for one in instances(*choice))
+
+
+def on_data(objective: Any, dataset: Any, repetition: int = 0, seed: int = 0) -> Any:
+    """Give the objective the data of `benchopt run`, and return it."""
+    context = _find("benchopt.utils.run_context:RunContext")()
+    context.set_run_context(objective, dataset, "", repetition=repetition, base_seed=seed)
+    _require(objective, "an objective", "_set_dataset", "_dataset")
+    objective._set_dataset(dataset)
+    return objective
 
 
 def objective_on(
     folder: Path, dataset_name: str, objective_name: str, repetition: int = 0, seed: int = 0
 ) -> Any:
     """Return the objective on the data of `benchopt run`, or None if they are not installed."""
-
-    def instance(kind: Any, settings: dict[str, Any]) -> Any:
-        return kind.get_instance(
-            **{name: one[0] if isinstance(one, list) else one for name, one in settings.items()}
-        )
-
-    benchmark, context = load_benchmark(folder), _find("benchopt.utils.run_context:RunContext")()
-    ((dataset_kind, settings),) = benchmark.check_dataset_patterns([dataset_name])
-    if not dataset_kind.is_installed():
-        return None
-    dataset = instance(dataset_kind, settings)
-    objective = instance(*benchmark.check_objective_filters([objective_name])[0])
-    context.set_run_context(objective, dataset, "", repetition=repetition, base_seed=seed)
-    _require(objective, "an objective", "_set_dataset", "_dataset")
-    objective._set_dataset(dataset)
-    return objective
+    dataset, objective = next(
+        pairs_matching(load_benchmark(folder), [dataset_name], [objective_name])
+    )
+    return on_data(objective, dataset, repetition, seed) if dataset.is_installed() else None

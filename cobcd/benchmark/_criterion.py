@@ -15,6 +15,13 @@ def next_iteration(stop_val: int) -> int:
     return max(stop_val + 1, round(1.12 * stop_val))
 
 
+def tighter(solver: Any, tol: float) -> float:
+    """Return the tolerance of the next fresh run of a peer or a program."""
+    if solver.reweights:  # each run stops at that very stationarity, so few are needed
+        return max(min(0.01, float(f"{tol / 100:g}")), getattr(solver, "tol", 0.0))
+    return min(0.1, tol / 10**0.5)
+
+
 def is_out_of_time(
     curve: list[dict[str, Any]], strategy: str, limit: float, budget: float = _FRESH_RUNS
 ) -> bool:

@@ -26,7 +26,7 @@ from ._terms import enforce_limits, run_on_terms, with_terms
 
 #: `benchopt archive` packs a fixed list of files, without which this benchmark cannot plot.
 _ALSO_ARCHIVED = ["plots/*", "configs/*", "contrib/*", "best_known/*", "published/*"]
-_ALSO_ARCHIVED += ["test_config.py"]
+_ALSO_ARCHIVED += ["programs/*", "test_config.py"]
 _ALSO_ARCHIVED += ["cobcd", "pyproject.toml", "README.md", "LICENSE"]  # for `pip install .`
 #: The kinds of plot that benchopt's site can draw, and the curves that we ask of it.
 _SITE_KINDS = ["objective_curve", "table"]

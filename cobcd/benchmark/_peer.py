@@ -11,7 +11,8 @@ from .._core.checks import Array
 from .._core.loop import Deadline, Reweighting
 from .._glasso import State, warm_up
 from .._linalg import blas_threads_for, share_threads_with_new_libraries
-from ._criterion import TighteningTolerance
+from ._benchopt_internals import objective_of
+from ._criterion import TighteningTolerance, tighter
 from ._fingerprint import Fingerprinted
 from ._optional import OptionalDependency
 from ._peer_step import TIGHTEST, ColdStep, WarmStep
@@ -101,9 +102,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
             self._open_worker()
 
     def get_next(self, stop_val: float) -> float:
-        if self.reweights:  # each run stops at that very stationarity, so few are needed
-            return max(min(0.01, float(f"{stop_val / 100:g}")), getattr(self, "tol", 0.0))
-        return min(0.1, stop_val / 10**0.5)
+        return tighter(self, stop_val)
 
     def run(self, tol: float) -> None:
         if tol > 1:  # benchopt's first point, before any work
@@ -122,7 +121,7 @@ class PeerSolver(OptionalDependency, Fingerprinted, BaseSolver):
         if self._Theta is None:
             self._Theta = self._task.start().entries.to_dense()
         # The objectives of earlier releases and of other benchmarks take Θ alone.
-        if getattr(getattr(self, "_objective", None), "takes_fallbacks", False):
+        if getattr(objective_of(self), "takes_fallbacks", False):
             return {"Theta": self._Theta, "cold_fallbacks": self._n_fallbacks}
         return {"Theta": self._Theta}
 

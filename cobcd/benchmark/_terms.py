@@ -6,7 +6,10 @@ holds those rows' fields, so a run on other terms is made anew.
 
 import math
 import os
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -59,6 +62,8 @@ def run_on_terms(run: Callable[..., Any], arguments: internals.RunArguments) -> 
     """Make a run with its threads, from the solver's `skip` to its last `get_result`."""
     if (n_threads := arguments["meta"].get("n_threads")) is None:  # another benchmark's
         return run(**arguments)
+    if hasattr(solver := arguments["solver"], "time_limit"):  # it ends its own calls
+        solver.time_limit = arguments["meta"]["time_limit"]
     with fixed_threads(n_threads):
         return run(**arguments)
 
@@ -79,3 +84,27 @@ def enforce_limits(
         is_late |= is_out_of_time(curve, criterion.strategy, limit)
     internals.set_timed_out(criterion, is_late)
     return should_stop(criterion, stop_val, curve)
+
+
+@contextmanager
+def interrupting_after(seconds: float) -> Iterator[threading.Event]:
+    """Raise a TimeoutError in a solver that heeds no limit. Compiled code must return first."""
+    interrupted = threading.Event()
+    if not hasattr(signal, "SIGALRM") or threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+
+    def interrupt(*_: Any) -> None:
+        if (left := end - now()) > 0:  # that clock stood still while numba compiled
+            signal.setitimer(signal.ITIMER_REAL, max(left, 0.1))
+            return
+        interrupted.set()
+        raise TimeoutError(f"The run had not ended after {seconds:.0f} s.")
+
+    end, handler = now() + seconds, signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield interrupted
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, handler)

@@ -1,10 +1,13 @@
 """Solvers and files that others bring."""
 
 import re
+import shutil
 import textwrap
 
 import pytest
-from running import ROOT, benchopt_run, finals, new_benchmark
+from running import ROOT, benchopt_run, finals, new_benchmark, programs_needed
+
+from cobcd._cli import main
 
 STAND_IN = {
     "objective.py": """
@@ -74,7 +77,7 @@ def test_files_move_both_ways_with_the_shared_interface(tmp_path):
 def write_recipes(folder):
     guide = (ROOT / "CONTRIBUTING.md").read_text()
     recipes = re.findall(r"```python\n# (\S+)\n(.*?)```", guide, re.S)
-    assert len(recipes) == 4
+    assert len(recipes) == 5
     for name, source in recipes:
         with (folder / name).open("a") as file:
             file.write(source)
@@ -97,3 +100,15 @@ def test_an_outside_solver_may_leave_a_stationary_start(tmp_path):
     assert (
         table["objective_stationarity"][0] <= 1e-6 and finals(table)["objective_n_edges"][0] >= 20
     )
+
+
+@pytest.mark.slow
+def test_the_recipe_for_r_ends_among_the_published(tmp_path, monkeypatch, capsys):
+    programs_needed("Rscript")
+    monkeypatch.chdir(write_recipes(new_benchmark(tmp_path)))
+    shutil.copy("programs/glasso.R", "programs/mine.R")
+    solvers = ["-s", "command[run='Rscript programs/mine.R']", "-s", "my-r"]
+    main(["suite", *solvers, "--problem", "breast-cancer", "-r", "2"])
+    printed = capsys.readouterr().out
+    for name in ("Rscript mine.R (reported)", "my-r (reported)", "r-glasso (scaled)"):
+        assert re.search(rf"{re.escape(name)} +1 ", printed), printed

@@ -286,7 +286,7 @@ def test_a_name_stays_text_in_the_csv():
 
 
 def test_the_report_knows_every_solver_that_we_ship():
-    assert {solver.name for solver in Benchmark(ROOT).get_solvers()} == OURS | PEERS
+    assert {solver.name for solver in Benchmark(ROOT).get_solvers()} == OURS | PEERS | {"command"}
 
 
 def serve_benchopts_scripts(page):

@@ -35,12 +35,13 @@ def runs_with_targets(results: Results, subset: str) -> pd.DataFrame:
 @lru_cache(maxsize=2)
 def _with_targets(results: Results) -> pd.DataFrame:
     runs, points = runs_on(results), timely_points(results)
-    times = {gap: first_points(runs, points[points["gap"] <= gap])["time"] for gap in GAP_TARGETS}
-    runs = pd.concat([runs, pd.DataFrame(times)], axis=1)
+    firsts = {gap: first_points(runs, points[points["gap"] <= gap]) for gap in GAP_TARGETS}
+    runs = pd.concat([runs, pd.DataFrame({gap: firsts[gap]["time"] for gap in firsts})], axis=1)
+    reached = pd.DataFrame({gap: firsts[gap]["gap"].notna() for gap in firsts})  # even untimed
     has_gap = runs.groupby(PROBLEM)["gap"].transform("count") > 0
     is_failed = runs["ending"].isin(FAILURES)
     return runs.assign(
-        share=runs[GAP_TARGETS].notna().mean(axis=1).where(has_gap),
+        share=reached.mean(axis=1).where(has_gap),
         # So that one problem cannot decide a mean.
         gap=runs["gap"].clip(upper=1.0).mask(is_failed),
         f1_edges=runs["f1_edges"].mask(is_failed),

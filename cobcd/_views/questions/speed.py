@@ -14,7 +14,7 @@ from ..results.ties import Estimate, estimate, is_clear, log_seconds, ranks, typ
 from .text import counted, listed, show_gap, show_interval, show_ms, show_ratio
 from .view import Figure, View, leaders, ranking_table
 
-MISSES = ("trivial", "at its tol", "cut off", "failed", "skipped")
+MISSES = ("trivial", "at its tol", "no time", "cut off", "failed", "skipped")
 #: Two runs of one solver differ by this much, as a logarithm.
 _SAME_TIME = math.log(1.1)
 _LIMITS = ("out of time", "max_reweights", "max_runs")
@@ -39,7 +39,8 @@ def _stationary_runs(results: Results, target: float) -> pd.DataFrame:
     is_cut_off, has_converged = runs["ending"].isin(_LIMITS), runs["ending"] == "converged"
     outcomes = {
         "solved": first["time"].notna(),
-        "trivial": first_points(runs, points)["time"].notna()
+        "no time": first["value"].notna(),  # an answer that came without its seconds
+        "trivial": first_points(runs, points)["value"].notna()
         | (runs["is_trivial"].eq(True) & ~is_cut_off & ~has_converged),
         "skipped": runs["ending"] == "skipped",
         "at its tol": has_converged & (runs["stationarity"] > target),
@@ -98,8 +99,9 @@ class Stationarity(View):
             "gap": lambda row: show_gap(row["gap"]),
         }
         columns = {name: cells.get(name, name) for name in self._columns}
-        if ranking.empty or not ranking["at its tol"].any():  # as when all share one tolerance
-            del columns["at its tol"]
+        for rare in ("at its tol", "no time"):
+            if ranking.empty or not ranking[rare].any():
+                del columns[rare]
         title = (
             f"Who reaches stationarity {target} first, on {scope(results, subset)}\n"
             "The time to a run's first such point and the gap there, where solved; then the misses"

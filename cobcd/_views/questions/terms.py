@@ -27,6 +27,15 @@ def unequal_terms(results: Results) -> list[str]:
         sentences.append(f"These runs mix machines: {' | '.join(map(printable, machines))}.")
     if runs["is_scaled"].any():
         sentences.append("Times marked “scaled” were measured on another machine.")
+    if runs["is_reported"].any():
+        sentences.append(
+            "Times marked “reported” are by a program's own clock, which nobody has checked."
+        )
+    if overstating := sorted({*results.points.query("is_overstated")["solver"]}):
+        sentences.append(
+            f"Flagged: {listed(overstating)} reported more seconds than its process ran. The wall "
+            "time stands in their place."
+        )
     return sentences
 
 

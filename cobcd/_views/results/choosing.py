@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from .labels import SCALED, settings_in
+from .labels import MARKS, settings_in, split_marks
 from .table import Problem, Results
 
-_LABEL = re.compile(rf"([^\[=]*(?:\[.*?\])?(?:{re.escape(SCALED)})?)=(.*)", re.S)
+_LABEL = re.compile(rf"([^\[=]*(?:\[.*?\])?{MARKS})=(.*)", re.S)
 
 
 def solvers_matching(results: Results, patterns: Sequence[str]) -> list[str]:
@@ -28,7 +28,7 @@ def pattern_of(results: Results, solver: str) -> str:
 
 def _is_meant(results: Results, solver: str, pattern: str) -> bool:
     full = results.roster.at[solver, "name"]
-    if pattern in (solver, full):
+    if pattern in (solver, full, split_marks(solver)[0]):
         return True
     if "[" in pattern and pattern in {*results.roster.index, *results.roster["name"]}:
         return False
@@ -55,9 +55,9 @@ def labels_given(results: Results, texts: Sequence[str]) -> dict[str, str]:
             raise ValueError(f"A label is SOLVER=TEXT, such as quic-cobcd=QUIC; got {text!r}.")
         solvers = solvers_matching(results, [parts[1]])
         for solver in solvers:
-            settings = "".join(solver.removesuffix(SCALED).partition("[")[1:])
-            labels[solver] = parts[2] + settings * (len(solvers) > 1)
-            labels[solver] += SCALED * solver.endswith(SCALED)
+            name, marks = split_marks(solver)
+            settings = "".join(name.partition("[")[1:])
+            labels[solver] = parts[2] + settings * (len(solvers) > 1) + marks
     return labels
 
 

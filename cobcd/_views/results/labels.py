@@ -4,7 +4,9 @@ import re
 
 import pandas as pd
 
-WITH_DIAGONAL, SCALED = " with diagonal", " (scaled)"
+WITH_DIAGONAL, SCALED, REPORTED = " with diagonal", " (scaled)", " (reported)"
+#: What follows a solver's name wherever it is shown, to say where its times come from.
+MARKS = rf"(?:{re.escape(REPORTED)})?(?:{re.escape(SCALED)})?"
 _SHORT_KEYS = {"n_features": "d=", "n_samples": "n=", "graph": "", "path": ""}
 _SHORT_KEYS |= {"test_fraction": "test="}
 _PREFIX = "p_solver_"
@@ -65,7 +67,12 @@ def family_labels(table: pd.DataFrame) -> pd.Series:
 def solver_labels(table: pd.DataFrame) -> dict[str, str]:
     """Keep in each name only the parameters that tell it from its namesakes."""
     parameters, labels = _parameters(table), {}
-    for base, alike in parameters.groupby(parameters.index.str.split("[").str[0]):
+    bases = pd.Series(parameters.index.str.split("[").str[0], parameters.index)
+    if len(commands := parameters.get("run", bases[:0]).reindex(bases.index[bases == "command"])):
+        short = commands.map(_without_folders)
+        is_ambiguous = commands.groupby(short).transform("nunique") > 1
+        bases.update(commands.where(is_ambiguous, short).dropna())
+    for base, alike in parameters.groupby(bases):
         varying = alike.loc[:, alike.nunique() > 1]
         for full, values in varying.iterrows():
             # A namesake may lack a parameter, which the table cannot tell from None.
@@ -73,6 +80,23 @@ def solver_labels(table: pd.DataFrame) -> dict[str, str]:
             shown = ", ".join(f"{name}={values[name]}" for name in own)
             labels[full] = f"{base}[{shown}]" if shown else base
     return _distinct(labels)
+
+
+def _without_folders(command: str) -> str:
+    """A program goes by its command line.
+
+    Examples
+    --------
+    >>> _without_folders("/usr/bin/Rscript programs/solve.R --share 1/2")
+    'Rscript solve.R --share 1/2'
+    """
+    return re.sub(r"(?<![^\s=])[^\s=]*[/\\](?=[^\W\d])", "", str(command))
+
+
+def split_marks(solver: str) -> tuple[str, str]:
+    """Return a label without its `MARKS`, and those."""
+    name, marks = re.findall(rf"(?s)^(.*?)({MARKS})$", solver)[0]
+    return name, marks
 
 
 def shared_settings(table: pd.DataFrame) -> dict[str, str]:

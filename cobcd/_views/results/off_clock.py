@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+#: Seconds by which a program's own clock may round a time up.
+CLOCK_TICK = 1e-3
 #: Seconds in which no solver finds a graph: a call or two, and a moment for each edge.
 _INSTANT, _PER_EDGE = 5e-5, 2e-8
 #: Work outside `run` is hidden once it takes this many times the run. A warm-up takes about one.
@@ -27,6 +29,8 @@ def with_hidden_time(points: pd.DataFrame, run: list[str]) -> pd.DataFrame:
     has_graph = (points["n_edges"] > 0) & ~points["is_untimed"]
     setup = points["setup_time"]
     hidden = setup + points["warm_up_time"] + across(points["result_time"], "max")
+    # A program's first call is made during the setup, but is on its clock.
+    hidden = hidden.mask(points["wall_time"].notna(), 0.0)
 
     is_instant = has_graph & ((points["value"] - final).abs() <= margin)
     is_instant &= points["time"] < _INSTANT + _PER_EDGE * points["n_edges"]

@@ -17,6 +17,7 @@ from .failures import failed_runs
 from .gaps import with_gaps
 from .kinds import kinds_of
 from .labels import (
+    REPORTED,
     SCALED,
     dataset_labels,
     family_labels,
@@ -25,7 +26,7 @@ from .labels import (
     short_dataset_labels,
     solver_labels,
 )
-from .off_clock import with_hidden_time
+from .off_clock import CLOCK_TICK, with_hidden_time
 from .repeats import median_repeats
 from .skips import skips_in
 
@@ -98,6 +99,12 @@ class Results:
         points["solver"] = names.map(solver_labels(table)).map(clean)
         points["is_scaled"] = numbers("time_scale").notna()
         points["time_scale"] = numbers("time_scale").fillna(1.0)
+        # `time` is the wall time where the reported one exceeds that.
+        reported, wall = numbers("reported_time"), numbers("wall_time")
+        points["is_overstated"] = reported > wall + CLOCK_TICK
+        is_reported = reported.notna() & ~points["is_overstated"]
+        points["is_reported"] = is_reported.groupby(names).transform("any")
+        points["solver"] += np.where(points["is_reported"], REPORTED, "")
         points["solver"] += np.where(points["is_scaled"], SCALED, "")
         points["name"] = names.map(clean)
         points["settings"] = names.map(shared_settings(table))
@@ -118,7 +125,7 @@ class Results:
         points["method"], points["variant"] = parts[0], parts[1].fillna("")
 
         points["status"] = table.get("run_status")
-        for name in ("setup_time", "warm_up_time", "result_time", "setup_value"):
+        for name in ("setup_time", "warm_up_time", "result_time", "setup_value", "wall_time"):
             points[name] = numbers(name)
         has_failed = table["stop_val"].isna()
         #: Why a solver declined a problem, where the results say.

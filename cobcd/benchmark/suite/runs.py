@@ -1,11 +1,7 @@
 """One run of the suite: made by benchopt, on the suite's terms, and kept to resume from."""
 
 import pickle
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +12,7 @@ from ..._core.files import replacing
 from ..._views.results.repeats import TARGET
 from .. import _benchopt_internals as internals
 from .._hooks import versions
-from .._terms import run_on_terms, with_terms
+from .._terms import interrupting_after, run_on_terms, with_terms
 from .entrants import Entrant, version_of
 from .orders import reordered
 from .problems import Problem
@@ -72,7 +68,7 @@ def run_once(
     if left <= 0:
         return None
     bound = min(left, (arguments["timeout"] or left) + _GRACE)
-    with reordered(objective, order), _interrupting_after(bound) as interrupted:
+    with reordered(objective, order), interrupting_after(bound) as interrupted:
         rows, status, reason = run_on_terms(internals.make_run, arguments)
         # A solver's first run pays for the caches and pages that the solver before it left: up to
         # 7 ms after a peer's fork. So that run is dropped where this would show.
@@ -92,24 +88,3 @@ def run_once(
     with replacing(file) as draft:
         draft.write_bytes(pickle.dumps(tuple(run)))
     return run
-
-
-@contextmanager
-def _interrupting_after(seconds: float) -> Iterator[threading.Event]:
-    """Raise a TimeoutError in a solver that heeds no limit. Compiled code must return first."""
-    interrupted = threading.Event()
-    if not hasattr(signal, "SIGALRM") or threading.current_thread() is not threading.main_thread():
-        yield interrupted
-        return
-
-    def interrupt(*_: Any) -> None:
-        interrupted.set()
-        raise TimeoutError(f"The run had not ended after {seconds:.0f} s.")
-
-    handler = signal.signal(signal.SIGALRM, interrupt)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield interrupted
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, handler)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...results import Results
 from ...results.choosing import pattern_of
-from ...results.labels import SCALED
+from ...results.labels import split_marks
 from ...results.runs import runs_on
 from ..tables import csv_text
 
@@ -55,7 +55,7 @@ def _ends(ordered: list[str]) -> list[str]:
 def _solver(results: Results, name: str) -> dict[str, Any]:
     rows = results.table.loc[results.points.index[results.points["solver"] == name]]
     first_paragraph = "".join(_distinct(rows, "solver_description")[:1]).split("\n\n")[0]
-    base = name.partition("[")[0].removesuffix(SCALED)
+    base = split_marks(name)[0].partition("[")[0]
     return {
         "line": " ".join(first_paragraph.replace("`", "").split()),
         "origin": "ours" if base in OURS else "peer" if base in PEERS else "guest",

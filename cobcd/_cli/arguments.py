@@ -1,30 +1,14 @@
-"""The `cobcd` command."""
+"""What each command takes."""
 
 import argparse
-import shutil
-import sys
-import webbrowser
-from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from . import __version__
-from ._core.files import shipped_benchmark
+from .. import __version__
 
-if TYPE_CHECKING:
-    from ._views.results import Results
-
-#: The benchmark's files. pyproject.toml copies the same ones into the wheel.
-BENCHMARK = [
-    *("objective.py", "config.yml", "test_config.py"),
-    *("benchmark_utils", "best_known", "configs", "contrib", "datasets", "plots", "solvers"),
-    "published",
-]
 _RESULTS = "a .parquet file from `benchopt run`, or a folder for its newest one"
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="cobcd", description="The Graphical Lasso benchmark.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
@@ -54,20 +38,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
     _describe_solvers(rank, "rank only these")
     _describe_figure(commands.add_parser("figure", help="draw a figure for a paper"))
     _describe_suite(commands.add_parser("suite", help="rank solvers beside the published ones"))
-    options = parser.parse_args(arguments)
-    try:
-        if options.command == "init":
-            _write_benchmark(options.folder)
-        elif options.command == "report":
-            _report(_newest(options.results), options.output, options.open)
-        elif options.command == "figure":
-            _figure(options)
-        elif options.command == "suite":
-            _suite(options)
-        else:
-            _rank(options)
-    except (ValueError, OSError) as error:
-        parser.exit(1, f"cobcd: {error}\n")
+    check = commands.add_parser("check", help="tell whether a solver is sound, and why it stalls")
+    check.add_argument(
+        "solver",
+        help="as for `benchopt run -s`, such as \"command[run='Rscript a.R']\"",
+    )
+    _describe_export(commands.add_parser("export", help="write problems as folders of files"))
+    score = commands.add_parser("score", help="make a results file of the answers in such folders")
+    score.add_argument("folder", type=Path, help="as given to `export`, or one problem's")
+    score.add_argument("--name", required=True, help="the solver's name in rankings")
+    score.add_argument("--output", type=Path, required=True, metavar="FILE", help="a new .parquet")
+    return parser
 
 
 def _describe_solvers(parser: argparse.ArgumentParser, what: str) -> None:
@@ -145,95 +126,20 @@ def _describe_suite(suite: argparse.ArgumentParser) -> None:
     suite.add_argument("--problems", type=int, help=argparse.SUPPRESS)
 
 
-def _suite(options: argparse.Namespace) -> None:
-    _check_folder("cobcd suite")
-    if options.repeats < 1:
-        raise ValueError(f"--repeats must be at least 1, got {options.repeats}.")
-    from .benchmark.suite.command import run_suite
-    from .benchmark.suite.problems import problems_matching
-
-    problems = problems_matching(options.problem)[: options.problems]
-    try:
-        if not run_suite(Path.cwd(), options.solver, problems, options.repeats, options.output):
-            sys.exit(1)
-    except KeyboardInterrupt:
-        sys.exit("Interrupted. Run the same command to resume.")
-
-
-def _check_folder(command: str) -> None:
-    if not Path("objective.py").is_file():
-        raise ValueError(
-            f"Run {command} in the benchmark's folder, which holds objective.py. "
-            "`cobcd init FOLDER` writes one."
-        )
-
-
-def _newest(path: Path) -> Path:
-    return max(path.glob("*.parquet"), key=lambda file: file.stat().st_mtime, default=path)
-
-
-def _report(results: Path, output: Path | None, opens: bool) -> None:
-    from ._views.output.report import write_report
-
-    output = output or results.with_suffix(".html")
-    write_report(results, output)
-    print(f"Wrote {output}")
-    if opens:
-        webbrowser.open(output.resolve().as_uri())
-
-
-def _read(paths: Sequence[Path]) -> "Results":
-    import pandas as pd
-
-    from ._views.questions.text import printable
-    from ._views.results import Results, read_results
-
-    tables = [read_results(_newest(path)) for path in paths]
-    return Results(pd.concat(tables, ignore_index=True), printable)
-
-
-def _figure(options: argparse.Namespace) -> None:
-    from ._views.output.figure import write_figure
-    from ._views.questions.request import Request
-    from ._views.results.table import show_target
-
-    results, file = _read(options.results), options.output
-    if file.exists() and any(file.samefile(_newest(path)) for path in options.results):
-        raise ValueError(f"{file} is a results file itself: choose another output.")
-    if options.stationarity is not None:
-        options.stationarity = show_target(options.stationarity)
-    choices = {name: getattr(options, name) for name in Request.__dataclass_fields__}
-    write_figure(results, Request(**choices), options.size, file)
-
-
-def _rank(options: argparse.Namespace) -> None:
-    from ._views.output.ranking import print_ranking
-
-    results = _read(options.results)
-    choices = options.by, options.problems, options.stationarity
-    print_ranking(results, *choices, options.format, options.solver, options.label)
-    if not options.update_best:
-        return
-    _check_folder("--update-best")
-    from .benchmark._claims import keep_best_points
-
-    with redirect_stdout(sys.stderr):  # a dataset may print
-        lines = [*keep_best_points(results, Path.cwd())]
-        print(*lines or ["No run beats the points in best_known/."], sep="\n")
-
-
-def _write_benchmark(folder: Path) -> None:
-    source = shipped_benchmark()
-    paths = [path for name in BENCHMARK for path in (source / name, *(source / name).rglob("*"))]
-    written = 0
-    for path in sorted(paths):
-        if path.is_dir() or "__pycache__" in path.parts:
-            continue
-        target = folder / path.relative_to(source)
-        if not (target.exists() or target.is_symlink()):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, target)  # not its mode: the installation may be read-only
-            written += 1
-        elif not target.is_file() or target.read_bytes() != path.read_bytes():
-            print(f"Kept your {target}, which differs from this version's.")
-    print(f"Wrote {written} files. Next: benchopt run {folder} -s quic-cobcd -d simulated")
+def _describe_export(export: argparse.ArgumentParser) -> None:
+    export.description = "Write a folder for each problem. Run it in a benchmark's folder."
+    export.add_argument("folder", type=Path, help="nothing in it is overwritten")
+    for letter, name in (("-d", "--dataset"), ("-o", "--objective")):
+        export.add_argument(letter, name, action="append", default=[], help="as for `benchopt run`")
+    export.add_argument("-r", "--n-repetitions", type=int, metavar="N", help="so many draws (1)")
+    export.add_argument("--seed", type=int, help="as for `benchopt run`")
+    export.add_argument("--suite", action="store_true", help="the suite's problems and terms")
+    export.add_argument(
+        "--problem", action="append", default=[], metavar="TEXT", help="as for `cobcd suite`"
+    )
+    export.add_argument(
+        "--further-alphas", action="store_true", help="add the suite's runs for the recovery"
+    )
+    export.add_argument("--tol", type=float, help="the stationarity to reach (1e-6; suite 1e-4)")
+    export.add_argument("--max-time", type=float, metavar="SECONDS", help="the limit of a solve")
+    export.add_argument("--mat", action="store_true", help="also write problem.mat, for MATLAB")

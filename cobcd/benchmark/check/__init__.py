@@ -1,0 +1,1 @@
+"""`cobcd check`: is a solver sound, and why does it stall?"""
