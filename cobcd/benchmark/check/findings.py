@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core.checks import Array
-from ..._glasso import solve
+from ..._core.loop import Deadline
+from ..._glasso import DenseProblem, Options, solve_problem
 from ..exchange.answer import too_few_digits
 from ..exchange.posing import task_of
 from .slips import Attempt, has_tiny_entries, likely_slips, where_it_lies
@@ -49,7 +50,7 @@ def examine(objective: Any, returned: Any, tol: float, is_out_of_time: bool) -> 
         cause = "Θ is not symmetric, and only its symmetric part is scored. Fill both triangles."
     elif np.allclose(Theta, start, rtol=1e-9, atol=0):
         cause = "It returned the start."
-    elif np.count_nonzero(Theta) == problem.d and scores["value"] > _our_value(attempt) + 1e-6:
+    elif np.count_nonzero(Theta) == problem.d and scores["value"] > _our_value(problem) + 1e-6:
         cause = "It returned the empty graph, though a graph with edges is lower."
         cause += " A steep penalty never leaves it: begin at the shared start." * bool(holds[3])
     elif stationarity > tol:
@@ -59,11 +60,8 @@ def examine(objective: Any, returned: Any, tol: float, is_out_of_time: bool) -> 
     return Findings(holds, stationarity, cause, where_it_lies(attempt) * (stationarity > tol))
 
 
-def _our_value(attempt: Attempt) -> float:
-    penalty = attempt.penalty
-    options: dict[str, Any] = {"eps": penalty.eps} if penalty.default_eps else {}
-    options["penalize_diagonal"] = attempt.penalize_diagonal
-    return solve(attempt.S, penalty.alpha, type(penalty), **options).value
+def _our_value(problem: DenseProblem) -> float:
+    return solve_problem(problem, "auto", Options("auto", 1, 1e-6, None), Deadline()).value
 
 
 def _why_not_stationary(attempt: Attempt, tol: float, is_out_of_time: bool) -> str:
