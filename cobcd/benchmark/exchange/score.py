@@ -112,7 +112,8 @@ def _scored(
         if not digits and (other := _answered(answer, stationarity, folders)):
             raise ValueError(f"{answer.file} is the answer to another problem, {other.name}.")
         doubt = "Is it this problem's answer? `cobcd check` finds the usual slips."
-        if remark := digits or doubt * (stationarity > _FAR):
+        had_time = not answer.seconds >= (description.get("max_time") or math.inf)
+        if remark := digits or doubt * (stationarity > _FAR and had_time):
             _say(f"{answer.file} has stationarity {stationarity:.1e}, over {tol:g}. {remark}")
     if math.isnan(answer.seconds):
         _say(f"{answer.remark or f'{folder / SECONDS} is missing.'} That run has no time.")
