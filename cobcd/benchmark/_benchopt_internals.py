@@ -270,7 +270,7 @@ def problem_fields(objective: Any, repetition: int, seed: int) -> dict[str, Any]
 
 
 def parameters_of(instance: Any) -> dict[str, Any]:
-    _require(instance, "an instance", "_parameters")
+    _require(instance, "a solver's or an objective", "_parameters")
     return instance._parameters
 
 
