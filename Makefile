@@ -2,7 +2,7 @@ comma := ,
 PYTHON ?= python3
 VENV ?= .venv
 # `make run` needs none.
-EXTRAS ?= $(if $(filter-out run docs,$(MAKECMDGOALS)),test$(comma)cluster,$(filter docs,$(MAKECMDGOALS)))
+EXTRAS ?= $(if $(filter-out run docs,$(MAKECMDGOALS)),test$(comma)cluster$(if $(filter lint,$(MAKECMDGOALS)),$(comma)lint),$(filter docs,$(MAKECMDGOALS)))
 # Which tests to run, as an expression of markers. Empty for all.
 TESTS ?= not slow
 export PATH := $(abspath $(VENV))/bin:$(PATH)
@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint docs wheel-test study suite speed selectors inference joint depth best
+.PHONY: run test lint docs lowest-test wheel-test study suite speed selectors inference joint depth best
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml --no-display $(ARGS)
 	$(VENV)/bin/cobcd report outputs $(if $(CI),,--open)
@@ -30,6 +30,10 @@ docs: $(INSTALLED)
 	rm -rf build/manual && mkdir -p build/manual/source
 	$(VENV)/bin/sphinx-build --quiet --fail-on-warning -c docs build/manual/source build/manual/html -d build/manual/trees
 	@echo "The manual is build/manual/html/index.html"
+
+# The quick tests and the wheel, on the lowest versions that we claim to support.
+lowest-test:
+	PIP_CONSTRAINT=$(abspath .ci/lowest.txt) $(MAKE) VENV=$(VENV)-lowest EXTRAS=test,cluster,spss,peers test wheel-test
 
 wheel-test:
 	PYTHON=$(PYTHON) bash .ci/wheel

@@ -10,9 +10,11 @@ from sklearn.datasets import load_breast_cancer
 
 import cobcd
 
+from .designs import binary
 from .truths import KINDS, draw, precision
 
 _D, _PERMUTATIONS, _LEVEL = 15, 99, 0.05
+_OPTIONS = KINDS | {"rare in one": {"correlation": "polychoric"}}
 
 
 class Case(NamedTuple):
@@ -32,6 +34,7 @@ CASES = [
     Case("heavy-tailed", "sparse", (100, 1000)),
     Case("Gaussian", "hubs", (100, 200, 400)),
     Case("five-point", "sparse", (100, 1000)),
+    Case("rare in one", "sparse", (1000, 1000), n_draws=100),
     Case("real", "benign tumours", (178, 179)),
     Case("Gaussian", "sparse", (200, 200), "one edge", 50),
     Case("Gaussian", "sparse", (100, 1000), "one edge", 50),
@@ -67,6 +70,8 @@ def _rows(case: Case, seed: int) -> np.ndarray:
         X, is_benign = load_breast_cancer(return_X_y=True)
         return np.random.default_rng(seed).permutation(X[is_benign == 1, :20])
     Theta = precision(case.truth, _D, seed)
+    if case.kind == "rare in one":  # binary items, which are 1 in 50 % and in 7 % of the rows
+        return binary(Theta, case.sizes[0], (0.5, 0.07), seed)[0]
     truths = [_changed(Theta, case.difference), *[Theta] * (len(case.sizes) - 1)]
     parts = enumerate(zip(truths, case.sizes, strict=True))
     return np.concatenate([draw(case.kind, truth, n, 10 * seed + k) for k, (truth, n) in parts])
@@ -74,7 +79,7 @@ def _rows(case: Case, seed: int) -> np.ndarray:
 
 def one_draw(case: Case, seed: int) -> dict[str, Any]:
     X, groups = _rows(case, seed), np.repeat(range(len(case.sizes)), case.sizes)
-    model = cobcd.GraphicalLassoCV(penalty="sqrt", **KINDS.get(case.kind, {}))
+    model = cobcd.GraphicalLassoCV(penalty="sqrt", **_OPTIONS.get(case.kind, {}))
     with warnings.catch_warnings(action="ignore"):
         start = time.process_time()
         row = {"case": CASES.index(case), "ours": cobcd.compare_groups(model, X, groups).p_value}

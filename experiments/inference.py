@@ -2,8 +2,9 @@
 
 import argparse
 import itertools
-import math
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 import cobcd
 
 from . import group_tests
+from .designs import ESTIMATORS, Design, paired, subjects_of
 from .sections import in_parallel, run_sections
 from .tables import show
 from .timing import fastest, figure
@@ -26,6 +28,18 @@ _SIZES = dict.fromkeys(KINDS, [(25, 125), (25, 500)]) | {
     "five-point": _USUAL,
 }
 _DOUBTS = "Too few samples|too sparse|few levels|cut back"
+_CHAIN = np.eye(8) - 0.4 * (np.eye(8, k=1) + np.eye(8, k=-1))
+_WEAKER = np.where(np.add.outer(range(8), range(8)) == 1, -0.18, _CHAIN)
+_DESIGNS: dict[str, Callable[[int], Design]] = {
+    "10 + 10 subjects, own strengths": partial(subjects_of, "own strengths", _CHAIN, (10, 10), 100),
+    "10 + 10 subjects, own means": partial(subjects_of, "own means", _CHAIN, (10, 10), 100),
+    "10 + 15 + 30 unequal subjects, own strengths": partial(
+        subjects_of, "own strengths", _CHAIN, (10, 15, 30), 60, spread=0.7
+    ),
+    "250 pairs": partial(paired, [_CHAIN] * 2, 250),
+    "100 subjects at three times, a fifth missing": partial(paired, [_CHAIN] * 3, 100, dropout=0.2),
+    "250 pairs; one edge falls from 0.4 to 0.18": partial(paired, [_CHAIN, _WEAKER], 250),
+}
 
 
 def recommended(**options: Any) -> Any:
@@ -45,28 +59,16 @@ def _scored(model: Any, X: np.ndarray, Theta: np.ndarray) -> dict[str, Any]:
         "warned": pd.Series([str(w.message) for w in caught], dtype=str)
         .str.contains(_DOUBTS)
         .any(),
-        # The table is sorted by p-value. So this is the power where just Q of the found are false.
-        "at the same error": _power_at_error(is_edge),
     }
-
-
-def _power_at_error(is_edge: np.ndarray) -> float:
-    n_true = np.cumsum(is_edge)
-    allowed = 1 - n_true / np.arange(1, len(is_edge) + 1) <= Q
-    return float(n_true[allowed].max(initial=0) / is_edge.sum())
 
 
 def _one_draw(kind: str, truth: str, d: int, n: int, seed: int) -> dict[str, Any]:
     Theta = precision(truth, d, seed)
     X, row = draw(kind, Theta, n, seed), {"data": kind, "truth": truth, "d": d, "n": n}
     try:
-        row |= _scored(recommended(**KINDS[kind]), X, Theta)
+        return row | _scored(recommended(**KINDS[kind]), X, Theta)
     except ValueError:  # 13 rows of five-point items can leave a pair without a correlation
         return row | {"warned": True}
-    if not KINDS[kind]:
-        l1 = cobcd.GraphicalLasso(math.sqrt(math.log(d) / n), standardize=True)
-        row |= {f"l1: {name}": value for name, value in _scored(l1, X, Theta).items()}
-    return row
 
 
 def edge_tables(options: argparse.Namespace) -> None:
@@ -84,19 +86,42 @@ def edge_tables(options: argparse.Namespace) -> None:
         rows.append({"data": kind, "n × d": f"{n} × {d}", **cells})
     show(PAGE, "edges", pd.DataFrame(rows)[["data", "n × d", *TRUTHS]], options.publish)
 
-    both, rows = means.dropna().query("warned < 0.5"), []
-    for name, prefix in {"CV with `sqrt`": "", "`l1` at α = √(log d / n)": "l1: "}.items():
-        false, coverage = both[f"{prefix}false"], both[f"{prefix}coverage"]
+
+def _crossed_draw(estimator: str, truth: str, n: int, seed: int) -> dict[str, Any]:
+    Theta = precision(truth, 30, seed)
+    scores = _scored(ESTIMATORS[estimator], draw("Gaussian", Theta, n, seed), Theta)
+    return {"estimator": estimator, "setting": f"{truth}, n = {n}", "false": scores["false"]}
+
+
+def estimator_table(options: argparse.Namespace) -> None:
+    """Cross the estimators with the truths. A cell's draws are few, so its error is shown."""
+    truths = ["noise", "sparse", "blocks", "hubs", "one hub", "collinear"]
+    tasks = [*itertools.product(ESTIMATORS, truths, (60, 150, 600), range(3 * options.draws))]
+    draws = pd.DataFrame(in_parallel(_crossed_draw, tasks, options.jobs))
+    cells, rows = draws.groupby(["estimator", "setting"], sort=False)["false"], []
+    for estimator, own in cells.agg(["mean", "sem"]).groupby("estimator", sort=False):
+        worst = own.loc[place := own["mean"].idxmax()]
         rows.append(
-            {
-                "fit": name,
-                "false discoveries: mean, worst": f"{false.mean():.2f}, {false.max():.2f}",
-                "coverage: mean, worst": f"{coverage.mean():.2f}, {coverage.min():.2f}",
-                "power": f"{both[f'{prefix}power'].mean():.3f}",
-                "power at the same error": f"{both[f'{prefix}at the same error'].mean():.3f}",
-            }
+            {"estimator": estimator, "mean": f"{own['mean'].mean():.2f}"}
+            | {"worst cell": f"{worst['mean']:.2f} ± {2 * worst['sem']:.2f}", "which is": place[1]}
         )
-    show(PAGE, "fits", pd.DataFrame(rows), options.publish)
+    show(PAGE, "estimators", pd.DataFrame(rows), options.publish)
+
+
+def _design_draw(name: str, seed: int) -> dict[str, Any]:
+    X, groups, subjects = _DESIGNS[name](seed)
+    with warnings.catch_warnings(action="ignore"):
+        return {"design": name} | {
+            label: cobcd.compare_groups(recommended(), X, groups, ids).p_value <= 0.05
+            for label, ids in {"with `subjects`": subjects, "without": None}.items()
+        }
+
+
+def design_table(options: argparse.Namespace) -> None:
+    tasks = [*itertools.product(_DESIGNS, range(10 * options.draws))]
+    draws = pd.DataFrame(in_parallel(_design_draw, tasks, options.jobs))
+    shares = draws.groupby("design", sort=False).mean().map("{:.1%}".format)
+    show(PAGE, "subjects", shares.reset_index(), options.publish)
 
 
 def _cell(means: pd.Series) -> str:
@@ -131,7 +156,8 @@ def _times(model: Any, X: np.ndarray) -> dict[str, str]:
 
 
 def main() -> None:
-    sections = {"edges": edge_tables, "groups": group_table, "time": time_table}
+    sections = {"edges": edge_tables, "estimators": estimator_table, "groups": group_table}
+    sections |= {"subjects": design_table, "time": time_table}
     run_sections(sections, __doc__, PAGE, n_draws=20)
 
 

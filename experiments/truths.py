@@ -26,6 +26,13 @@ def precision(truth: str, d: int, seed: int) -> np.ndarray:
     """The dense one is the questionnaire, of 25 items."""
     if truth == "dense":
         return questionnaire(seed)
+    if truth == "noise":
+        return np.eye(d)
+    if truth == "one hub":  # which correlates by 0.6 with each of the others
+        root = np.eye(d)
+        root[1:] /= 0.8
+        root[1:, 0] = -0.75
+        return root.T @ root
     if truth != "collinear":
         return graph_precision("erdos-renyi" if truth == "sparse" else truth, d, 3 / d, seed)
     # A chain whose neighbours correlate by 0.7 to 0.97.

@@ -45,8 +45,9 @@ def test_all_that_is_imported_is_declared():
     assert imported_from("tests", "test_config.py") - declared - names(EXTRAS["test"]) == set()
 
 
-def test_ci_installs_the_wheel_at_every_lower_bound():
-    bounds = [line.split(",")[0].replace(">=", "==") for line in PROJECT["dependencies"]]
+def test_ci_installs_every_lower_bound():
+    lines = PROJECT["dependencies"] + EXTRAS["spss"] + EXTRAS["peers"]
+    bounds = [line.split(",")[0].replace(">=", "==") for line in lines]
     assert (ROOT / ".ci" / "lowest.txt").read_text().splitlines()[1:] == bounds
 
 

@@ -20,21 +20,27 @@ jobs:
       - uses: actions/checkout@v4
       - run: bash .ci/run
 
+  lowest:
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: make lowest-test
+
   wheel:
     runs-on: ${{ matrix.os }}
     strategy:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, python: "3.11", pip: --constraint .ci/lowest.txt }
-          - { os: ubuntu-latest, python: "3.13", pip: "" }
-          - { os: macos-latest, python: "3.13", pip: "" }
-          - { os: windows-latest, python: "3.13", pip: "" }
+          - { os: ubuntu-latest, python: "3.13" }
+          - { os: macos-latest, python: "3.13" }
+          - { os: windows-latest, python: "3.13" }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: bash .ci/wheel ${{ matrix.pip }}
+      - run: bash .ci/wheel
         shell: bash
         env: { PYTHON: python, PYTHONUTF8: "1" }

@@ -40,10 +40,25 @@ def as_pandas(X: Any) -> Any:
     if nw.dependencies.is_pandas_dataframe(X):  # whose labels may be of any type, and repeat
         return X
     if type(X).__name__ == "RecordBatch":  # of pyarrow, which narwhals does not know
-        return X.to_pandas()
+        return _from_arrow(X)
     frame = nw.from_native(X, pass_through=True)
     frame = frame.collect() if isinstance(frame, nw.LazyFrame) else frame
-    return frame.to_pandas() if isinstance(frame, nw.DataFrame) else None
+    if not isinstance(frame, nw.DataFrame):
+        return None
+    has_levels = any(kind in (nw.Enum, nw.Categorical) for kind in frame.schema.values())
+    return _from_arrow(frame.to_arrow()) if has_levels else frame.to_pandas()
+
+
+def _from_arrow(table: Any) -> Any:
+    """polars numbers its levels without a sign, which an old pyarrow cannot hand to pandas."""
+    import pyarrow as pa
+
+    schema = table.schema
+    for k, field in enumerate(schema):
+        if pa.types.is_dictionary(kind := field.type):
+            signed = pa.dictionary(pa.int32(), kind.value_type, kind.ordered)
+            schema = schema.set(k, field.with_type(signed))
+    return table.cast(schema).to_pandas()
 
 
 def _from_anndata(name: str, data: Any) -> Table:

@@ -69,7 +69,7 @@ class Prepared(NamedTuple):
     plan: Plan
 
 
-def prepare(settings: Settings, X: Any) -> Prepared:
+def prepare(settings: Settings, X: Any, has_subjects: bool = False) -> Prepared:
     """Take in X, and warn of what is odd about it. The estimator is not changed."""
     if isinstance(X, Prepared):
         return X
@@ -79,7 +79,9 @@ def prepare(settings: Settings, X: Any) -> Prepared:
     fewest = 2 if covariance is None else 1
     rows = intake.rows(table, settings.sparse_output, ensure_min_samples=fewest, estimator=settings)
     if covariance is None:
-        data = read(rows, intake, cov_method, getattr(settings, "n_samples", None))
+        data = read(
+            rows, intake, cov_method, getattr(settings, "n_samples", None), "", has_subjects
+        )
     else:
         check_choice("covariance", covariance, ["precomputed"])
         data = read_covariance(rows, intake.names, cov_method)

@@ -41,8 +41,9 @@ class Association:
 
 
 def associate(
-    X: Array, correlation: str, assume_centered: bool, names: list[Any], is_part: bool = False
-) -> Association:
+    X: Array, correlation: str, assume_centered: bool, names: list[Any], is_part: bool = False,
+    tempers: bool = True,
+) -> Association:  # fmt: skip
     """Estimate the covariance of X, or with ranks the correlation of its normal scores.
 
     A pair that has no correlation is an error, unless X `is_part` of the data: then it gets 0.
@@ -65,7 +66,7 @@ def associate(
         elif correlation == "polychoric":
             observed = _pearson(X - np.nanmean(X, axis=0), shared)
             R, by_item = polychoric(X, observed)
-            tempering = temper(R, observed, by_item, shared)
+            tempering = temper(R, observed, by_item, shared, tempers)
             R, efficiency = tempering.correlations(), tempering.efficiency
             remarks = describe_rare_items(X, by_item, names)
         elif correlation == "kendall":

@@ -43,9 +43,12 @@ class Tempering(NamedTuple):
         return R - np.sign(R) * np.nan_to_num(self.doubt * excess)
 
 
-def temper(R: Array, observed: Array, efficiency: Array, counts: Array) -> Tempering:
-    """`efficiency` is each item's, and `counts` holds each pair's number of rows."""
-    d, usual, is_rare = len(R), float(efficiency.mean() ** 2), efficiency < _RARE
+def temper(R: Array, observed: Array, efficiency: Array, counts: Array, cuts: bool) -> Tempering:
+    """`efficiency` is each item's, and `counts` holds each pair's number of rows.
+
+    Unless it `cuts`, no item counts as rare.
+    """
+    d, usual, is_rare = len(R), float(efficiency.mean() ** 2), (efficiency < _RARE) & cuts
     # Rare items show a strong correlation far better than a weak one, and edges are strong.
     squares = np.triu(np.nan_to_num(observed), 1) ** 2
     at_edges = (squares**2).sum() / max((squares * np.nan_to_num(R) ** 2).sum(), 1e-300)

@@ -54,6 +54,7 @@ def read(
     cov_method: CovarianceMethod,
     n_samples: float | None,
     prefix: str = "",
+    has_subjects: bool = False,
 ) -> Data:
     """Read what was passed as samples. If it seems not to be, `n_samples` settles the matter."""
     refuse_missing(rows.values, names := intake.names, cov_method)
@@ -95,7 +96,7 @@ def read(
     data = Data(names, rows, cov_method, sample, remarks, tau, prefix=prefix)
     remarks += remarks_on_lines(rows, [covariate.label for covariate in intake.covariates], tau)
     if cov_method.rows == "independent":
-        remarks += [] if is_symmetric else series.remarks_on_order(rows)
+        remarks += [] if is_symmetric or has_subjects else series.remarks_on_order(rows)
     elif data.n_samples < _FEW_SAMPLES < sample.n_samples:
         remarks.append(
             f"The series change so slowly that {rows.n} rows are worth about {data.n_samples:.0f}. "

@@ -107,6 +107,8 @@ class CovarianceMethod:
     rows: str
     #: Whether S stays a product of the samples.
     is_wide: bool
+    #: Whether the polychoric correlations of rare items are cut back.
+    tempers: bool = True
 
     def __post_init__(self) -> None:
         check_number("ridge", self.ridge)
@@ -194,7 +196,8 @@ class CovarianceMethod:
             else:
                 growth = regression.growth
         # EM needs no pair to have been seen together.
-        pairs = associate(X, correlation, self.assume_centered, names, is_part or uses_em)
+        is_part |= uses_em
+        pairs = associate(X, correlation, self.assume_centered, names, is_part, self.tempers)
         sample = self.scaled(pairs.location, rescaled(pairs.S, growth), names)
         if not uses_em:
             return replace(sample, n_samples=pairs.n_samples * pairs.efficiency, association=pairs)

@@ -40,7 +40,8 @@ def remarks_on_order(rows: Rows) -> list[str]:
             return [
                 f"Neighbouring rows are correlated, by up to {largest:.2f} at a distance of {lag}, "
                 'which brings false edges. If they are a series in time, pass rows="series". If '
-                "they are ordered by group, pass that among the `covariates`."
+                "they are ordered by group, pass that among the `covariates`. If they are several "
+                "of one subject, give the tests `subjects`."
             ]
     return []
 

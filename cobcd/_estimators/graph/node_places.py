@@ -58,7 +58,8 @@ def _layout(edges: Any) -> Array:
 
     count = edges.shape[0]
     sizes = np.abs(edges.data) / np.abs(edges.data).max()
-    lengths = sparse.csr_array((1 / (0.25 + sizes), (edges.row, edges.col)), edges.shape)
+    ends = edges.row.astype(np.int32), edges.col.astype(np.int32)  # as SciPy before 1.15 needs
+    lengths = sparse.csr_array((1 / (0.25 + sizes), ends), edges.shape)
     distances = shortest_path(lengths, directed=False)
     # No two nodes lie further apart than a disc of all of them is wide, so long paths curl up.
     width = 0.75 * math.sqrt(count) * np.median(lengths.data)

@@ -1,20 +1,20 @@
 """A fit's de-sparsified partial correlations, and their variances."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, eigvalsh
 from scipy.special import ndtri
-from sklearn.base import clone
 
 from cobcd._core.checks import Array
 from cobcd._linalg import blas_threads_for, check_memory, gram
 
-from ..base import BaseGraphicalLasso
-from ..data.intake import Rows
 from ..data.read import Data
-from ..data.sample import rescaled
+from ..data.sample import Sample
+from ..selectors.cross_validation import GraphicalLassoCV
 from ..settings import Prepared
+from .fitting import fit_for_tests
 from .one_step import one_step, partial_after_step, raw_covariance
 
 _SINGULAR = 1e-10
@@ -31,26 +31,14 @@ class Estimates(NamedTuple):
     fitted: Array
     #: Θ_jj S_jj, for each variable.
     inflation: Array
+    #: Gives the partial correlations in the same way, on a part of the rows.
+    again: Callable[[Sample], Array]
 
 
-def copy_for_tests(estimator: Any, what: str) -> BaseGraphicalLasso:
-    """Return an unfitted copy, or say why its fits cannot be tested."""
-    if not isinstance(estimator, BaseGraphicalLasso):
-        raise ValueError(
-            f"estimator must be an instance of one of cobcd's for one graph, got {estimator!r}."
-        )
-    if estimator.sparse_output:
-        raise ValueError(
-            f"{what} gives a row for every pair, and needs d × d arrays, which sparse_output never "
-            "forms. Pass sparse_output=False, on fewer variables if need be."
-        )
-    if getattr(estimator, "covariance", None) or getattr(estimator, "n_samples", None):
-        raise ValueError(f"A covariance does not tell its own variance: {what} needs the samples.")
-    return clone(estimator)
-
-
-def desparsify(model: BaseGraphicalLasso, prepared: Prepared) -> Estimates:
-    """Fit the model, and return the estimates for all pairs."""
+def desparsify(
+    model: GraphicalLassoCV, prepared: Prepared, subjects: np.ndarray | None = None
+) -> Estimates:
+    """Fit the model, and return the estimates for all pairs, with the variances of single rows."""
     data = prepared.data
     sample, rows = data.sample, data.rows
     assert rows is not None
@@ -60,27 +48,37 @@ def desparsify(model: BaseGraphicalLasso, prepared: Prepared) -> Estimates:
             'tests would not hold. Pass missing="pairwise".'
         )
     check_memory(len(data.names), n_arrays=24)
-    Theta = rescaled(model.fit(prepared).precision_, sample.scale)
-    fitted = model.partial_correlation_
+    Theta, fitted, fit_again = fit_for_tests(model, prepared, subjects)
+    inflation = Theta.diagonal() * sample.S.diagonal()
     with blas_threads_for(len(Theta)):
         partial, variance = one_step(Theta, data, rows, sample.n_samples - 3)
-        if data.cov_method.correlation == "pearson" and data.n_samples >= 2 * len(Theta):
-            partial, variance = _unless_biased(partial, variance, data, rows)
-    return Estimates(partial, variance, fitted, Theta.diagonal() * sample.S.diagonal())
+        may_invert = data.cov_method.correlation == "pearson" and data.n_samples >= 2 * len(Theta)
+        if may_invert and (inverse := _inverse_if_biased(partial, variance, data)) is not None:
+            degrees = sample.n_samples * (1 - len(Theta) / data.n_samples) - 1
+            (partial, variance), fit_again = one_step(inverse, data, rows, degrees), _inverse
+
+    def again(part: Sample) -> Array:
+        return partial_after_step(fit_again(part), raw_covariance(part, part.scale))
+
+    return Estimates(partial, variance, fitted, inflation, again)
 
 
-def _unless_biased(partial: Array, variance: Array, data: Data, rows: Rows) -> tuple[Array, Array]:
-    """Return these estimates, or those of S⁻¹ if they are further from it than chance allows.
+def _inverse(sample: Sample) -> Array:
+    values, vectors = eigh(raw_covariance(sample, sample.scale))
+    return gram(vectors / np.sqrt(np.maximum(values, _SINGULAR * values[-1])))
+
+
+def _inverse_if_biased(partial: Array, variance: Array, data: Data) -> Array | None:
+    """Return S⁻¹ if these estimates are further from it than chance allows.
 
     Among nearly collinear variables, one step may undo only a part of the shrinkage. S⁻¹ has no
     such bias, and by chance differs from T with d/(n - d) times the variance of T (Hausman, 1978).
     """
-    values, vectors = eigh(S := raw_covariance(data.sample, data.sample.scale))
+    values = eigvalsh(S := raw_covariance(data.sample, data.sample.scale))
     if values[0] < _SINGULAR * values[-1]:
-        return partial, variance
-    inverse, d = gram(vectors / np.sqrt(values)), len(values)
+        return None
+    inverse, d = _inverse(data.sample), len(values)
     exact = partial_after_step(inverse, S)
     excess = np.triu((np.arctanh(exact) - np.arctanh(partial)) ** 2 / variance, 1).max()
-    if excess <= _BIAS**2 + ndtri(0.025 / d**2) ** 2 * d / (data.n_samples - d):
-        return partial, variance
-    return one_step(inverse, data, rows, data.sample.n_samples * (1 - d / data.n_samples) - 1)
+    allowed = _BIAS**2 + ndtri(0.025 / d**2) ** 2 * d / (data.n_samples - d)
+    return inverse if excess > allowed else None

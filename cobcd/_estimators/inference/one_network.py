@@ -5,29 +5,39 @@ differ a little show in the sum of their statistics. The two p-values are joined
 """
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, chdtri
 
 from cobcd._core.checks import Array
+
+from .differences import Differences
 
 #: The sum takes the pairs whose mean over the groups is so many standard errors, up to this many.
 _CLEAR, _MOST_EDGES = 3.0, 500
 
 
-def one_network(least_q: float, Q: Array, clarity: Array, fitted: Array, n_groups: int) -> float:
+def one_network(
+    least_q: float, differences: Differences, clarity: Array, fitted: Array, n_groups: int
+) -> float:
     """Return the p-value.
 
-    Q holds each pair's statistic, `clarity` its mean in standard errors, and `fitted` the groups'
-    mean network. Where the groups are alike, Q is independent of that mean, which picks the edges.
+    `clarity` holds each pair's mean in standard errors, and `fitted` the groups' mean network.
+    Where the groups are alike, their differences are independent of that mean, which picks edges.
     """
-    rows, cols = np.nonzero(np.triu(clarity > _CLEAR, 1))
-    if len(rows) < 2:
+    edges = np.argsort(-clarity)[: min(np.count_nonzero(clarity > _CLEAR), _MOST_EDGES)]
+    if len(edges) < 2:
         return least_q
-    strongest = np.argsort(-clarity[rows, cols])[:_MOST_EDGES]
-    rows, cols = rows[strongest], cols[strongest]
-    # Edges that share a variable are correlated. So the sum is taken as a multiple of a χ², with
-    # its mean and its variance (Satterthwaite).
-    spread = (_correlations(2 * np.eye(len(fitted)) - fitted, rows, cols) ** 2).sum() / len(rows)
-    of_sum = float(chdtrc((n_groups - 1) * len(rows) / spread, Q[rows, cols].sum() / spread))
+    # The edges' statistics are correlated. So their sum is taken as a multiple of a χ², with its
+    # mean and its variance (Satterthwaite).
+    if differences.shares is None:
+        rows, cols = (ends[edges] for ends in np.triu_indices(len(fitted), 1))
+        correlations = _correlations(2 * np.eye(len(fitted)) - fitted, rows, cols)
+    else:  # one subject's edges may all be strong together, which no formula knows
+        shares = differences.shares[edges].reshape(-1, differences.shares.shape[2]).astype(float)
+        shares /= np.linalg.norm(shares, axis=1, keepdims=True) + 1e-300
+        correlations = shares @ shares.T
+    spread, degrees = max((correlations**2).sum() / len(correlations), 1.0), n_groups - 1
+    total = chdtri(degrees, np.maximum(differences.p_values[edges], 1e-300)).sum()
+    of_sum = float(chdtrc(degrees * len(edges) / spread, total / spread))
     return min(2 * min(least_q, of_sum), max(least_q, of_sum))
 
 

@@ -21,7 +21,7 @@ from ..data.read import Data
 from ..data.sample import Sample, rescaled
 from ..graph.edges import partial_correlations
 
-_RESAMPLES = 100
+_RESAMPLES, _MOST_LAGS = 100, 60
 #: A leverage is taken among at most this many neighbours, which bounds its cost.
 _MOST_NEIGHBOURS = 30
 #: Tails are heavy if a typical pair's variance exceeds the Gaussian one by this share.
@@ -53,7 +53,8 @@ def one_step(Theta: Array, data: Data, rows: Rows, degrees: float) -> tuple[Arra
     if data.cov_method.rows == "series":
         # Bartlett's factor for a pair is at most the geometric mean of its variables' own.
         own = series.own_taus(residuals)
-        variance = rescaled(variance, np.sqrt(np.maximum(own, own.mean())))
+        bound = np.sqrt(np.maximum(own, own.mean()))
+        variance *= np.outer(bound, bound) + _lagged_links(residuals)
     return partial, variance
 
 
@@ -107,6 +108,24 @@ def _noise_of_products(ratios: Array, n: int) -> float:
     off_diagonal = ratios[np.triu_indices(len(ratios), 1)]
     excess = float(np.median(off_diagonal)) - 1 if off_diagonal.size else 0.0
     return 2 * (8 / n) ** 0.5 * float(np.clip(1 - excess / _HEAVY, 0, 1))
+
+
+def _lagged_links(residuals: Array) -> Array:
+    """Return what links across time add to each pair's autocorrelation time.
+
+    At one lag, let a and b be two residuals' own correlations, and c and e those of each with the
+    other's past. The rows' influences then covary by ab + ce - r(a + b)(c + e) + r²(a² + b² + c² +
+    e²)/2, where r is the correlation at no lag. Without such links that is ab(1 - r²)².
+    """
+    U = np.ascontiguousarray(residuals.T)
+    U /= np.linalg.norm(U, axis=1, keepdims=True) + 1e-300
+    r, added = gram(U), np.zeros((len(U), len(U)))
+    for lag in range(1, min(_MOST_LAGS, U.shape[1] // 8) + 1):
+        c = product(U[:, lag:], U[:, :-lag], transposed=True)
+        a, b, e = c.diagonal()[:, None], c.diagonal(), c.T
+        added += c * e - r * (a + b) * (c + e) + r**2 * (a**2 + b**2 + c**2 + e**2) / 2
+        added += a * b * (1 - _gaussian_variance(r))
+    return np.maximum(2 * added / _gaussian_variance(r), 0.0)
 
 
 def _variance_in_resamples(Theta: Array, data: Data, rows: Rows) -> Array:

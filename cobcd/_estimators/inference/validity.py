@@ -4,10 +4,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from cobcd._core.checks import Array
-from cobcd._core.penalties import get_penalty, is_linear
 from cobcd._linalg import product
 
-from ..base import BaseGraphicalLasso
 from ..data.polychoric import MOST_LEVELS, count_levels, thresholds
 from ..data.read import Data
 from .desparsified import Estimates
@@ -19,19 +17,12 @@ _FEW_LEFT_OUT, _LEFT_OUT = 2, 0.15
 _DECISIVE = 2.8
 #: Levels may add false discoveries up to this share of the edges.
 _TOLERATED = 0.03
+#: A bias of this many standard errors makes a 5 % test reject 7 % of the time.
+_SHIFT = 0.4
 
 
-def remarks_on_fit(
-    model: BaseGraphicalLasso, data: Data, estimates: Estimates, forbidden: np.ndarray
-) -> list[str]:
-    remarks, alpha = [], getattr(model, "alpha_", getattr(model, "alpha", 0.0))
-    if alpha and not getattr(model, "refit", False) and is_linear(get_penalty(model.penalty, 1.0)):
-        remarks.append(
-            "The fit is l1, which shrinks strong edges so far that their intervals are often off. "
-            'Pass penalty="sqrt".'
-        )
-    if model.ridge:
-        remarks.append("`ridge` shrinks strong edges, so their intervals may be off.")
+def remarks_on_fit(data: Data, estimates: Estimates, forbidden: np.ndarray) -> list[str]:
+    remarks = []
     if (n := data.n_samples) < _FEWEST_SAMPLES:
         remarks.append(
             f"Too few samples for the tests to hold: the rows are worth {n:.0f}, and about "
@@ -49,7 +40,7 @@ def remarks_on_fit(
     if n_left_out > max(_FEW_LEFT_OUT, _LEFT_OUT * is_clear.sum()):
         remarks.append(
             f"The fit is too sparse for the tests to hold: it lacks {n_left_out} clear edges, so "
-            "indirect links can pass for direct ones. Lower alpha, or use GraphicalLassoCV."
+            "indirect links can pass for direct ones. More rows, or fewer variables, can help."
         )
     return remarks
 
@@ -57,13 +48,14 @@ def remarks_on_fit(
 def remarks_on_levels(data: Data, estimates: Estimates) -> list[str]:
     """Tell where the tests are of the answers as coded, and not of the variables behind them."""
     assert data.rows is not None
-    pairs, X = data.sample.association, data.rows.values
-    if pairs is not None and pairs.tempering is not None:
+    if (pairs := data.sample.association) is not None and pairs.tempering is not None:
+        cuts = np.triu(np.abs(np.nan_to_num(pairs.tempering.polychoric) - pairs.raw), 1)
         return [
-            "The correlations of rare items were cut back, so their intervals lie too near 0."
-        ] * bool(np.triu(pairs.tempering.doubt, 1).max() > 0.5)
-    ordinal = np.flatnonzero(count_levels(X[:200]) <= MOST_LEVELS)  # the top rows tell
-    if not ordinal.size or _false_links(X, ordinal, estimates) <= _TOLERATED:
+            "The correlations of rare items were cut back, so their intervals lie too near 0. "
+            "Merge those items with others, or drop them."
+        ] * bool((cuts > _SHIFT * np.sqrt(estimates.variance)).any())
+    noise = 1 - _efficiencies(data.rows.values)
+    if not noise.any() or _false_links(noise, estimates) <= _TOLERATED:
         return []
     return [
         "Some columns have only a few levels. That links the neighbours of each, by enough for so "
@@ -71,15 +63,43 @@ def remarks_on_levels(data: Data, estimates: Estimates) -> list[str]:
     ]
 
 
-def _false_links(X: Array, ordinal: np.ndarray, estimates: Estimates) -> float:
+def remarks_on_unequal_levels(every: list[Data], z: Array, variance: Array) -> list[str]:
+    """Tell where levels weaken the groups' correlations unequally. `z` is of shape (K, pairs).
+
+    A pair's correlation shrinks by about the root of the product of its items' efficiencies.
+    """
+    if every[0].cov_method.correlation == "polychoric" or not z.size:
+        return []
+    roots = np.sqrt([_efficiencies(data.rows.values) for data in every if data.rows])
+    rows, cols = np.triu_indices(roots.shape[1], 1)
+    kept = roots[:, rows] * roots[:, cols]
+    errors = np.sqrt(variance.max(axis=0) + variance.min(axis=0))
+    behind = np.abs(np.average(z / kept, axis=0, weights=kept**2 / variance))
+    shifts = (behind * np.ptp(kept, axis=0) / errors)[behind * kept.min(axis=0) > errors]
+    if not shifts.size or (shifts.max() < 1 and (shifts**2).mean() < _SHIFT**2):
+        return []
+    name = every[0].names[int(np.ptp(roots, axis=0).argmax())]
+    return [
+        f"Some columns, such as {name!r}, have a few levels whose frequencies differ between the "
+        "groups. That weakens their edges unequally, even in equal networks. To compare the "
+        'variables behind them, pass correlation="polychoric".'
+    ]
+
+
+def _efficiencies(X: Array) -> Array:
+    """Return the share of a normal variable that each column's levels keep: 1 if they are many."""
+    shares = np.ones(X.shape[1])
+    for j in np.flatnonzero(count_levels(X[:200]) <= MOST_LEVELS):  # the top rows tell
+        counts = np.unique(X[~np.isnan(X[:, j]), j], return_counts=True)[1]
+        shares[j] = thresholds(counts[None])[1][0]
+    return shares
+
+
+def _false_links(noise: Array, estimates: Estimates) -> float:
     """Return the false discoveries that levels are expected to add, for each true edge.
 
     Levels add noise, which to first order turns Θ into Θ - Θ diag(noise) Θ.
     """
-    noise = np.zeros(X.shape[1])
-    for j in ordinal:
-        counts = np.unique(X[~np.isnan(X[:, j]), j], return_counts=True)[1]
-        noise[j] = 1 - thresholds(counts[None])[1][0]
     edges = estimates.fitted - np.eye(len(noise))
     links = product(edges * np.minimum(noise * estimates.inflation, 1.0), edges)
     is_absent = np.triu(np.abs(edges) <= 2 * np.abs(links), 1)

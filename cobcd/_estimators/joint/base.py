@@ -16,10 +16,13 @@ from cobcd._glasso import JointSolution
 from ..base import BaseGraphicalLasso
 from ..diagnosis import diagnose
 from ..graph.panels import draw_networks
-from ..groups import Groups, column_labels, members_of, naming, prepare_groups
+from ..groups import Groups, column_labels, members_of, naming, prepare_groups, titles_of
 from ..settings import Settings, keep, tell
 from .solving import JointPlan, by_group
 from .stacking import stacked
+
+#: Groups' deviations are in other units from these ratios on: of most columns, and of any one.
+_ALL_UNITS, _ONE_UNIT = 1.5, 3.0
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -40,7 +43,7 @@ class BaseJoint(Settings):
         rows, cols = np.nonzero(np.triu(self.precisions_.any(axis=0), 1))
         partial, ends = self.partial_correlations_[:, rows, cols], ["source", "target"]
         labels = pd.Index(self._names, tupleize_cols=False)
-        columns = zip(column_labels(self.groups_.tolist(), ends), partial, strict=True)
+        columns = zip(column_labels(self._labels, ends), partial, strict=True)
         table = pd.DataFrame({"source": labels[rows], "target": labels[cols], **dict(columns)})
         return table.iloc[np.argsort(-np.abs(partial).max(axis=0))].reset_index(drop=True)
 
@@ -48,21 +51,23 @@ class BaseJoint(Settings):
         """Return the table of `GraphicalLasso.nodes` for each group, indexed by group and node."""
         check_is_fitted(self, "precisions_")
         tables = [model.nodes() for model in self._models]
-        return pd.concat(tables, keys=self.groups_.tolist(), names=["group"])
+        table = pd.concat(tables, keys=range(len(tables)), names=["group"])
+        labels = pd.Index(self._labels, tupleize_cols=False)  # as keys, tuples would be levels
+        return table.set_axis(table.index.set_levels([labels, *table.index.levels[1:]]))
 
     def plot_network(self) -> Any:
         """Draw all groups on one layout and scale. Return matplotlib's axes, one for each."""
         check_is_fitted(self, "precisions_")
-        titles = list(map(str, self.groups_))
-        return draw_networks(list(self.partial_correlations_), titles, self._names)
+        titles = [titles_of(self._labels)[k] for k in self._order]
+        return draw_networks(list(self.partial_correlations_[self._order]), titles, self._names)
 
     def score(self, X: Any, y: Any = None) -> float:
         """Return the mean log-likelihood of the rows, each in its group, given as to `fit`."""
         check_is_fitted(self, "precisions_")
         X, y = stacked(X, y, self.covariates)
         rows = self._models[0]._new_rows(X)
-        models, total = dict(zip(self.groups_.tolist(), self._models, strict=True)), 0.0
-        for label, members in zip(*members_of(y, rows.n), strict=True):
+        models, total = dict(zip(self._labels, self._models, strict=True)), 0.0
+        for label, members in zip(*members_of(y, X, rows.n), strict=True):
             if label not in models:
                 raise ValueError(f"The fit has not seen the group {label!r}.")
             total += len(members) * models[label]._score(rows.take(members))
@@ -86,6 +91,8 @@ class BaseJoint(Settings):
                 found = diagnose(data, groups.plan, groups.plan.problem(data.sample))
             tell(data, found.remarks)
             normals.append(found.normals)
+        if not (self.standardize or is_linear(penalty)) and (remark := _on_units(groups)):
+            advise(remark)
         n_samples = np.array([data.n_samples for data in groups.data])
         samples = [data.sample for data in groups.data]
         return groups, JointPlan(groups.plan, samples, n_samples), normals
@@ -104,6 +111,26 @@ class BaseJoint(Settings):
                 setattr(model, f"{name}_", view)
         keep(
             self, groups.intake, _models=models, _names=groups.intake.names, **stacks, **selection,
+            _labels=groups.labels, _order=groups.order,
             groups_=pd.Index(groups.labels, tupleize_cols=False).to_numpy(), n_iter_=result.n_iter,
             stationarity_=result.stationarity, converged_=result.converged, history_=result.history,
         )  # fmt: skip
+
+
+def _on_units(groups: Groups) -> str:
+    """The penalty adds up the groups' entries, so the group in the smallest units decides it."""
+    logs = 0.5 * np.log([data.sample.ridged().diagonal() for data in groups.data])
+    chance = 4 * np.array([[(2 * data.n_samples) ** -0.5] for data in groups.data])
+    for sizes, margin, least, what in (
+        (np.median(logs - logs.mean(axis=0), axis=1, keepdims=True), chance / 2, _ALL_UNITS, None),
+        (logs, chance, _ONE_UNIT, groups.intake.names),
+    ):
+        excess = (sizes - margin).max(axis=0) - (sizes + margin).min(axis=0)
+        if excess[j := int(excess.argmax())] > np.log(least):
+            high, low = (groups.labels[k] for k in (sizes[:, j].argmax(), sizes[:, j].argmin()))
+            return (
+                f"{f'Column {what[j]!r} varies' if what else 'The columns vary'} "
+                f"{np.exp(np.ptp(sizes[:, j])):.3g} times as much in group {high!r} as in {low!r}. "
+                "One group's units then change all the graphs. Set standardize=True."
+            )
+    return ""

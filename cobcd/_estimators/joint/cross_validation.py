@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.model_selection import PredefinedSplit
 
 from cobcd._core.advice import advise
 from cobcd._core.checks import Array
@@ -73,7 +74,8 @@ class JointGraphicalLassoCV(BaseJoint):
     alphas, n_refinements, n_jobs, verbose
         As in `GraphicalLassoCV`.
     cv : int, splitter or iterable, optional
-        5 folds by default. They are drawn within each group. An iterable lists rows of all of X.
+        5 folds by default. They are drawn within each group. An iterable, or a `PredefinedSplit`,
+        lists rows of all of X.
 
     Attributes
     ----------
@@ -118,16 +120,20 @@ class JointGraphicalLassoCV(BaseJoint):
 
     def _splits(self, parts: Groups, units: ArrayLike | None) -> list[Splits]:
         """Return, for each fold, each group's split of its own rows."""
-        if not (self.cv is None or isinstance(self.cv, Integral) or hasattr(self.cv, "split")):
+        is_adapted = self.cv is None or isinstance(self.cv, Integral)
+        # A predefined split lists rows of all of X, as an iterable does.
+        listed = self.cv.split() if isinstance(self.cv, PredefinedSplit) else self.cv
+        if not (is_adapted or hasattr(listed, "split")):
+            rows = np.arange(sum(map(len, parts.members)))
             return [
-                [(_among(own, train), _among(own, test)) for own in parts.members]
-                for train, test in self.cv
+                [(_among(own, rows[train]), _among(own, rows[test])) for own in parts.members]
+                for train, test in listed
             ]
         by_label = []
         for label, data, own in zip(parts.labels, parts.data, parts.members, strict=True):
             with naming(label):
                 own_units = None if units is None else np.asarray(units)[own]
-                by_label.append(split_rows(self.cv, data, None, own_units))
+                by_label.append(split_rows(self.cv, data, np.zeros(len(own), int), own_units))
         if len(set(map(len, by_label))) > 1:
             raise ValueError("cv must make equally many folds in every group.")
         return [list(fold) for fold in zip(*by_label, strict=True)]

@@ -47,3 +47,17 @@ def _dealt(rows: Rows, n_folds: int) -> Splits:
     folds = np.empty(rows.n, int)
     folds[order] = (np.cumsum(is_new) - 1) % n_folds
     return [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(n_folds)]
+
+
+def whole_subject_folds(subjects: np.ndarray) -> Splits:
+    folds = subject_blocks(subjects, np.zeros(len(subjects), int), 5)
+    return [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in np.unique(folds)]
+
+
+def subject_blocks(subjects: np.ndarray, groups: np.ndarray, most: int) -> np.ndarray:
+    """Return each row's block. The blocks get equal shares of each group, and of large subjects."""
+    codes = np.unique(subjects, return_inverse=True)[1]
+    counts = np.zeros((groups.max() + 1, codes.max() + 1), int)
+    np.add.at(counts, (groups, codes), 1)
+    order = np.lexsort([-counts.sum(axis=0), *(counts == 0)])
+    return (np.argsort(order) % most)[codes]
