@@ -96,7 +96,7 @@ def _crossed_draw(estimator: str, truth: str, n: int, seed: int) -> dict[str, An
 def estimator_table(options: argparse.Namespace) -> None:
     """Cross the estimators with the truths. A cell's draws are few, so its error is shown."""
     truths = ["noise", "sparse", "blocks", "hubs", "one hub", "collinear"]
-    tasks = [*itertools.product(ESTIMATORS, truths, (60, 150, 600), range(3 * options.draws))]
+    tasks = [*itertools.product(ESTIMATORS, truths, (60, 300), range(2 * options.draws))]
     draws = pd.DataFrame(in_parallel(_crossed_draw, tasks, options.jobs))
     cells, rows = draws.groupby(["estimator", "setting"], sort=False)["false"], []
     for estimator, own in cells.agg(["mean", "sem"]).groupby("estimator", sort=False):
