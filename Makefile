@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 INSTALLED := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run test lint docs lowest-test wheel-test study suite speed selectors inference joint depth best
+.PHONY: run test lint docs lowest-test wheel-test study suite speed selectors inference joint depth best fast-paths
 run: $(INSTALLED)
 	$(VENV)/bin/benchopt run . --config configs/quick.yml --no-display $(ARGS)
 	$(VENV)/bin/cobcd report outputs $(if $(CI),,--open)
@@ -60,6 +60,9 @@ depth: $(INSTALLED)
 
 best: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.best_points $(ARGS)
+
+fast-paths: $(INSTALLED)
+	$(VENV)/bin/python -m experiments.fast_paths $(ARGS)
 
 speed: $(INSTALLED)
 	$(VENV)/bin/python -m experiments.speed $(ARGS)

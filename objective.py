@@ -31,7 +31,11 @@ class Objective(Fingerprinted, BaseObjective):
     name = "GLasso"
     # A maintainer sets `url` here, to the repository's. benchopt names published results after it.
     min_benchopt_version = "1.10"
-    requirements = ["numba", "scikit-learn", "threadpoolctl"]
+    # What the library needs beyond benchopt's own requirements.
+    requirements = [
+        "h5py", "narwhals", "networkx", "numba", "openpyxl", "scikit-learn", "threadpoolctl",
+        "tqdm",
+    ]  # fmt: skip
 
     parameters = {
         "penalty": ["l1", "log", "sqrt", "mcp"],

@@ -28,9 +28,23 @@ def _find_library() -> None:
 __path__.extend(map(str, guest_folders()))
 __getattr__ = guest_name
 
-_find_library()
-# Before `benchopt install`, the library's own requirements may be missing, and nothing can run.
-with suppress(ModuleNotFoundError):
-    from cobcd.benchmark import install_hooks
 
-    install_hooks()
+def _check_python() -> None:
+    """benchopt itself runs on an older one, from which it may make or use another environment."""
+    if not any(word == "-e" or word.startswith(("--env", "--recreate")) for word in sys.argv):
+        raise click.ClickException(
+            f"This benchmark needs Python 3.11 or later, and {sys.executable} is "
+            f"{sys.version.split()[0]}. With conda, `benchopt install . --env-name glasso` makes "
+            "an environment that has it."
+        )
+
+
+_find_library()
+if sys.version_info < (3, 11):  # noqa: UP036
+    _check_python()
+else:
+    # Before `benchopt install`, the library's requirements may be missing, and nothing can run.
+    with suppress(ModuleNotFoundError):
+        from cobcd.benchmark import install_hooks
+
+        install_hooks()

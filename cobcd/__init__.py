@@ -1,7 +1,11 @@
 """Solvers for the non-convex Graphical Lasso, by CO-BCD: reweight after a few descent steps."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+if sys.version_info < (3, 11):  # noqa: UP036, for a clone, which no installer has checked
+    raise ImportError(f"cobcd needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
 
 from ._blocks.minimize import MinimizeResult, minimize
 from ._blocks.smooth import LeastSquares, Logistic, Smooth

@@ -1,16 +1,20 @@
 """Make the last `cobcd suite` the published one, with the docs' tables. It must be whole."""
 
+import json
 import sys
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from cobcd._core.files import replacing
 from cobcd._views.questions.terms import unequal_terms
 from cobcd._views.questions.text import listed
 from cobcd._views.results import Results, read_results
 from cobcd._views.results.failures import failed_runs
-from cobcd.benchmark._benchopt_internals import load_benchmark
+from cobcd.benchmark._benchopt_internals import load_benchmark, metadata_key
 from cobcd.benchmark._claims import keep_best_points
+from cobcd.benchmark._site import for_the_site
 from cobcd.benchmark.suite.entrants import YARDSTICK
 from cobcd.benchmark.suite.problems import PROBLEMS, path_of
 from cobcd.benchmark.suite.tables import PUBLISHED, base_names, is_local
@@ -60,9 +64,16 @@ def write_published(table: pd.DataFrame) -> None:
     )
     others = ["idx_rep", "base_seed", "stop_val", "time", "sampling_strategy", "final_results"]
     others += ["run_date", "run_status", "column_order", "n_threads", "time_limit"]
+    store(kept.join(table[others]).assign(machine=machine()))
+
+
+def store(published: pd.DataFrame) -> None:
+    """As benchopt would, but compressed far more."""
+    arrow = pa.Table.from_pandas(published, preserve_index=False)
+    views = {metadata_key(): json.dumps(for_the_site({})).encode()}
     with replacing(PUBLISHED) as draft:
-        published = kept.join(table[others]).assign(machine=machine())
-        published.to_parquet(draft, compression="zstd", compression_level=19, index=False)
+        arrow = arrow.replace_schema_metadata(arrow.schema.metadata | views)
+        pq.write_table(arrow, draft, compression="zstd", compression_level=19)
 
 
 def main() -> None:

@@ -27,6 +27,28 @@ jobs:
       - uses: actions/checkout@v4
       - run: make lowest-test
 
+  # A month's notice of a private name that moves.
+  development-versions:
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          environment-name: development
+          # numba's main branch needs llvmlite's, which is built against LLVM.
+          create-args: --channel conda-forge python=3.12 pip make cmake compilers llvmdev=20
+      - shell: bash -el {0}
+        run: |
+          pip install --editable ".[test,cluster]" setuptools
+          for repository in numba/llvmlite numba/numba; do
+            pip install --no-deps --no-build-isolation --force-reinstall "git+https://github.com/$repository"
+          done
+          pip install --no-deps --force-reinstall git+https://github.com/benchopt/benchopt
+          python -c "import benchopt, numba; print(benchopt.__version__, numba.__version__)"
+          benchopt test . --skip-install -q
+          pytest -q -n 2 --dist loadfile -m "not slow"
+
   wheel:
     runs-on: ${{ matrix.os }}
     strategy:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from .._core.numba_internals import CalleeCompiler, check_options, survive_a_failing_disk
+from .._core.numba_internals import callee_options, known_options, survive_a_failing_disk
 from .digest import dependency_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -13,16 +13,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit  # its stubs lack some options
 _OPTIONS = {
     "nogil": True,
-    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     # These vectorise sums, and keep inf and NaN meaningful.
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
     # Without numba's runtime a row view costs no reference count, and an allocation
     # is a compile error.
-    "_nrt": False,
+    **known_options(_nrt=False, no_cfunc_wrapper=True),
 }
-_CALLEE = {"no_cpython_wrapper": True, "pipeline_class": CalleeCompiler}
-check_options([*_OPTIONS, "forceinline", "no_cpython_wrapper"])
+_CALLEE = callee_options()
 
 
 def kernel(function: Function) -> Function:
@@ -48,10 +46,10 @@ def _refuse_to_interpret(*_: Any) -> None:
 
 def helper(function: Function) -> Function:
     """Compile `function` into the kernels that call it."""
-    return _njit(forceinline=True, **_CALLEE, **_OPTIONS)(function)
+    return _njit(**known_options(forceinline=True), **_CALLEE, **_OPTIONS)(function)
 
 
 def inner(function: Function) -> Function:
     """Compile `function` for kernels to call. Without an entry from Python that is quicker."""
     # Left unsaid, `forceinline` would be inherited from a helper that calls it.
-    return _njit(forceinline=False, **_CALLEE, **_OPTIONS)(function)
+    return _njit(**known_options(forceinline=False), **_CALLEE, **_OPTIONS)(function)

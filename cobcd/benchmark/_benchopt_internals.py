@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from pkgutil import resolve_name
@@ -20,25 +21,34 @@ _LAST_TESTED = "1.10"
 RunArguments = dict[str, Any]
 
 
-def _moved(what: str) -> click.ClickException:
-    # benchopt would take an ImportError for a package that is merely not installed.
-    return click.ClickException(
-        f"cobcd needs {what}, which benchopt {benchopt.__version__} no longer has. Install a "
-        f'benchopt that does: pip install "benchopt=={_LAST_TESTED}.*"'
-    )
+class MovedError(click.ClickException):
+    """No ImportError, which benchopt would take for a package that is merely not installed."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"cobcd needs {what}, which benchopt {benchopt.__version__} no longer has. Install a "
+            f'benchopt that does: pip install "benchopt=={_LAST_TESTED}.*"'
+        )
+
+
+@contextmanager
+def _dispensable() -> Iterator[None]:
+    """Mark a hook on which no result depends. Where its part has moved, it does nothing."""
+    with suppress(MovedError):
+        yield
 
 
 def _find(name: str) -> Any:
     try:
         return resolve_name(name)
     except (ImportError, AttributeError):
-        raise _moved(name.replace(":", ".")) from None
+        raise MovedError(name.replace(":", ".")) from None
 
 
 def _require(holder: Any, what: str, *names: str) -> None:
     for name in names:
         if not hasattr(holder, name):
-            raise _moved(f"{what}'s {name}")
+            raise MovedError(f"{what}'s {name}")
 
 
 def _wrap(home: str, name: str, wrapper: Callable[..., Any]) -> Callable[..., Any]:
@@ -72,6 +82,7 @@ def set_timed_out(criterion: Any, is_late: bool) -> None:
     criterion._deadline = -math.inf if is_late else None
 
 
+@_dispensable()
 def around_parameters(wrapper: Callable[..., Any]) -> None:
     """The original takes a class and lists of values, and yields each instance's parameters."""
     _wrap("benchopt.benchmark", "_get_used_parameters", wrapper)
@@ -83,6 +94,7 @@ def last_data(dataset: Any) -> dict[str, Any]:
     return dataset._data
 
 
+@_dispensable()
 def describe_system_once() -> None:
     """benchopt would start a shell for it after each point, which counts against the timeout."""
     describe = cache(_find("benchopt.utils.sys_info:get_sys_info"))
@@ -98,6 +110,7 @@ def is_failure(status: str) -> bool:
     return status in _find("benchopt.runner:FAILURE_STATUS")
 
 
+@_dispensable()
 def around_saving(wrapper: Callable[..., Any]) -> None:
     """The original writes the results file, and returns its path."""
     _wrap("benchopt.runner", "save_results", wrapper)
@@ -108,6 +121,17 @@ def around_setup(wrapper: Callable[..., Any]) -> None:
     _wrap("benchopt.BaseSolver", "_set_objective", wrapper)
 
 
+@_dispensable()
+def around_writing(wrapper: Callable[..., Any]) -> None:
+    """The original takes a table, its parquet file and that file's metadata, in any command."""
+    _wrap("benchopt.results", "to_parquet", wrapper)
+
+
+def metadata_key() -> bytes:
+    return _find("benchopt.results.parquet:JSON_KEY")
+
+
+@_dispensable()
 def around_metadata(wrapper: Callable[..., Any]) -> None:
     """The original takes a results file, and the config to store in it."""
     wrapped = _wrap("benchopt.results.parquet", "update_metadata", wrapper)
@@ -115,11 +139,13 @@ def around_metadata(wrapper: Callable[..., Any]) -> None:
         plotting.update_metadata = wrapped  # type: ignore[attr-defined]
 
 
+@_dispensable()
 def also_archive(patterns: list[str]) -> None:
     if "benchopt.cli.helpers" in sys.modules:
         _find("benchopt.cli.helpers:ARCHIVE_ELEMENTS").extend(patterns)
 
 
+@_dispensable()
 def send_no_tallies_to_workers() -> None:
     """Avoid a race that ends long parallel runs with a PicklingError.
 
@@ -128,7 +154,6 @@ def send_no_tallies_to_workers() -> None:
     terminal = _find("benchopt.utils.terminal_output:TerminalOutput")
 
     def reduced(output: Any) -> tuple[Any, ...]:
-        _require(output, "the terminal", "rep", "status")
         state = {name: x for name, x in vars(output).items() if name not in ("rep", "status")}
         return terminal, (), state
 
@@ -172,9 +197,8 @@ class FreePlot(benchopt.BasePlot):
 
 
 def check_overrides() -> None:
-    """Raise if benchopt would no longer call a method that we override."""
+    """Raise if benchopt would no longer ask for our cache key, and so return stale results."""
     _require(benchopt.BaseSolver, "a solver", "_get_state")
-    _require(benchopt.BasePlot, "a plot", "_check_options", "_get_all_plots")
 
 
 class Callback:
@@ -256,7 +280,9 @@ def make_run(**arguments: Any) -> tuple[list[dict[str, Any]], str, str]:
 
 def system_fields() -> dict[str, Any]:
     """Return benchopt's columns on the machine."""
-    return _find("benchopt.utils.sys_info:get_sys_info")()
+    with _dispensable():
+        return _find("benchopt.utils.sys_info:get_sys_info")()
+    return {}
 
 
 def problem_fields(objective: Any, repetition: int, seed: int) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """What this benchmark adds to benchopt's commands, which have no hooks of their own."""
 
 import math
-import shutil
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import import_module
@@ -14,7 +13,8 @@ import pandas as pd
 import yaml
 
 from .._core.checks import check_choice
-from .._core.files import replacing
+from .._core.clock import STOPS_FOR_THE_COMPILER
+from .._core.console import spell_on_the_console
 from .._glasso import INITS
 from .._views.output.outcome import print_outcome
 from .._views.results.failures import failure_columns
@@ -22,24 +22,21 @@ from .._views.results.skips import skip_column
 from . import _benchopt_internals as internals
 from ._fingerprint import Fingerprinted
 from ._parameters import refusals_in_one_line, with_numbers
+from ._site import update_with_views, write_with_views
 from ._terms import enforce_limits, run_on_terms, with_terms
 
 #: `benchopt archive` packs a fixed list of files, without which this benchmark cannot plot.
 _ALSO_ARCHIVED = ["plots/*", "configs/*", "contrib/*", "best_known/*", "published/*"]
 _ALSO_ARCHIVED += ["programs/*", "test_config.py"]
 _ALSO_ARCHIVED += ["cobcd", "pyproject.toml", "README.md", "LICENSE"]  # for `pip install .`
-#: The kinds of plot that benchopt's site can draw, and the curves that we ask of it.
-_SITE_KINDS = ["objective_curve", "table"]
-_SITE_CURVES = {
-    "Stationarity": ("stationarity", "loglog"),
-    "Objective": ("value", "semilog-x"),
-    "Edges": ("n_edges", "semilog-x"),
-}
 
 
 @cache
 def install_hooks() -> None:
     """Have benchopt run all solvers on equal terms, record how runs end, and print the outcome."""
+    spell_on_the_console()
+    if not STOPS_FOR_THE_COMPILER:
+        print("This numba does not tell when it compiles, so a first run's times may include that.")
     internals.check_overrides()
     internals.send_no_tallies_to_workers()
     internals.describe_system_once()
@@ -49,7 +46,8 @@ def install_hooks() -> None:
     internals.around_stopping(enforce_limits)
     internals.around_saving(_print_outcome_at_the_end)
     internals.around_setup(_watch_setup)
-    internals.around_metadata(_store_views_for_the_site)
+    internals.around_writing(write_with_views)
+    internals.around_metadata(update_with_views)
     internals.also_archive(_ALSO_ARCHIVED)
 
 
@@ -151,21 +149,3 @@ def _watch_setup(set_objective: Callable[..., Any], solver: Any, objective: Any)
     if (watch := getattr(objective, "watch", None)) is None:  # another benchmark's
         return set_objective(solver, objective)
     return watch(solver, lambda: set_objective(solver, objective))
-
-
-def _store_views_for_the_site(store: Callable[..., None], file: Path, config: Any) -> None:
-    """The site draws the plots that a file names, but `benchopt publish` uploads no `plots/`."""
-    views = {
-        name: {
-            "plot_kind": "objective_curve",
-            "objective_curve_objective_column": f"objective_{metric}",
-            "scale": scale,
-        }
-        for name, (metric, scale) in _SITE_CURVES.items()
-    }
-    views["Table"] = {"plot_kind": "table"}
-    own = config.get("plot_configs") or {}
-    views |= {name: view for name, view in own.items() if view.get("plot_kind") in _SITE_KINDS}
-    with replacing(file) as draft:  # benchopt would rewrite the results in place
-        shutil.copyfile(file, draft)
-        store(draft, config | {"plots": _SITE_KINDS, "plot_configs": views})

@@ -1,5 +1,6 @@
-"""What a user is told when a private part of benchopt has moved."""
+"""What happens when a private part of benchopt has moved."""
 
+import sys
 from types import SimpleNamespace
 
 import benchopt
@@ -8,6 +9,7 @@ import pytest
 from running import ROOT
 
 from cobcd.benchmark import _benchopt_internals as internals
+from cobcd.benchmark import install_hooks
 
 
 @pytest.mark.parametrize(
@@ -18,21 +20,34 @@ from cobcd.benchmark import _benchopt_internals as internals
             "stopping_criterion.StoppingCriterion.should_stop",
             lambda: internals.around_stopping(print),
         ),
-        ("utils.sys_info.get_sys_info", internals.describe_system_once),
-        ("benchmark._get_used_parameters", lambda: internals.around_parameters(print)),
-        ("runner.save_results", lambda: internals.around_saving(print)),
         ("runner.FAILURE_STATUS", lambda: internals.is_failure("done")),
         ("BaseSolver._set_objective", lambda: internals.around_setup(print)),
-        ("results.parquet.update_metadata", lambda: internals.around_metadata(print)),
-        ("utils.terminal_output.TerminalOutput", internals.send_no_tallies_to_workers),
-        ("BasePlot._get_all_plots", internals.check_overrides),
         ("benchmark._list_parametrized_classes", lambda: internals.count_runs(ROOT, {})),
     ],
 )
-def test_a_moved_part_is_named(part, use, monkeypatch):
+def test_a_moved_part_on_which_results_depend_is_named(part, use, monkeypatch):
     monkeypatch.delattr(f"{benchopt.__name__}.{part}")
     with pytest.raises(click.ClickException, match=rf"{part.split('.')[-1]}.*benchopt==1\.10"):
         use()
+
+
+DISPENSABLE = [
+    "utils.sys_info.get_sys_info", "callback.get_sys_info", "benchmark._get_used_parameters",
+    "runner.save_results", "results.to_parquet", "results.parquet.update_metadata",
+    "utils.terminal_output.TerminalOutput", "cli.helpers.ARCHIVE_ELEMENTS",
+    "BasePlot._get_all_plots", "BasePlot._check_options",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("part", DISPENSABLE)
+def test_the_other_hooks_do_without_their_part(part, monkeypatch):
+    hooked = []
+    monkeypatch.setattr(internals, "setattr", lambda _, name, __: hooked.append(name), False)
+    monkeypatch.setattr("benchopt.cli.helpers.ARCHIVE_ELEMENTS", [])
+    monkeypatch.delitem(sys.modules, "benchopt.plotting", raising=False)
+    monkeypatch.delattr(f"{benchopt.__name__}.{part}")
+    install_hooks.__wrapped__()
+    assert {"parallel_run", "should_stop", "_set_objective"} <= {*hooked}
 
 
 def test_a_changed_callback_or_objective_is_named():

@@ -2,10 +2,12 @@
 
 import errno
 import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from benchopt.results.parquet import get_metadata
 from running import ENVIRONMENT, SMALL, benchopt_run, command, finals, new_benchmark
 
 from cobcd._cli import main
@@ -14,7 +16,7 @@ from cobcd._views.output.report.problems import problems
 from cobcd._views.questions import VIEWS
 from cobcd._views.results import Results
 from cobcd._views.results.runs import runs_on
-from cobcd.benchmark._hooks import _store_views_for_the_site
+from cobcd.benchmark._site import update_with_views
 
 EXPONENTS = """
 objective: [{GLasso: {penalty: log, reg: [5e-4, 1e-3], eps: 1e-2}}]
@@ -147,5 +149,15 @@ def test_a_full_disk_spares_the_results_and_the_old_page(tmp_path, monkeypatch, 
         main(["report", str(file)])
     assert "No space left" in capsys.readouterr().err
     with pytest.raises(OSError, match="No space left"):
-        _store_views_for_the_site(write_half_and_fail, file, {})
+        update_with_views(write_half_and_fail, file, {})
     assert {path: path.read_bytes() for path in file.parent.iterdir()} == before
+
+
+def test_every_results_file_has_the_views_for_benchopts_site(tmp_path):
+    folder = new_benchmark(tmp_path)
+    benchopt_run(folder, "-s", "empty-graph", "-d", SMALL, "-o", "GLasso[penalty=l1]")
+    merge = [sys.executable, "-m", "benchopt", "merge", "--output", "merged"]
+    subprocess.run(merge, cwd=folder, env=ENVIRONMENT, check=True)
+    assert len(files := [*folder.glob("outputs/*.parquet"), *folder.glob("published/*")]) == 3
+    for file in files:
+        assert "Stationarity" in get_metadata(file)["plot_configs"], file

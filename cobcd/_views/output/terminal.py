@@ -4,11 +4,12 @@ import sys
 from collections.abc import Sequence
 from typing import Any, TextIO
 
+from ..._core.console import spelt
+
 
 def print_lines(lines: Sequence[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"  # which may have no Greek
-    print("\n".join(lines).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    print(spelt("\n".join(lines), stream.encoding), file=stream, flush=True)
 
 
 def print_file(text: str) -> None:
@@ -23,7 +24,7 @@ def print_file(text: str) -> None:
 
 def aligned(rows: Sequence[Sequence[Any]], to_the_left: Sequence[int]) -> list[str]:
     """Return a line for each row. Columns are set to the right, but for those that are listed."""
-    cells = [list(map(str, row)) for row in rows]
+    cells = [[spelt(str(cell), sys.stdout.encoding) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     pads = [str.ljust if k in to_the_left else str.rjust for k in range(len(widths))]
     padded = (zip(pads, row, widths, strict=True) for row in cells)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..._core.clock import now
 from .. import _benchopt_internals as internals
+from .._hooks import install_hooks
 from .._task import Task, why_too_wide
 from .folder import Description
 
@@ -62,4 +63,5 @@ def start_seconds(task: Task) -> float:
 
 
 def load(folder: Path) -> Any:
+    install_hooks()  # which the folders of the first three releases do not
     return internals.load_benchmark(folder, no_cache=True)
