@@ -7,7 +7,7 @@ import pytest
 
 def check_test_solver_install(solver_class: Any) -> None:
     if solver_class.name in {"skggm", "glassofast", "squic"}:
-        pytest.skip("It is compiled on the user's machine; see docs/benchmark.md.")
+        pytest.skip("It is compiled on the user's machine; see docs/benchmark/reference.md.")
 
 
 def check_test_solver_run(benchmark: Any, solver_class: Any) -> None:

@@ -55,6 +55,21 @@ def _gallery(examples: Path) -> str:
     return page
 
 
+def _contents() -> str:
+    """Return the site's menu, which has the sections of docs/contents.md."""
+    _, *sections = (ROOT / "docs" / "contents.md").read_text(encoding="utf-8").split("\n## ")
+    menus = {}
+    for section in sections:
+        pages = re.findall(r"\]\((\w+/\S+)\.md\)", section)
+        menus[section.partition("\n")[0]] = [f"docs/{page}" for page in pages]
+    menus["The library"] += ["examples", "reference"]
+    menus["The project"] = ["docs/contents", "docs/architecture", "CONTRIBUTING"]
+    return "".join(
+        "\n".join(["```{toctree}", ":hidden:", f":caption: {title}", *pages, "```\n\n"])
+        for title, pages in menus.items()
+    )
+
+
 def _write_sources(app: Any, _: Any) -> None:
     source = Path(app.srcdir)
     for folder in ("docs", "examples"):
@@ -63,10 +78,8 @@ def _write_sources(app: Any, _: Any) -> None:
     for file in ("CONTRIBUTING.md", "CITATION.cff"):
         shutil.copy(ROOT / file, source)
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    *pages, last = re.findall(r"^\| \[(\S+)\.md\]", readme, re.MULTILINE)  # its table of pages
-    contents = "\n".join([*pages, "examples", "reference", last])
     written = {
-        "index.md": f"{readme}\n```{{toctree}}\n:hidden:\n{contents}\n```\n",
+        "index.md": f"{readme}\n{_contents()}",
         "reference.rst": _reference(),
         "examples.rst": _gallery(source / "examples"),
     }
@@ -75,7 +88,7 @@ def _write_sources(app: Any, _: Any) -> None:
 
 
 def _link_to_the_gallery(_: Any, page: str, text: list[str]) -> None:
-    text[0] = text[0].replace("](../examples)", "](../examples.rst)")
+    text[0] = text[0].replace("/examples)", "/examples.rst)")
 
 
 def _escape_bars(*arguments: Any) -> None:

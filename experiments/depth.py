@@ -1,4 +1,4 @@
-"""How near the search comes to the lowest known Ψ, and what it costs: for docs/search.md."""
+"""How near the search comes to the lowest known Ψ, and what it costs: for the docs."""
 
 import argparse
 import tracemalloc

@@ -1,4 +1,4 @@
-"""Whether a lower Ψ is a better graph, with alpha tuned for each: for docs/search.md."""
+"""Whether a lower Ψ is a better graph, with alpha tuned for each: for the docs."""
 
 import argparse
 import itertools

@@ -1,4 +1,4 @@
-"""How well the tests of edges and of groups hold, and what they cost: for docs/inference.md."""
+"""How well the tests of edges and of groups hold, and what they cost: for the docs."""
 
 import argparse
 import itertools

@@ -1,4 +1,4 @@
-"""Joint graphs beside separate fits, a pooled fit, GGLasso and nilearn: for docs/joint.md."""
+"""Joint graphs beside separate fits, a pooled fit, GGLasso and nilearn: for the docs."""
 
 import argparse
 import itertools

@@ -1,4 +1,4 @@
-"""Single measurements for docs/performance.md. Each function yields (what, measured) rows."""
+"""Single measurements for the docs. Each function yields (what, measured) rows."""
 
 import os
 import subprocess

@@ -15,7 +15,9 @@ def run_sections(sections: Mapping[str, Section], about: str, page: str, n_draws
     parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections))
     parser.add_argument("--draws", type=int, default=n_draws)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--publish", action="store_true", help=f"also update docs/{page}")
+    parser.add_argument(
+        "--publish", action="store_true", help=f"also update docs/measurements/{page}"
+    )
     options = parser.parse_args()
     for name in options.only:
         sections[name](options)

@@ -1,4 +1,4 @@
-"""Compare the ways to choose a graph, and write their tables in docs/results.md."""
+"""Compare the ways to choose a graph, and write their tables in the docs."""
 
 import argparse
 import itertools
@@ -114,7 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--publish", action="store_true", help="also update docs/results.md")
+    parser.add_argument("--publish", action="store_true", help="also update the docs")
     parser.add_argument("--only", default="", help="a pattern for the rows to run; others are kept")
     parser.add_argument("--tables", nargs="+", choices=list(TABLES), default=list(TABLES))
     options = parser.parse_args()
@@ -126,9 +126,9 @@ def main() -> None:
         fits = pd.DataFrame([row for rows in done for row in rows])
         table = _summary(fits, setup)
         if options.only:
-            table = pd.concat([table, published_table("results.md", name)])
+            table = pd.concat([table, published_table("selectors.md", name)])
             table = table.drop_duplicates(["selector", "penalty"])
-        show("results.md", name, table.sort_values("mean F1", ascending=False), options.publish)
+        show("selectors.md", name, table.sort_values("mean F1", ascending=False), options.publish)
 
 
 if __name__ == "__main__":

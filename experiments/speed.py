@@ -1,4 +1,4 @@
-"""Time what the suite does not, and write those tables of docs/performance.md."""
+"""Time what the suite does not, and write those tables of docs/measurements/speed.md."""
 
 import argparse
 import math
@@ -40,7 +40,7 @@ from .workloads import (
     samples,
 )
 
-PAGE = "performance.md"
+PAGE = "speed.md"
 OURS = ["auto", "dual", "quic", "pglasso", "gista-block", "gista"]
 _ACCELERATED = [(method, f"{method}-accelerated") for method in ("quic", "pglasso")]
 

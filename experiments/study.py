@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--config", type=Path, nargs="+", default=CONFIGS)
     parser.add_argument("--output", type=Path, help="a folder; by default under outputs/")
-    parser.add_argument("--publish", action="store_true", help="also update docs/results.md")
+    parser.add_argument("--publish", action="store_true", help="also update the docs")
     options = parser.parse_args()
     if min(options.seeds, options.jobs) < 1:
         parser.error("--seeds and --jobs must be at least 1")

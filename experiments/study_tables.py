@@ -1,4 +1,4 @@
-"""The study's tables in docs/results.md. A draw counts once, as its mean over the penalties."""
+"""The study's tables in docs/measurements. A draw counts once, as its mean over the penalties."""
 
 import itertools
 import re
@@ -20,7 +20,7 @@ from .intervals import gain, plus_minus
 from .tables import DOCS, publish, show
 
 TARGET = 1e-4
-_PAGE = "results.md"
+_PAGE = "paper-tables.md"
 #: A setting keeps the quality if it and all larger ones are this close to 100 iterations.
 F1_MARGIN, NMSE_MARGIN = 0.01, 0.05
 _BASELINES = {"warm": 0.0, "inexact": 0.1}
@@ -52,7 +52,7 @@ def show_ladder(results: Results, to_docs: bool) -> None:
     show(_PAGE, "ladder", ladder_table(results), to_docs)
     show(_PAGE, "acceleration", acceleration_table(results), to_docs)
     if to_docs:
-        publish("../README.md", "ladder", _brief_ladder(results))
+        publish("paper.md", "ladder", _brief_ladder(results))
 
 
 def ladder_table(results: Results) -> pd.DataFrame:

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from cobcd._views.output.figure import write_figure
 from cobcd._views.questions import VIEWS
 from cobcd._views.questions.gain import gains
+from cobcd._views.questions.request import Request
 from cobcd._views.questions.speed import stationary_runs
 from cobcd._views.questions.text import show_factor, show_interval, show_ratio
 from cobcd._views.results import Results
@@ -14,9 +16,9 @@ from cobcd._views.results.runs import by_problem
 from cobcd._views.results.ties import estimate, log_seconds
 from cobcd.benchmark.suite.tables import base_names
 
-from .tables import publish
+from .tables import DOCS, publish
 
-_IN_README = [
+_IN_BRIEF = [
     "auto-cobcd",
     "quic-accelerated",
     "quic-cobcd",
@@ -33,25 +35,32 @@ def publish_answers(table: pd.DataFrame) -> None:
     speed = _table(results, "speed", "non-convex", f"{TARGET:g}").set_index("solver", drop=False)
     depth = _table(results, "depth", "non-convex").set_index("solver", drop=False)
     recovery = _table(results, "recovery", "non-convex").set_index("solver", drop=False)
-    publish("performance.md", "speed non-convex", speed)
-    publish("performance.md", "speed l1", _table(results, "speed", "l1", f"{TARGET:g}"))
-    publish("performance.md", "speed hard", _table(results, "speed", "hard", f"{TARGET:g}"))
-    for page in ("performance.md", "../README.md"):
-        publish(page, "headline", _headline(results))
-    publish("performance.md", "noise", _noise(results))
-    publish("performance.md", "depth", depth)
-    publish("performance.md", "recovery", recovery)
-    publish("performance.md", "ladder", _gains(results))
+    publish("suite-tables.md", "speed non-convex", speed)
+    publish("suite-tables.md", "speed l1", _table(results, "speed", "l1", f"{TARGET:g}"))
+    publish("suite-tables.md", "speed hard", _table(results, "speed", "hard", f"{TARGET:g}"))
+    publish("suite.md", "headline", _headline(results))
+    publish("suite.md", "noise", _noise(results))
+    publish("suite-tables.md", "depth", depth)
+    publish("suite-tables.md", "recovery", recovery)
+    publish("suite-tables.md", "ladder", _gains(results))
     # The time and the gaps are both of a run's end.
     columns = {"solved": speed["solved"]}
     for kind in ("mild", "steep"):
         own = _table(results, "depth", kind).set_index("solver")
         columns |= {f"{kind}: {name}": own[name] for name in ("ms", "gap")}
     columns["best F1"] = recovery["F1"]
-    brief = pd.DataFrame(columns).reindex(_IN_README).dropna().rename_axis("solver").reset_index()
-    publish("../README.md", "answers", brief.replace(r"\[warm=True\]", "", regex=True))
+    brief = pd.DataFrame(columns).reindex(_IN_BRIEF).dropna().rename_axis("solver").reset_index()
+    publish("suite.md", "answers", brief.replace(r"\[warm=True\]", "", regex=True))
     versions = sorted(set(table.groupby(base_names(table))["solver_version"].first()))
-    publish("performance.md", "versions", f"The published runs used {', '.join(versions)}.")
+    publish("suite.md", "versions", f"The published runs used {', '.join(versions)}.")
+    draw_gains(results)
+
+
+def draw_gains(results: Results) -> None:
+    """Draw the README's picture."""
+    rungs = ("restarted", "reweighted[inner_rtol=None]", "cobcd")
+    solvers = [f"{method}-{rung}" for method in ("gista", "quic", "pglasso") for rung in rungs]
+    write_figure(results, Request("gain", solver=solvers), "7.5x2.7", DOCS / "gain.png")
 
 
 def _table(results: Results, view: str, *choice: str) -> pd.DataFrame:

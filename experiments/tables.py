@@ -1,4 +1,4 @@
-"""Write measured tables into the docs."""
+"""Write measured tables into the pages of docs/measurements."""
 
 import os
 import platform
@@ -12,6 +12,7 @@ from cobcd.benchmark._benchopt_internals import system_fields
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
+PAGES = DOCS / "measurements"
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -24,11 +25,11 @@ def publish(page: str, name: str, content: pd.DataFrame | str) -> None:
     text = content if isinstance(content, str) else markdown(content)
     print(f"\n{name}\n{text}", flush=True)
     slot = re.compile(rf"(<!-- {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
-    before = (DOCS / page).read_text(encoding="utf-8")
+    before = (PAGES / page).read_text(encoding="utf-8")
     after, count = slot.subn(lambda match: f"{match[1]}{text}\n{match[2]}", before)
     if count != 1:
-        raise ValueError(f"docs/{page} must hold exactly one slot named {name!r}.")
-    (DOCS / page).write_text(after, encoding="utf-8")
+        raise ValueError(f"{page} must hold exactly one slot named {name!r}.")
+    (PAGES / page).write_text(after, encoding="utf-8")
 
 
 def show(page: str, name: str, table: pd.DataFrame, to_docs: bool) -> None:
@@ -39,7 +40,7 @@ def show(page: str, name: str, table: pd.DataFrame, to_docs: bool) -> None:
 
 
 def published_table(page: str, name: str) -> pd.DataFrame:
-    text = (DOCS / page).read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")[2]
+    text = (PAGES / page).read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")[2]
     head, _, *rows = (line[2:-2].split(" | ") for line in text.partition("<!--")[0].splitlines())
     return pd.DataFrame(rows, columns=head)
 

@@ -4,7 +4,7 @@ from cobcd.benchmark import CobcdSolver
 class Solver(CobcdSolver):
     """P-GLasso with CO-BCD, momentum on the weights, and Newton's method where it is slow.
 
-    This goes beyond the paper's CO-BCD, which is `pglasso-cobcd`. See docs/framework.md.
+    This goes beyond the paper's CO-BCD, which is `pglasso-cobcd`. See docs/library/framework.md.
     """
 
     name = "pglasso-accelerated"

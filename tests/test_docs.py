@@ -1,20 +1,23 @@
 """The examples, the snippets of the docs, and `cobcd init`."""
 
+import os
 import re
 import runpy
+import shutil
+import subprocess
+import sys
 import tomllib
 
 import numpy as np
 import pytest
-from running import ROOT, new_benchmark
+from running import ENVIRONMENT, ROOT, new_benchmark
 
 from cobcd._cli import BENCHMARK
 
 pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
 
-PAGES_WITH_CODE = [
-    f"docs/{name}.md" for name in ("library", "search", "data", "inference", "joint", "framework")
-]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES_WITH_CODE = [page for page in ROOT.glob("docs/library/*.md") if "```py" in page.read_text()]
 
 
 @pytest.mark.parametrize("name, convex", [("group_regression", "lasso"), ("deblurring", "l1")])
@@ -41,12 +44,41 @@ def test_the_questionnaire_gives_back_its_graph(name, table, tmp_path, monkeypat
 
 
 @pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
-@pytest.mark.parametrize("page", [*PAGES_WITH_CODE, "README.md"])
-def test_snippets_run(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S)
-    assert snippets
-    exec("\n".join(snippets), {})
+@pytest.mark.parametrize("page", sorted(PAGES_WITH_CODE), ids=lambda page: page.stem)
+def test_snippets_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.S)), {})
+    assert (tmp_path / "network.png").exists() == (page.stem == "tutorial")
+
+
+@pytest.mark.slow
+def test_the_researchers_tutorial_runs_as_written(tmp_path):
+    script, page = [], (ROOT / "docs" / "benchmark" / "tutorial.md").read_text()
+    for language, text in re.findall(r"```(sh|python)\n(.*?)```", page, re.S):
+        script.append(text if language == "sh" else f"cat > {text.split()[1]} <<'END'\n{text}END\n")
+    path = {"PATH": os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])}
+    command = ["bash", "-ec", "".join(script)]
+    done = subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT | path, capture_output=True)
+    assert done.returncode == 0 and b"Traceback" not in done.stderr, (
+        done.stdout[-3000:] + done.stderr
+    )
+    assert "my-prox" in (tmp_path / "bench" / "speed.tex").read_text()
+    assert (tmp_path / "bench" / "convergence.pdf").stat().st_size > 5000
+
+
+def test_every_page_is_in_the_contents_and_every_link_leads_somewhere():
+    def links(page):
+        return re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text())
+
+    for page in PAGES:
+        for file, anchor in links(page):
+            assert (target := page.parent / file if file else page).exists(), (page, file)
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text()) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+    contents = ROOT / "docs" / "contents.md"
+    listed = {ROOT / "docs" / file for file, _ in links(contents)}
+    assert listed == {*PAGES[2:]} - {contents}
 
 
 def test_init_keeps_a_users_files(tmp_path, capsys):

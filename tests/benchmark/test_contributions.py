@@ -75,7 +75,9 @@ def test_files_move_both_ways_with_the_shared_interface(tmp_path):
 
 
 def write_recipes(folder):
-    guide = (ROOT / "CONTRIBUTING.md").read_text()
+    guide = "".join(
+        (ROOT / f).read_text() for f in ("CONTRIBUTING.md", "docs/benchmark/tutorial.md")
+    )
     recipes = re.findall(r"```python\n# (\S+)\n(.*?)```", guide, re.S)
     assert len(recipes) == 5
     for name, source in recipes:

@@ -1,6 +1,6 @@
 """The library's G-ISTA, QUIC and P-GLasso against contrib/, their plain reference.
 
-docs/methods.md lists where they differ. A test that needs one of those departures names it.
+docs/measurements/methods.md lists where they differ. A test that needs a departure names it.
 """
 
 import runpy

@@ -9,7 +9,7 @@ NO_DESCENT = "it stalled: rounding errors hide any further descent"
 
 
 class Method(ABC):
-    #: Steps per reweighting, as measured in docs/performance.md.
+    #: Steps per reweighting, as measured in docs/measurements/speed.md.
     inner_iter: ClassVar[int] = 1
     max_iter: ClassVar[int] = 10_000
     #: Peak memory beyond S, in d × d arrays, when Θ is sparse.
