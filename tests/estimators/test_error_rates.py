@@ -164,3 +164,12 @@ def test_bad_subjects_are_refused(options, subjects, message):
 def test_too_few_subjects_get_a_warning(subjects):
     with pytest.warns(UserWarning, match="Too few subjects"):
         edge_tests(CV, ref.chain(120, 4)[0], subjects=subjects)
+
+
+@pytest.mark.filterwarnings("ignore:.*indefinite")
+def test_rare_answers_that_never_meet_are_no_difference():
+    X, groups = binary(np.eye(4), 1000, (0.5, 0.07), 0)  # in which 5 rows are expected to have both
+    X[(groups == 1) & (X[:, 0] == 1), 1] = 0
+    table = compare_groups(cobcd.GraphicalLasso(correlation="polychoric"), X, groups).edges
+    pair = table.query("source == 0 and target == 1").iloc[0]
+    assert pair[1] < -0.3 and pair["p_value"] > 0.05

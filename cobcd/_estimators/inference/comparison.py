@@ -22,9 +22,11 @@ from .fitting import model_for_tests
 from .one_network import one_network
 from .pairs import is_forbidden, pair_table
 from .subjects import check_subjects, jackknife, subject_codes
-from .validity import remarks_on_fit, remarks_on_unequal_levels
+from .validity import remarks_on_fit, remarks_on_unequal_levels, seldom_together
 
 _COLUMNS = ["source", "target", "p_value", "q_value"]
+#: The variance of a z of which little but its sign is known.
+_UNKNOWN = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +125,7 @@ def compare_groups(
     z, variance = np.arctanh(partial[:, *upper]), np.array([one.variance[upper] for one in every])
     if variance.size:  # a small group with heavy tails shows them in only some of its pairs
         variance = np.maximum(variance, variance.mean(axis=1, keepdims=True))
+    variance[np.array([seldom_together(data)[upper] for data in parts.data])] = _UNKNOWN
     if codes is None:
         differences = of_independent_groups(z, variance)
     else:

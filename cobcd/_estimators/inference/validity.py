@@ -2,15 +2,16 @@
 
 import numpy as np
 from scipy.special import ndtr, ndtri
+from scipy.stats import mode
 
 from cobcd._core.checks import Array
-from cobcd._linalg import product
+from cobcd._linalg import gram, product
 
 from ..data.polychoric import MOST_LEVELS, count_levels, thresholds
 from ..data.read import Data
 from .desparsified import Estimates
 
-_FEWEST_SAMPLES = 45
+_FEWEST_SAMPLES, _FEWEST_TOGETHER = 45, 3
 #: A fit is too sparse if it lacks more than this many clear edges, and this share of them.
 _FEW_LEFT_OUT, _LEFT_OUT = 2, 0.15
 #: A test at about this many standard errors is expected to decide a discovery.
@@ -84,6 +85,19 @@ def remarks_on_unequal_levels(every: list[Data], z: Array, variance: Array) -> l
         "groups. That weakens their edges unequally, even in equal networks. To compare the "
         'variables behind them, pass correlation="polychoric".'
     ]
+
+
+def seldom_together(data: Data) -> np.ndarray:
+    """Mark the pairs of items whose rarer answers meet in hardly any row.
+
+    Their polychoric correlation is far below 0, and resamples of an empty cell do not vary.
+    """
+    assert data.rows is not None
+    X, d = data.rows.values, len(data.names)
+    if data.cov_method.correlation != "polychoric":
+        return np.zeros((d, d), bool)
+    is_rarer = (X != mode(X, nan_policy="omit").mode) & ~np.isnan(X)
+    return gram(np.ascontiguousarray(is_rarer.T, float)) < _FEWEST_TOGETHER
 
 
 def _efficiencies(X: Array) -> Array:
