@@ -20,7 +20,7 @@ import pandas as pd
 
 import cobcd
 from cobcd._glasso import warm_up
-from cobcd._kernels.jit import helper, inner
+from cobcd._kernels.jit import inner
 from cobcd.benchmark._benchopt_internals import objective_on
 from cobcd.benchmark.suite.problems import PROBLEMS
 
@@ -28,7 +28,7 @@ from .tables import ROOT, show
 from .timing import TARGET, fastest
 from .workloads import HARD_NON_CONVEX, STIFF, available
 
-_LIMIT, _SLOW = 12.0, 1.0
+_LIMIT, _SLOW = 15.0, 1.0
 #: QUIC and P-GLasso would take a minute on a wider problem, or on those beyond the suite.
 _WIDEST = 765
 
@@ -55,10 +55,8 @@ def _concave(_: int, is_l1: bool) -> bool:
 
 
 _DUAL, _AUTO, _QUIC, _SHARED = (f"_glasso.methods.{x}" for x in ("dual", "auto", "quic", "shared"))
-_STUBS = {
-    "no gradients": inner(lambda work, k, tol: False),
-    "no prefetch": helper(lambda pointer, offset: None),
-}
+#: By name, since a compiled function cannot be sent to another process.
+_STUBS = {"no gradients": inner(lambda work, k, tol: False)}
 SWITCHES = [
     Switch("nothing: the noise", {}),
     Switch(
@@ -73,9 +71,6 @@ SWITCHES = [
         "the sparse factor", {"_linalg.sparse_factor:_MIN_SIZE": math.inf}, lambda d, _: d >= 250
     ),
     Switch("W in float32", {f"{_DUAL}.variable:_SINGLE_SIZE": math.inf}, lambda d, _: d >= 192),
-    Switch(
-        "a late certificate", {f"{_DUAL}.step:_AMPLIFICATION": 0.0}, lambda d, l1: l1 and d > 100
-    ),
     Switch("momentum on the weights", {f"{_AUTO}.policy:Auto._step_ahead": _never}, _concave),
     Switch("a short first try of it", {f"{_AUTO}.policy:_FEW_SWEEPS": 30}, _concave),
     Switch("slower weights in late tries", {f"{_AUTO}.policy:_LATE_PERIOD": 1}, _concave),
@@ -85,26 +80,8 @@ SWITCHES = [
     Switch("Newton's finish", {f"{_AUTO}.policy:is_thin": _never}),
     Switch("only the worst zeros join it", {"_glasso.methods.acceleration.newton:_JOINING": 0.0}),
     Switch("its preconditioner", {f"{_SHARED}.neighbourhoods:_LARGEST": 1}, recompiles=True),
-    Switch(
-        "prefetching in its products",
-        {f"{_SHARED}.sandwich:prefetch": "no prefetch"},
-        lambda d, _: d >= 192,
-        recompiles=True,
-    ),
     Switch("skipping settled columns", {"_kernels.staleness:_OF_LARGEST": 0.0}, recompiles=True),
     Switch("over-relaxed sweeps", {f"{_DUAL}.progress:_MOST_RELAXATION": 1.0}, recompiles=True),
-    Switch(
-        "mirroring W in panels",
-        {"_kernels.mirroring:_CACHED_SIZE": 10**9},
-        lambda d, _: d > 160,
-        recompiles=True,
-    ),
-    Switch(
-        "mirroring a small W at once",
-        {"_kernels.mirroring:_CACHED_SIZE": 0},
-        lambda d, _: d <= 160,
-        recompiles=True,
-    ),
     Switch(
         "conjugate gradients for a column",
         {"_kernels.lasso:_conjugate_gradients": "no gradients"},
@@ -141,7 +118,7 @@ def _problems() -> dict[str, Problem]:
         if objective is not None and objective.penalty != "l0":
             found[problem.label] = objective.get_objective()
             del found[problem.label]["X"]
-    others = available([*HARD_NON_CONVEX, *STIFF[:5]])
+    others = available([*HARD_NON_CONVEX, *STIFF])
     return found | {workload.label: workload.objective() for workload in others}
 
 

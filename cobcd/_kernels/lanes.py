@@ -24,7 +24,6 @@ Pointer = Any
 intrinsic: Callable[[Any], Callable[..., Any]] = _intrinsic
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT = ir.IntType(32)
-_BYTES = ir.IntType(8).as_pointer()
 
 
 class _LanesType(types.Type):
@@ -178,20 +177,6 @@ def store(_: Any, memory: Any, offset: Any, x: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(memory, types.intp, x), lower
-
-
-@intrinsic
-def prefetch(_: Any, memory: Any, offset: Any) -> Any:
-    """Ask for the cache line at this offset, which need not lie within the memory."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = builder.bitcast(_address(context, builder, memory, *args), _BYTES)
-        kind = ir.FunctionType(ir.VoidType(), [_BYTES, _INT, _INT, _INT])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [_BYTES], kind)
-        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])  # to read, keep close, data
-        return context.get_dummy_value()
-
-    return types.void(memory, types.intp), lower
 
 
 @intrinsic

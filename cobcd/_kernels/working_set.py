@@ -23,7 +23,6 @@ from .lanes import (
     magnitude,
     store,
 )
-from .mirroring import PANEL
 from .vectors import Indices, add_rows, aligned_zeros, fill, index, padded
 
 #: A set of k members takes in about max(this, k) more at once.
@@ -31,6 +30,8 @@ _MIN_INTAKE = 32
 #: A column's lasso is solved anew after each intake, at most this many times.
 MAX_INTAKES = 30
 _N_SCRATCH = 6
+#: Beyond d: for the padding of the members, and to count the terms that wait in `schur`.
+_SPARE_INDICES = 32
 
 
 class Buffers(NamedTuple):
@@ -51,7 +52,6 @@ class WorkingSet(NamedTuple):
     capacity: int
     stride: int  # between scratch vectors
     counting: Pointer  # 0, 1, 2 and so on
-    recent: Pointer  # rows that are still to be copied to their columns: see `mirroring`
 
     # By variable.
     unit: Pointer  # 1/√S_ii
@@ -79,8 +79,8 @@ def make_buffers(unit: Array, capacity: int = 256, dtype: DTypeLike = np.float64
     capacity = min(capacity, d + -d % LANES)
     vectors = aligned_zeros(8 + _N_SCRATCH, d + LANES)
     vectors[:2, :d], vectors[1, d:] = unit, np.nan
-    indices = np.zeros((3, d + 2 * PANEL), np.int32)
-    indices[0] = np.arange(d + 2 * PANEL)
+    indices = np.zeros((2, d + _SPARE_INDICES), np.int32)
+    indices[0] = np.arange(d + _SPARE_INDICES)
     block, factor = aligned_zeros(1, capacity**2, dtype), aligned_zeros(1, capacity**2)
     return Buffers(vectors, indices, block, factor, d, capacity)
 
@@ -95,9 +95,9 @@ def working_set(buffers: Buffers) -> WorkingSet:
     vectors, indices, block, factor, d, capacity = buffers
     n, m = vectors.shape[1], indices.shape[1]
     return WorkingSet(
-        d, capacity, n, at(indices, 0), at(indices, m),
+        d, capacity, n, at(indices, 0),
         at(vectors, 0), at(vectors, n), at(vectors, 2 * n),
-        at(indices, 2 * m), at(vectors, 3 * n), at(vectors, 4 * n), at(vectors, 5 * n),
+        at(indices, m), at(vectors, 3 * n), at(vectors, 4 * n), at(vectors, 5 * n),
         at(vectors, 6 * n), at(vectors, 7 * n), at(vectors, 8 * n),
         at(block, 0), at(factor, 0),
     )  # fmt: skip

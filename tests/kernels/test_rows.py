@@ -34,7 +34,7 @@ def admit_to(buffers, members, j, w, s, weights):
 
 def admitted(buffers, members, *column):
     size = admit_to(buffers, members, *column)
-    return buffers.indices[2, len(members) : size].tolist()
+    return buffers.indices[1, len(members) : size].tolist()
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

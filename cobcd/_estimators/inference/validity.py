@@ -96,7 +96,7 @@ def seldom_together(data: Data) -> np.ndarray:
     X, d = data.rows.values, len(data.names)
     if data.cov_method.correlation != "polychoric":
         return np.zeros((d, d), bool)
-    is_rarer = (X != mode(X, nan_policy="omit").mode) & ~np.isnan(X)
+    is_rarer = (mode(X, nan_policy="omit").mode != X) & ~np.isnan(X)
     return gram(np.ascontiguousarray(is_rarer.T, float)) < _FEWEST_TOGETHER
 
 

@@ -12,7 +12,7 @@ from cobcd._core.checks import Array
 from cobcd._kernels.jit import helper, inner
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
-from cobcd._kernels.mirroring import move_row, refresh_rows
+from cobcd._kernels.mirroring import move_row
 from cobcd._kernels.vectors import index
 from cobcd._kernels.working_set import (
     MAX_INTAKES,
@@ -74,7 +74,6 @@ def _solve_column(sweep: DualSweep, work: WorkingSet, k: int, j: int) -> int:
     for _ in range(MAX_INTAKES):
         if size > work.capacity:
             return NO_ROOM
-        refresh_rows(W, stride, work.members, size, work.recent)
         gather_rows(work.block, W, stride, work.members, size, work.members, size)
         gather_column(work, size, j, s, weights)
         if not solve_block(work, size, tol):
@@ -99,7 +98,6 @@ def update_column(sweep: DualSweep, work: WorkingSet, j: int) -> float:
     row, unit, k = at(sweep.W, j * sweep.stride), work.unit, index(sweep.counts[j])
     for a in range(k):
         work.members[a], work.beta[a] = members[a], beta[a]
-    refresh_rows(sweep.W, sweep.stride, at(work.counting, j), index(1), work.recent)
     k = _solve_column(sweep, work, k, j)
     if k < 0:
         return float(k)

@@ -22,9 +22,6 @@ _SWEEPS_PER_TRIAL = 20
 _MAX_SWEEPS = 3 * _SWEEPS_PER_TRIAL
 #: Sweeps that skip most columns still count as this share of a full one.
 _LEAST_WORK = 0.1
-#: Until it is seen, the residual is taken to be the change of W times this, over the square of W's
-#: smallest Schur complement. One pair of variables can set that, so it counts only down to a bound.
-_AMPLIFICATION, _LEAST_SCHUR = 0.2, 0.05
 
 
 class DualStep:
@@ -37,7 +34,7 @@ class DualStep:
         #: The residual is estimated as the last change of W, times the ratio that was last seen
         #: between the two. None where only the exact residual can tell.
         self._estimate: float | None = math.inf if state.iterate.is_diagonal else None
-        self._ratio, self._has_seen_ratio = 1.0, False
+        self._ratio = 1.0
         self._stall, self._relaxation = StallWatch(), 1.0
 
     @property
@@ -55,7 +52,7 @@ class DualStep:
             return self._estimate
         residual = self.state.residual()
         if self._sweeps is not None and self._change and residual > 2 * self.state.weight_change:
-            self._ratio, self._has_seen_ratio = residual / self._change, True
+            self._ratio = residual / self._change
         return residual
 
     def is_stalling(self) -> bool:
@@ -122,13 +119,9 @@ class DualStep:
 
     def _goal(self) -> float:
         """Return the change of W at which Θ is likely to meet `tol`."""
-        ratio, sweeps = self._ratio, self._sweeps
-        if not self.state.problem.is_convex:
-            return 0.7 * self.state.tol / ratio
         # With fixed weights a sweep is cheap beside a factorisation that comes too soon.
-        if sweeps is not None and not self._has_seen_ratio:
-            ratio = max(ratio, _AMPLIFICATION / max(sweeps.smallest_schur, _LEAST_SCHUR) ** 2)
-        return 0.4 * self.state.tol / ratio
+        margin = 0.4 if self.state.problem.is_convex else 0.7
+        return margin * self.state.tol / self._ratio
 
     def _sweep_until_below(self, ceiling: float) -> bool:
         for count in range(1, _MAX_SWEEPS + 1):

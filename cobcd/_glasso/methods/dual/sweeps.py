@@ -6,7 +6,7 @@ from cobcd._core.checks import Array
 from cobcd._core.loop import Deadline
 from cobcd._kernels.jit import kernel
 from cobcd._kernels.lanes import at, keep_loops_plain
-from cobcd._kernels.mirroring import mirror_recent, note_replaced
+from cobcd._kernels.mirroring import mirror_row
 from cobcd._kernels.staleness import pass_on, skipping_level
 from cobcd._kernels.working_set import Buffers, grown, make_buffers, working_set
 from cobcd._linalg import Entries
@@ -97,11 +97,10 @@ def sweep_columns(
         ridge = W[j, j] - S[j, j] - Lambda[j, j]  # a raised diagonal must be revisited
         sweep.staleness[j] = max(sweep.staleness[j], ridge * unit[j] * unit[j])
         change, n_updates, fitted.is_fresh[j] = max(change, moved), n_updates + 1, True
-        note_replaced(sweep.W, sweep.stride, d, j, work.counting, work.recent)
+        mirror_row(sweep.W, sweep.stride, d, j)
         if n_updates * d > _CHUNK:
             reached = j + 1
             break
-    mirror_recent(sweep.W, sweep.stride, d, work.counting, work.recent)
     inflation = 1.0  # the largest Θ_jj S_jj
     for j in range(d):
         inflation = max(inflation, fitted.diagonal[j] / (unit[j] * unit[j]))

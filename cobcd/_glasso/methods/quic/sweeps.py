@@ -18,7 +18,7 @@ from cobcd._core.loop import Deadline
 from cobcd._kernels.jit import helper, kernel
 from cobcd._kernels.lanes import Pointer, at, keep_loops_plain
 from cobcd._kernels.lasso import solve_block
-from cobcd._kernels.mirroring import PANEL, mirror_recent, move_row, note_replaced, refresh_rows
+from cobcd._kernels.mirroring import mirror_row, move_row
 from cobcd._kernels.staleness import pass_on, skipping_level
 from cobcd._kernels.vectors import add_scaled, aligned_zeros, fill, index, padded
 from cobcd._kernels.working_set import (
@@ -38,7 +38,7 @@ from cobcd._kernels.working_set import (
 from ..shared.free_set import Columns, FreeSet
 
 #: The deadline and Ctrl-C are heeded after this many columns.
-_CHUNK = 8 * PANEL
+_CHUNK = 128
 _NO_ROOM = -1
 
 
@@ -145,8 +145,6 @@ def _sweep_columns(
         sigma = 1.0 / free.theta[columns.diagonal[j]]
         c = 2.0 * w[j] - sigma
         k = _load(work, columns, free.theta, j, sigma)
-        work.members[k] = j
-        refresh_rows(Delta, stride, work.members, k + 1, work.recent)
         multiply_members(q, work, k, Delta, stride)
         add_scaled(q, (delta[j] - sigma - _overlap(work, k, q)) / c, w, d)
 
@@ -176,8 +174,7 @@ def _sweep_columns(
         moved = max(moved, move_row(delta, q, relaxation, work.unit, j, d))
         change = max(change, moved)
         pass_on(staleness, work.unit, work.members, work.beta, k, j, moved, relaxation)
-        note_replaced(Delta, stride, d, j, work.counting, work.recent)
-    mirror_recent(Delta, stride, d, work.counting, work.recent)
+        mirror_row(Delta, stride, d, j)
     return reached, change
 
 

@@ -6,25 +6,13 @@ import numpy as np
 
 from cobcd._core.checks import Array
 from cobcd._kernels.jit import helper, kernel
-from cobcd._kernels.lanes import (
-    LANES,
-    Pointer,
-    at,
-    keep_loops_plain,
-    load,
-    prefetch,
-    spread,
-    store,
-    total,
-)
-from cobcd._kernels.vectors import Indices, add_rows, aligned_zeros, index
+from cobcd._kernels.lanes import LANES, Pointer, at, keep_loops_plain, load, spread, store
+from cobcd._kernels.vectors import Indices, add_rows, aligned_zeros, dot, index
 
 from .free_set import Columns, FreeSet, by_column
 
 #: M X M is formed on this many columns at a time, so that they and their product stay in the cache.
 _PANEL = 2 * LANES
-#: A panel's rows are far apart in M, so each is asked for this many rows ahead.
-_AHEAD = 16
 
 
 class _NonZeros(NamedTuple):
@@ -83,29 +71,12 @@ def _copy_panel(M: Pointer, d: int, first: int, panel: Pointer) -> None:
     """Copy the columns of M from `first` on into `panel`, whose rows have length `_PANEL`."""
     for m in range(d):
         row = at(M, m * d + first)
-        for c in range(0, _PANEL + 1, LANES):
-            prefetch(row, _AHEAD * d + c)
         if first + _PANEL <= d:
             store(panel, _PANEL * m, load(row, 0))
             store(panel, _PANEL * m + LANES, load(row, LANES))
         else:
             for c in range(d - first):
                 panel[_PANEL * m + c] = row[c]
-
-
-@helper
-def _dot(x: Pointer, y: Pointer, length: int, next_x: Pointer) -> float:
-    """Return xᵀy, and meanwhile fetch `next_x`: the rows of M come in no order."""
-    low = high = spread(0.0)
-    for i in range(0, length & -_PANEL, _PANEL):
-        prefetch(next_x, i)
-        prefetch(next_x, i + LANES)
-        low = low + load(x, i) * load(y, i)
-        high = high + load(x, i + LANES) * load(y, i + LANES)
-    result = total(low + high)
-    for i in range(length & -_PANEL, length):
-        result += x[i] * y[i]
-    return result
 
 
 @kernel
@@ -131,6 +102,5 @@ def _sample_product(free: FreeSet, X: _NonZeros, M: Array, panels: Array, out: A
                 product[c * n + m] = spare[c]
         while e < len(out) and free.rows[e] < first + _PANEL:
             column = at(product, (free.rows[e] - first) * n)
-            following = at(M, free.cols[min(e + 1, len(out) - 1)] * d)
-            out[e] = _dot(at(M, free.cols[e] * d), column, d, following)
+            out[e] = dot(at(M, free.cols[e] * d), column, d)
             e += 1
