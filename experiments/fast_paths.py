@@ -28,7 +28,9 @@ from .tables import ROOT, show
 from .timing import TARGET, fastest
 from .workloads import HARD_NON_CONVEX, STIFF, available
 
-_LIMIT, _SLOW = 15.0, 1.0
+_LIMIT, _SLOW = 12.0, 1.0
+#: The machine's drift does not make a ratio this large.
+_DECISIVE = 2.5
 #: QUIC and P-GLasso would take a minute on a wider problem, or on those beyond the suite.
 _WIDEST = 765
 
@@ -118,7 +120,7 @@ def _problems() -> dict[str, Problem]:
         if objective is not None and objective.penalty != "l0":
             found[problem.label] = objective.get_objective()
             del found[problem.label]["X"]
-    others = available([*HARD_NON_CONVEX, *STIFF])
+    others = available([*HARD_NON_CONVEX, *STIFF[:-1]])  # the last one nears the limit
     return found | {workload.label: workload.objective() for workload in others}
 
 
@@ -152,6 +154,20 @@ def _worker(switch: Switch, cache: str | None = None) -> ProcessPoolExecutor:
     return pool
 
 
+def _in_turns(
+    on: ProcessPoolExecutor, off: ProcessPoolExecutor, problem: Problem, method: str
+) -> list[float]:
+    """Return the least seconds of each. Unless they are far apart, each goes first once."""
+
+    def seconds(pool: ProcessPoolExecutor) -> float:
+        return pool.submit(_seconds, problem, method).result()
+
+    with_it, without = seconds(on), seconds(off)
+    if without < _DECISIVE * with_it and max(with_it, without) < _LIMIT:
+        without, with_it = min(without, seconds(off)), min(with_it, seconds(on))
+    return [with_it, without]
+
+
 def _measure(switch: Switch, problems: dict[str, Problem]) -> pd.DataFrame:
     rows = {}
     with (
@@ -163,8 +179,7 @@ def _measure(switch: Switch, problems: dict[str, Problem]) -> pd.DataFrame:
             d, is_of_the_suite = len(problem["S"]), "α" not in label
             is_quick = switch.method == "auto" or (is_of_the_suite and d <= _WIDEST)
             if is_quick and switch.acts(d, "penalty" not in problem):
-                times = (pool.submit(_seconds, problem, switch.method) for pool in (on, off))
-                rows[label] = [time.result() for time in times]
+                rows[label] = _in_turns(on, off, problem, switch.method)
     return pd.DataFrame.from_dict(rows, "index", columns=["on", "off"])
 
 
