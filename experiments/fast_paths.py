@@ -31,8 +31,6 @@ from .workloads import HARD_NON_CONVEX, STIFF, available
 _LIMIT, _SLOW = 12.0, 1.0
 #: The machine's drift does not make a ratio this large.
 _DECISIVE = 2.5
-#: QUIC and P-GLasso would take a minute on a wider problem, or on those beyond the suite.
-_WIDEST = 765
 
 Problem = dict[str, Any]
 
@@ -46,6 +44,8 @@ class Switch(NamedTuple):
     method: str = "auto"
     #: Whether kernels read those names, and so must be compiled anew.
     recompiles: bool = False
+    #: QUIC and P-GLasso take only the suite's problems, up to this size. Others need a minute.
+    widest: int = 765
 
 
 def _never(*_: Any) -> bool:
@@ -102,6 +102,7 @@ SWITCHES = [
         {f"{_SHARED}.columns:_CACHED_SIZE": math.inf},
         lambda d, _: d >= 256,
         "pglasso",
+        widest=2000,  # up to 1,000 variables, W can stay in the cache
     ),
     Switch(
         "updating a small W at once",
@@ -177,7 +178,7 @@ def _measure(switch: Switch, problems: dict[str, Problem]) -> pd.DataFrame:
     ):
         for label, problem in problems.items():
             d, is_of_the_suite = len(problem["S"]), "α" not in label
-            is_quick = switch.method == "auto" or (is_of_the_suite and d <= _WIDEST)
+            is_quick = switch.method == "auto" or (is_of_the_suite and d <= switch.widest)
             if is_quick and switch.acts(d, "penalty" not in problem):
                 rows[label] = _in_turns(on, off, problem, switch.method)
     return pd.DataFrame.from_dict(rows, "index", columns=["on", "off"])
@@ -186,7 +187,7 @@ def _measure(switch: Switch, problems: dict[str, Problem]) -> pd.DataFrame:
 def _saved(times: pd.DataFrame) -> str:
     if times.empty:
         return "–"
-    return f"{1 - np.exp(np.log(times['on'] / times['off']).mean()):.0%} of {len(times)}"
+    return f"{1 - np.exp(np.log(times['on'] / times['off']).mean()):z.0%} of {len(times)}"
 
 
 def main() -> None:
