@@ -14,6 +14,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -146,12 +147,9 @@ def _seconds(problem: Problem, method: str) -> float:
 
 
 def _worker(switch: Switch, cache: str | None = None) -> ProcessPoolExecutor:
-    before = dict(os.environ)
-    os.environ.update({"NUMBA_CACHE_DIR": cache} if cache else {})
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-    pool.submit(_switch_off, switch.off, switch.method).result()
-    os.environ.clear()
-    os.environ.update(before)
+    with patch.dict(os.environ, {"NUMBA_CACHE_DIR": cache} if cache else {}):
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+        pool.submit(_switch_off, switch.off, switch.method).result()
     return pool
 
 
